@@ -6,12 +6,12 @@ The names in ``__all__`` are the public interface. Other modules are internal an
 from . import datasets, metrics
 from ._limits import set_memory_limit
 from ._version import __version__
-from .analysis.comparison import compare
-from .analysis.vector import fit_var
 from .diagnostics.mardia import mardia
 from .model import MatrixAR
 from .process import MatrixARProcess
 from .results import MatrixARResults
+from .results.var import fit_var
+from .selection.comparison import compare
 
 __all__ = [
     "MatrixAR",

@@ -12,19 +12,19 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from ._checks import choice
-from .analysis import selection
-from .analysis.backtest import Backtest, backtest
-from .analysis.forecasters import BENCHMARKS
-from .analysis.selection import OrderSelection, Selection
 from .estimators.fitting import fit_coefficients
 from .estimators.options import DEFAULTS, make_spec
 from .estimators.spec import Spec
-from .estimators.vector import naming_series
+from .estimators.unrestricted import naming_series
+from .forecasting.backtest import Backtest, backtest
+from .forecasting.candidates import BENCHMARKS
 from .inference.fit import Fit
 from .inference.likelihood import CRITERIA
 from .panel import Panel, read_long, read_panel
 from .report.notes import alarms
 from .results import MatrixARResults
+from .selection import criteria as selection
+from .selection.criteria import OrderSelection, Selection
 
 
 class MatrixAR(TimeSeriesModel):

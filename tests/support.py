@@ -1,10 +1,13 @@
 """Known processes and literal formulas, written without the library's own algebra."""
 
+import io
 import json
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+from statsmodels_mar import MatrixARResults
 
 DATA = Path(__file__).parent / "data"
 REFERENCE = json.loads((DATA / "simulated_3x4.json").read_text())
@@ -75,3 +78,30 @@ def close(actual, wanted, tolerance=1e-8):
     np.testing.assert_allclose(
         actual, wanted, rtol=0, atol=tolerance * np.abs(wanted).max(initial=0)
     )
+
+
+def within(name, values, low, high):
+    values = np.atleast_1d(values)
+    print(f"\nFIGURE {name}: {np.round(values, 3).tolist()}")
+    assert np.all((low <= values) & (values <= high))
+
+
+def low_rank(size, rank, rng):
+    left, right = (np.linalg.qr(rng.standard_normal((size, rank)))[0] for _ in range(2))
+    return left @ np.linalg.qr(left + 0.5 * right)[0].T
+
+
+def two_terms(m, n):
+    rng = np.random.default_rng(3)
+    A, B = (
+        np.linalg.qr(rng.standard_normal((d * d, 2)) + np.eye(d).reshape(-1, 1) * [1, 0])[0]
+        for d in (m, n)
+    )
+    sizes = np.array([0.45, 0.25]) * (m * n) ** 0.5
+    return [identify(A[:, i].reshape(m, m), sizes[i] * B[:, i].reshape(n, n)) for i in (0, 1)]
+
+
+def reloaded(results, **options):
+    buffer = io.BytesIO()
+    results.save(buffer, **options)
+    return MatrixARResults.load(io.BytesIO(buffer.getvalue()))

@@ -11,7 +11,7 @@ from scipy import stats
 from .._typing import Array
 from ..inference.fit import Fit
 from ..inference.geometry import flatten, places
-from ..linalg.polynomial import LagPolynomial
+from ..process.polynomial import LagPolynomial
 from .result import HypothesisTest
 
 _MOST_BRANCHES = 4096
@@ -55,7 +55,7 @@ def causality(
             f"Not reliable: the test needs a stationary model, and the spectral radius is "
             f"{fit.polynomial.radius:.3f}. If the data are trending levels, difference them.",
         )
-    spare = fit.width * fit.estimation_nobs - fit.n_params
+    spare = fit.width * fit.estimation.nobs - fit.n_params
     laws = [stats.f(count, spare) if kind == "f" else stats.chi2(count) for _, count in tests]
     statistics = [wald / count if kind == "f" else wald for wald, count in tests]
     pvalues = [law.sf(x) for law, x in zip(laws, statistics, strict=True)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._typing import Array
 from ..inference.geometry import gradient, identified_inverse, quadratic
-from ..linalg.polynomial import LagPolynomial
+from ..process.polynomial import LagPolynomial
 
 
 def efficient_step(

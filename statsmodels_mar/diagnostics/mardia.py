@@ -112,7 +112,7 @@ def residual_normality(fit: Fit, signif: float) -> MardiaTest:
         white, dependent = _whiten(fit.resid.reshape(fit.nobs, -1))
         if dependent is None:
             return _test(white, signif)
-    covariance, diagonal = fit.separable
+    covariance, diagonal = fit.residuals.separable
     pooled = covariance.whiten(fit.resid - fit.resid.mean(axis=0))
     side = "rows" if fit.shape[1] <= fit.shape[0] else "columns"
     pooled = (pooled if side == "rows" else pooled.swapaxes(1, 2)).reshape(-1, min(fit.shape))

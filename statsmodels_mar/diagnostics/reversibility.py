@@ -34,7 +34,7 @@ def reversibility(fit: Fit, nlags: int | None, signif: float) -> HypothesisTest:
         return HypothesisTest(title, h0, 0.0, 0.0, 1.0, 0, signif, (note,))
 
     spec = fit.spec._replace(method="burg", shrinkage=0.0, rank=None, terms=1)
-    sample = working_sample(fit.sample(), spec) if fit.order else fit.sample()
+    sample = working_sample(fit.residuals.sample(), spec) if fit.order else fit.residuals.sample()
     white = _whiten(sample.read(0, count))
     spectrum = np.fft.rfft(white, axis=0)[1 : (count + 1) // 2] * (2 / count**1.5) ** 0.5
     real, imaginary = np.ascontiguousarray(spectrum.real), np.ascontiguousarray(spectrum.imag)

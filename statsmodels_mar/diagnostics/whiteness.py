@@ -10,9 +10,10 @@ from scipy import stats
 from .._checks import whole
 from .._limits import require_memory
 from .._typing import Array
-from ..inference.fit import QUICK_ENTRIES, Fit
+from ..inference.estimation import QUICK_ENTRIES
+from ..inference.fit import Fit
 from ..inference.geometry import UnidentifiedError
-from ..inference.parameters import in_units
+from ..inference.sampling import in_units
 from ..linalg.acceleration import converge
 from ..linalg.covariance import DEPENDENT, Covariance
 from ..linalg.gram import independence, inverse_root, pseudo_inverse
@@ -90,11 +91,11 @@ def _lags(fit: Fit, nlags: int | None) -> int:
 
 def _covariance(fit: Fit, centred: Array) -> tuple[Covariance, list[str]]:
     """Return what to whiten by. Near k = T the full covariance would whiten all signal away."""
-    if 2 * fit.width <= fit.nobs and fit.full_covariance_obstacle is None:
+    if 2 * fit.width <= fit.nobs and fit.residuals.obstacle is None:
         full = centred.T @ centred / fit.nobs
         if independence(full).min() > DEPENDENT:
             return Covariance(full), []
-    return fit.separable[0], [
+    return fit.residuals.separable[0], [
         f"With {fit.width:,} series and {fit.nobs:,} residuals, they are whitened by their "
         "separable covariance."
     ]
@@ -148,15 +149,15 @@ def _inefficiency(fit: Fit, covariance: Covariance, separable: bool) -> float:
         return 0.0
     polynomial = fit.polynomial
     if not separable and polynomial.A.size + polynomial.B.size <= QUICK_ENTRIES:
-        sample = fit.sample(standardize=True)
+        sample = fit.residuals.sample(standardize=True)
         assert sample.scales is not None
         scaled = in_units(polynomial, 1 / sample.scales[0], 1 / sample.scales[1])
         units = np.outer(sample.series_scale, sample.series_scale)
         precision = pseudo_inverse(covariance.dense() / units)
         with suppress(UnidentifiedError):
             return efficient_step(scaled, sample.moments(fit.order), precision, fit.spec.rank)[1]
-    noise = fit.separable[0]
-    series = [noise.whiten(x) for x in fit.sample(standardize=False).lagged(fit.order)]
+    noise = fit.residuals.separable[0]
+    series = [noise.whiten(x) for x in fit.residuals.sample(standardize=False).lagged(fit.order)]
     sweep = LeastSquares(DataProblem(series, fit.spec.terms), fit.spec.rank)
     matrix, root = noise.sides()[sweep.side]
     start = inverse_root(matrix).T @ (polynomial.A, polynomial.B)[sweep.side] @ root

@@ -9,12 +9,13 @@ import numpy as np
 
 from .._typing import Array
 from ..linalg.kronecker import normalize, rescale, transform
-from ..linalg.polynomial import LagPolynomial
-from . import METHODS
-from .lse import lse
-from .options import require_periods
+from ..process.polynomial import LagPolynomial
+from .methods import METHODS
+from .methods.lse import lse
+from .options import count_factor_params, require_periods
 from .sample import TRENDS, Sample, count_fixed, design
 from .spec import Estimate, Report, Restart, Spec
+from .unrestricted import VECTOR_METHODS
 
 #: The spectral radius that an explosive estimate is pulled back to.
 STABLE_RADIUS = 0.999
@@ -34,6 +35,17 @@ class Coefficients(NamedTuple):
         shape = self.polynomial.shape
         columns = design(self.spec.trend, start, stop, exog)
         return (columns @ self.fixed.reshape(-1, shape[0] * shape[1])).reshape(-1, *shape)
+
+    @property
+    def factor_params(self) -> float:
+        """The free parameters in A and B; for a shrunk fit, the effective number."""
+        edf = self.report.edf
+        return count_factor_params(self.spec, self.polynomial.shape) if edf is None else edf
+
+    @property
+    def n_params(self) -> float:
+        """The free parameters of the mean."""
+        return self.factor_params + self.fixed.size
 
 
 def fit_coefficients(
@@ -66,6 +78,28 @@ def fit_coefficients(
     report = estimate.report._replace(raw_radius=raw_radius, scale_ratio=ratio)
     fixed = fixed_coefficients(sample, polynomial, METHODS[spec.method].joint)
     return Coefficients(spec, polynomial, fixed, report), estimate.restart
+
+
+def vector_coefficients(
+    values: Array, exog: Array | None, lags: int, trend: str, method: str = "ols"
+) -> Coefficients:
+    """Fit a VAR to ``(T, k, 1)`` values, as the matrix autoregression of one column."""
+    k = values.shape[1]
+    sample = Sample(values, exog, trend)
+    needed = lags + sample.n_fixed + k * lags + 1
+    if len(values) < needed:
+        raise ValueError(
+            f"An unrestricted VAR of {k:,} series with {lags:,} lag(s) needs at least {needed:,} "
+            f"periods, and there are {len(values):,}. Use fewer lags, or MatrixAR with "
+            'method="lse", "yw" or "burg".'
+        )
+    if sample.dependent_regressors(lags):
+        raise ValueError("exog is collinear over the periods fitted. Drop the redundant columns.")
+    estimator = VECTOR_METHODS[method]
+    coefs = estimator(sample, lags) if lags else np.zeros((0, k, k))
+    polynomial = LagPolynomial(coefs, np.ones((lags, 1, 1)), np.arange(1, lags + 1))
+    fixed = fixed_coefficients(sample, polynomial, joint=method == "ols")
+    return Coefficients(Spec(lags, trend=trend), polynomial, fixed, Report())
 
 
 def stabilized(polynomial: LagPolynomial) -> LagPolynomial:

@@ -10,7 +10,7 @@ import numpy as np
 from .._checks import choice, flag, fraction, quoted, whole
 from .._limits import require_memory
 from ..linalg.solver import Control
-from . import METHODS
+from .methods import METHODS
 from .sample import TRENDS
 from .spec import Spec
 

@@ -11,8 +11,9 @@ from .._limits import require_memory
 from .._parallel import run_jobs
 from .._typing import Array, Seed
 from ..estimators.fitting import fit_coefficients
+from .estimation import Estimation
 from .fit import Fit
-from .parameters import require_unshrunk
+from .sampling import require_unshrunk
 
 _BATCH = 25
 
@@ -29,12 +30,12 @@ def bootstrap_responses(
 ) -> Array:
     """Return responses ``(repl, periods + 1, shock, series)`` from refits to resampled paths."""
     require_unshrunk(fit.coefficients)
-    fit = fit.origin if isinstance(fit.origin, Fit) else fit
-    if fit.origin is not None:
+    if not isinstance(fit.estimation, Estimation):
         raise ValueError(
             "The bootstrap needs the sample that the model was estimated on, which this result "
             'no longer holds. Use method="asymptotic", or fit again.'
         )
+    sample = fit.estimation.residuals
     repl = whole(repl, "repl", 2)
     require_memory(
         3 * repl * max((periods + 1) * len(shocks) * fit.width, 128),
@@ -42,9 +43,9 @@ def bootstrap_responses(
         "Ask for fewer replications, or for one shock",
     )
     seeds = generator(rng).integers(2**63, size=repl)
-    size = int(np.clip(2**22 // fit.values.size, 1, _BATCH))
+    size = int(np.clip(2**22 // sample.values.size, 1, _BATCH))
     spec = fit.spec._replace(covariance=fit.noise.structure)
-    bare = Fit(fit.coefficients._replace(spec=spec), fit.values, fit.exog)
+    bare = Fit(fit.coefficients._replace(spec=spec), sample.values, sample.exog)
     batches = [seeds[first : first + size] for first in range(0, repl, size)]
     work = partial(_replicate, bare, kind, shocks, periods)
     return np.concatenate(run_jobs(work, batches, n_jobs, progress, "Bootstrap"))

@@ -13,7 +13,7 @@ import numpy as np
 from .._typing import Array
 from ..linalg.gram import independence
 from ..linalg.kronecker import rearrange
-from ..linalg.polynomial import LagPolynomial
+from ..process.polynomial import LagPolynomial
 
 
 class UnidentifiedError(ValueError):

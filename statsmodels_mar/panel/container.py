@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .clock import place, place_after
 from .exog import Exog, read_exog
-from .forms import read_table, read_table_like
 from .holes import complete_periods, trimming_note
 from .labels import NO_EXOG, Labels
-from .long import find_layout, read_records, with_keys_as_columns
+from .readers.forms import read_table, read_table_like
+from .readers.long import find_layout, read_records, with_keys_as_columns
 from .screening import clearly_distinct, constant_series, duplicated_series
 from .table import Table
-from .timeline import Timeline
+from .time.clock import place, place_after
+from .time.timeline import Timeline
 from .wording import listing
 
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .arrays import as_array
-from .cells import read_numbers
-from .clock import read_beside
 from .keys import flat_index, fold, is_blank
+from .readers.arrays import as_array
+from .readers.cells import read_numbers
 from .table import Table, blank_lines
-from .timeline import Timeline
+from .time.clock import read_beside
+from .time.timeline import Timeline
 from .wording import count, listing, show, span
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .._typing import Array
-from .arrays import blocks
 from .exog import Exog
 from .keys import Axis
+from .readers.arrays import blocks
 from .table import Table
 from .wording import count, listing, show, span
 

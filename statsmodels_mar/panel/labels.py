@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from . import storage
-from .clock import read_beside
 from .exog import read_future_exog
 from .keys import Axis, is_blank, is_collection, is_integer
 from .table import LongLayout
-from .timeline import Timeline, looks_like_years
+from .time.clock import read_beside
+from .time.timeline import Timeline, looks_like_years
 from .wording import listing, show, span
 
 NO_EXOG = "The model has no exogenous regressors. Leave exog out, or fit a model with them."
@@ -126,35 +125,6 @@ class Labels:
         if steps < 1:
             return np.empty((0, len(self.regressors)))
         return read_future_exog(exog, steps, self.timeline, self.regressors, self.labelled, exact)
-
-    def to_json(self) -> dict[str, Any]:
-        """Describe the labels in plain JSON types, independently of the version of pandas."""
-        return {
-            "labelled": self.labelled,
-            "time": storage.dump_timeline(self.timeline),
-            "rows": storage.dump_axis(self.row_axis),
-            "columns": storage.dump_axis(self.column_axis),
-            "exog": list(self.regressors),
-            "long": storage.dump_layout(self.layout),
-        }
-
-    @classmethod
-    def from_json(cls, data: dict[str, Any]) -> "Labels":
-        """Rebuild the labels that `to_json` described."""
-        try:
-            return cls(
-                storage.load_timeline(data["time"]),
-                storage.load_axis(data["rows"]),
-                storage.load_axis(data["columns"]),
-                bool(data["labelled"]),
-                tuple(data["exog"]),
-                storage.load_layout(data["long"]),
-            )
-        except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-            raise ValueError(
-                f"The saved labels are damaged or from a newer release ({error!r}). Upgrade "
-                "statsmodels-mar, or save the result again."
-            ) from error
 
     @cached_property
     def _series(self) -> pd.MultiIndex:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._typing import Array
 from .keys import Axis, is_blank
-from .timeline import Timeline
+from .time.timeline import Timeline
 
 
 class LongLayout(NamedTuple):

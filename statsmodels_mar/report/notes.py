@@ -7,8 +7,8 @@ from scipy import stats
 from statsmodels.tools.sm_exceptions import ConvergenceWarning, ValueWarning
 
 from .._tables import some
-from ..estimators import METHODS
 from ..estimators.fitting import STABLE_RADIUS
+from ..estimators.methods import METHODS
 from ..inference.fit import Fit
 from ..linalg.gram import most_dependent
 from ..panel import Labels
@@ -46,10 +46,10 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
     """Return everything about the estimation that the summary should say."""
     report, spec = fit.report, fit.spec
     notes = [message for _, message in alarms(fit, labels)]
-    if fit.origin is not None and (fit.has_data or fit.estimation_nobs != fit.nobs):
+    if fit.origin is not None and (fit.has_data or fit.estimation.nobs != fit.nobs):
         notes.append(
             f"The coefficients and all covariances were estimated on an earlier sample of "
-            f"{fit.estimation_nobs:,} observations. The likelihood and the tests are for this one."
+            f"{fit.estimation.nobs:,} observations. The likelihood and the tests are for this one."
         )
     if report.raw_radius is not None:
         notes.append(
@@ -79,7 +79,7 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
         )
     elif fit.overfitted:
         notes.append(
-            f"There are only {fit.estimation_nobs * fit.width / fit.factor_params:.1f} data values "
+            f"There are only {fit.estimation.nobs * fit.width / fit.factor_params:.1f} data values "
             "for each parameter of A and B, so standard errors are rough and forecasts likely "
             'poor. Try method="lse" with shrinkage="auto".'
         )
@@ -109,11 +109,11 @@ def _scale_note(fit: Fit) -> str:
 def _covariance_notes(fit: Fit, labels: Labels) -> list[str]:
     noise, notes = fit.noise, []
     if noise.fallback:
-        cause = f"is singular ({fit.width:,} series, {fit.estimation_nobs:,} observations)"
+        cause = f"is singular ({fit.width:,} series, {fit.estimation.nobs:,} observations)"
         if noise.fallback == "large":
             cause = f"of {fit.width:,} series is above the memory limit"
         elif noise.fallback == "singular" and fit.origin is None:
-            names = some([labels.names[i] for i in most_dependent(fit.residual_covariance)])
+            names = some([labels.names[i] for i in most_dependent(fit.residuals.covariance)])
             cause = f"is singular (the residuals of {names} are collinear)"
         notes.append(
             f"The full residual covariance {cause}, so the likelihood, the criteria and all "
@@ -134,7 +134,7 @@ def _separability_notes(fit: Fit, labels: Labels) -> list[str]:
     chance = stats.chi2(fit.nobs).isf([1 - 1e-3 / fit.width, 1e-3 / fit.width]) / fit.nobs
     if min(chance[0], 1.25**-2) < ratios[worst] < max(chance[1], 1.25**2):
         return []
-    mend = "" if fit.full_covariance_obstacle else ' For those, refit with covariance="full".'
+    mend = "" if fit.residuals.obstacle else ' For those, refit with covariance="full".'
     return [
         f"The separable covariance fits poorly: it gives {some([labels.names[worst]])} "
         f"{ratios[worst] ** -0.5:.2f} times the standard deviation of its residuals. Forecast "

@@ -8,11 +8,12 @@ import numpy as np
 from scipy import stats
 
 from .._checks import whole
-from ..analysis.params import Parameters, term_names
-from ..analysis.prediction import critical_value, forecast
+from ..forecasting.prediction import forecast
 from ..inference.fit import Fit
+from ..inference.sampling import critical_value
 from ..panel import Labels
 from .figures import Grid, format_time, heat_map, heat_size, subplots, time_values
+from .parameters import Parameters, term_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,16 +10,16 @@ import numpy as np
 
 from .._tables import WIDTH, Table, Tables, clip, clip_each, number
 from .._typing import Array
-from ..analysis.params import Parameters, fixed_names, term_names
-from ..analysis.prediction import critical_value
 from ..diagnostics.mardia import residual_normality
 from ..diagnostics.reversibility import reversibility
 from ..diagnostics.whiteness import whiteness
-from ..estimators import METHODS
+from ..estimators.methods import METHODS
 from ..inference.fit import Fit
 from ..inference.geometry import flatten, places
+from ..inference.sampling import critical_value
 from ..panel import Labels
 from .notes import fit_notes
+from .parameters import Parameters, fixed_names, term_names
 
 _LABEL = 28
 # Operations above which the summary leaves the residual tests to be asked for.
@@ -100,7 +100,7 @@ def _standard_errors(fit: Fit, labels: Labels, alpha: float) -> tuple[Any, str]:
         "Entry (i, j) of A or B is the effect of lagged j on i. Only their product is identified: "
         "A has unit norm and positive trace, and B carries the size. "
     )
-    if not fit.quick_inference:
+    if not fit.estimation.quick:
         return None, reading + (
             "Standard errors are left out, as they are costly at this size: read bse_A and "
             "bse_B, after which the summary shows them."

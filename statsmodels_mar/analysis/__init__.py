@@ -1,1 +1,0 @@
-"""Predictions, impulse responses, model selection, comparison and backtests."""

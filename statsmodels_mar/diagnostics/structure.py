@@ -1,0 +1,159 @@
+"""The test of the Kronecker restriction against an unrestricted VAR."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import stats
+
+from .._typing import Array
+from ..estimators.fitting import STABLE_RADIUS, stabilized
+from ..estimators.methods.lse import lse
+from ..estimators.options import count_factor_params
+from ..estimators.sample import Sample
+from ..estimators.spec import Spec
+from ..estimators.unrestricted import vector_ols
+from ..inference.fit import Fit
+from ..inference.geometry import split
+from ..linalg.covariance import Covariance
+from ..linalg.gram import pseudo_inverse
+from ..linalg.kronecker import normalize
+from ..process.polynomial import LagPolynomial
+from .efficient import efficient_step
+from .result import HypothesisTest
+
+_TITLE = "Wald test of the Kronecker structure"
+# A bias of this many standard deviations raises a size of 5% to 6%.
+_NEGLIGIBLE_SHIFT = 0.1
+_SIMULATION_COST = 1e9
+# The simulation starts from a biased estimate too, so it misses part of any larger inflation.
+_MOST_INFLATION = 1.25
+
+
+def kronecker(fit: Fit, signif: float) -> HypothesisTest:
+    """Test whether the VAR's coefficients have the fit's form; see ``test_kronecker``."""
+    k, p = fit.width, fit.order
+    spec = Spec(p, trend=fit.spec.trend, rank=fit.spec.rank, terms=fit.spec.terms)
+    h0 = "each lag's VAR coefficient is " + (
+        f"a sum of {spec.terms} Kronecker products" if spec.terms > 1 else "a Kronecker product"
+    )
+    h0 += f" of factors with ranks {spec.rank}" if spec.rank else ""
+    df = p * k * k - count_factor_params(spec, fit.shape)
+    if not df:
+        note = "This model is the unrestricted VAR, so there is no restriction to test."
+        return HypothesisTest(_TITLE, h0, 0.0, 0.0, 1.0, 0, signif, (note,))
+    spare = fit.nobs - len(fit.fixed) - k * p
+    if spare < k + 4:
+        raise ValueError(
+            f"The Kronecker test needs the unrestricted VAR and its residual covariance, so at "
+            f"least {fit.length + k + 4 - spare:,} periods for {k:,} series, and there are "
+            f"{fit.length:,}. Test a smaller panel, or compare forecasts with backtest()."
+        )
+
+    sample = fit.residuals.sample(standardize=True)
+    start = lse(sample, spec)
+    polynomial = LagPolynomial(*normalize(start.A, start.B, spec.terms), fit.polynomial.term_lags)
+    statistic, nearest = _least_distance(sample, polynomial, spec.rank)
+
+    # McKeon's F approximation to the Lawley-Hotelling trace allows for the estimated covariance.
+    # The restrictions fall on `size` combinations of the errors for each of the k p regressors.
+    size = df / (k * p)
+    room = spare - size
+    ratio = (room + k * p - 1) * (spare - 1) / ((room - 3) * room)
+    denominator = 4 + (df + 2) / (ratio - 1)
+    mean = unbiased = df * spare / (room - 1)
+    notes, doubts = [], []
+    if _persistence(nearest) * (df / 2) ** 0.5 > _NEGLIGIBLE_SHIFT * fit.nobs:
+        # One seed for all data would make the simulation's error the same in every test.
+        mean = _simulated_mean(sample, stabilized(nearest), spec.rank, seed=round(statistic))
+        notes.append(
+            "The VAR's estimate is biased at this size and persistence, so the p-value uses the "
+            f"statistic's mean under the null ({mean:,.0f}), from a seeded simulation."
+        )
+    if spare < (needed := k + max(10, k // 3)):
+        doubts.append(
+            f"Not reliable at this size: the VAR leaves {spare:,} degrees of freedom for {k:,} "
+            f"series, and the test needs {needed:,}."
+        )
+    elif mean > _MOST_INFLATION * unbiased or not nearest.is_stable():
+        doubts.append(
+            f"Not reliable: on {fit.nobs:,} observations of such persistent series (spectral "
+            f"radius {nearest.radius:.3f}) it rejects too often. Compare forecasts with backtest()."
+        )
+    law = stats.f(df, denominator, scale=mean * (1 - 2 / denominator))
+    return HypothesisTest(
+        _TITLE,
+        h0,
+        statistic,
+        float(law.isf(signif)),
+        float(law.sf(statistic)),
+        df,
+        signif,
+        (*notes, *doubts),
+        not doubts,
+    )
+
+
+def _persistence(polynomial: LagPolynomial) -> float:
+    """Return about how much the VAR's bias inflates the statistic's mean, times the length."""
+    squares = np.minimum(np.abs(polynomial.eigenvalues()), STABLE_RADIUS) ** 2
+    return float((squares / (1 - squares)).sum())
+
+
+def _simulated_mean(
+    sample: Sample, polynomial: LagPolynomial, rank: tuple[int, int] | None, seed: int
+) -> float:
+    """Return the mean statistic over Gaussian paths that start and are forced as the data are."""
+    p, k, length = polynomial.order, sample.width, sample.length
+    x = (sample.raw(0, length) / sample.series_scale).reshape(-1, *sample.shape)
+    basis = sample.regressors(p).basis
+    errors = (x[p:] - polynomial.one_step(x)).reshape(-1, k)
+    forcing = basis @ (basis.T @ errors)
+    noise = Covariance((errors - forcing).T @ (errors - forcing) / len(errors))
+    # Large panels can afford few paths, and need few, as their statistic's law is nearly normal.
+    count = int(np.clip(_SIMULATION_COST // ((length + 50 * k) * (k * p) ** 2), 25, 100))
+    rng, statistics = np.random.default_rng(seed), []
+    batch = max(2**21 // x.size, 1)
+    for first in range(0, count, batch):
+        shocks = noise.colour(rng.standard_normal((length - p, min(batch, count - first), k)))
+        shocks = (shocks + forcing[:, None]).reshape(length - p, -1, *sample.shape)
+        for path in polynomial.run(shocks, x[:p, None]).swapaxes(0, 1):
+            drawn = Sample(np.concatenate([x[:p], path]), sample.exog, sample.trend)
+            statistics.append(_least_distance(drawn, polynomial, rank)[0])
+    return float(np.mean(statistics))
+
+
+def _least_distance(
+    sample: Sample, polynomial: LagPolynomial, rank: tuple[int, int] | None
+) -> tuple[float, LagPolynomial]:
+    """Return the Wald distance from the VAR estimate to the model, and where it is nearest."""
+    p, k = polynomial.order, polynomial.width
+    unrestricted, moments = np.hstack(list(vector_ols(sample, p))), sample.moments(p)
+    spare = sample.length - p - sample.n_fixed - k * p
+    precision = pseudo_inverse((moments[:k, :k] - unrestricted @ moments[k:, :k]) / spare)
+
+    def distance(candidate: LagPolynomial) -> float:
+        gap = unrestricted - np.hstack(list(candidate.dense()))
+        return float(np.vdot(precision @ gap, gap @ moments[k:, k:]))
+
+    current = distance(polynomial)
+    for remaining in range(10, -1, -1):
+        step, gain = efficient_step(polynomial, moments, precision, rank)
+        if gain < 1e-4 * current or not remaining:
+            break
+        for share in (1.0, 0.3, 0.1):
+            A, B = split(share * step, polynomial)
+            A, B = polynomial.A + A, polynomial.B + B
+            if rank:
+                A, B = _truncate(A, rank[0]), _truncate(B, rank[1])
+            trial = LagPolynomial(A, B, polynomial.term_lags)
+            if distance(trial) < current:
+                polynomial, current = trial, distance(trial)
+                break
+        else:
+            break
+    return max(current - gain, 0.0), polynomial
+
+
+def _truncate(factors: Array, rank: int) -> Array:
+    left, size, right = np.linalg.svd(factors)
+    return left[..., :rank] * size[:, None, :rank] @ right[:, :rank]

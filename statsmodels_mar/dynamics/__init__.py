@@ -1,0 +1,1 @@
+"""Impulse responses, variance decompositions and spillovers."""

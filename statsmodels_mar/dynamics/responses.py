@@ -1,0 +1,198 @@
+"""Impulse responses and their bands."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import choice, flag, fraction
+from .._limits import require_memory
+from .._typing import Array, Seed
+from ..inference.bootstrap import bootstrap_responses
+from ..inference.fit import Fit
+from ..inference.geometry import sensitivity
+from ..inference.sampling import critical_value
+from ..panel import Labels
+from ..process import implied
+from ..process.paths import require_steps
+
+KINDS = ("unit", "orthogonal", "generalized")
+
+
+class Responses:
+    """The numbers behind ``ImpulseResponses``."""
+
+    def __init__(self, fit: Fit, labels: Labels, periods: int) -> None:
+        self._fit, self._labels = fit, labels
+        self.periods = require_steps(periods, fit.width, "periods", 0)
+
+    @cached_property
+    def irfs(self) -> Array:
+        """The responses to a unit change in one error."""
+        return self._all("unit")
+
+    @cached_property
+    def orth_irfs(self) -> Array:
+        """The responses to orthogonal shocks, in Cholesky order of the flat series."""
+        return self._all("orthogonal")
+
+    @cached_property
+    def generalized_irfs(self) -> Array:
+        """Pesaran and Shin's responses: each shock as if its series were ordered first."""
+        return self._all("generalized")
+
+    @property
+    def cum_effects(self) -> Array:
+        """The running sums of `irfs`."""
+        return self.irfs.cumsum(axis=0)
+
+    @property
+    def orth_cum_effects(self) -> Array:
+        """The running sums of `orth_irfs`."""
+        return self.orth_irfs.cumsum(axis=0)
+
+    @property
+    def generalized_cum_effects(self) -> Array:
+        """The running sums of `generalized_irfs`."""
+        return self.generalized_irfs.cumsum(axis=0)
+
+    @property
+    def lr_effects(self) -> Array:
+        """The limit of `cum_effects`, ``(mn, mn)``."""
+        return implied.long_run_effects(self._fit.polynomial)
+
+    @property
+    def orth_lr_effects(self) -> Array:
+        """The limit of `orth_cum_effects`, ``(mn, mn)``."""
+        effects, shocks = self.lr_effects, np.arange(self._fit.width)
+        return effects @ self._fit.noise.unbiased.impulses("orthogonal", shocks).T
+
+    def response(
+        self, shock: Any, responses: Any = None, *, kind: str = "unit", cumulative: bool = False
+    ) -> pd.DataFrame:
+        """Return the responses to one shock; this works at any size of panel.
+
+        Parameters
+        ----------
+        shock : tuple, str or int
+            The series shocked: a (row, column) pair, a name or a flat position.
+        responses : optional
+            One such series or a list of them. All by default.
+        kind : {"unit", "orthogonal", "generalized"}
+        cumulative : bool
+
+        Returns
+        -------
+        DataFrame
+            Horizons 0 to `periods` by (row, column).
+        """
+        return self._frame(self._paths(self._shock(shock), kind, cumulative)[:, 0], responses)
+
+    def stderr(self, *, kind: str = "unit", cumulative: bool = False) -> Array:
+        """Return asymptotic standard errors, shaped as `irfs`; the options are `response`'s."""
+        return self._stderr(self._every_shock(), kind, cumulative).swapaxes(1, 2)
+
+    def bands(
+        self,
+        shock: Any = None,
+        responses: Any = None,
+        *,
+        kind: str = "unit",
+        cumulative: bool = False,
+        method: str = "asymptotic",
+        alpha: float = 0.05,
+        repl: int = 1000,
+        rng: Seed = 0,
+        n_jobs: int = 1,
+        progress: bool = False,
+    ) -> tuple[Array, Array] | tuple[pd.DataFrame, pd.DataFrame]:
+        """Return pointwise confidence bands.
+
+        Parameters
+        ----------
+        shock, responses, kind, cumulative
+            As in `response`. Without `shock`, the bands of all shocks.
+        method : {"asymptotic", "bootstrap"}
+            The delta method, or percentiles of refits to paths with resampled residuals.
+        alpha : float
+            One minus the level.
+        repl : int
+            The number of bootstrap replications.
+        rng : int or numpy.random.Generator
+        n_jobs : int
+            The number of joblib workers. It does not change the result.
+        progress : bool
+            Show a progress bar.
+
+        Returns
+        -------
+        lower, upper : DataFrame or ndarray
+            Laid out as `response` if a shock is given, else as `irfs`.
+        """
+        if shock is None and responses is not None:
+            raise ValueError("responses can only be selected together with a shock. Give one.")
+        shocks = self._every_shock() if shock is None else self._shock(shock)
+        paths, alpha = self._paths(shocks, kind, cumulative), fraction(alpha, "alpha")
+        if choice(method, "method", ("asymptotic", "bootstrap")) == "asymptotic":
+            margin = critical_value(alpha) * self._stderr(shocks, kind, cumulative)
+            lower, upper = paths - margin, paths + margin
+        else:
+            draws = bootstrap_responses(
+                self._fit, kind, shocks, self.periods, repl, rng, n_jobs, progress
+            )
+            draws = draws.cumsum(axis=1) if cumulative else draws
+            lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
+        if shock is None:
+            return lower.swapaxes(1, 2), upper.swapaxes(1, 2)
+        return self._frame(lower[:, 0], responses), self._frame(upper[:, 0], responses)
+
+    def _all(self, kind: str) -> Array:
+        return self._paths(self._every_shock(), kind, False).swapaxes(1, 2)
+
+    def _every_shock(self) -> Array:
+        implied.require_all_responses(self._fit.polynomial, self.periods)
+        return np.arange(self._fit.width)
+
+    def _shock(self, key: Any) -> Array:
+        chosen = self._labels.select_series(key)
+        if len(chosen) != 1:
+            raise ValueError(f"shock must be one series, as a (row, column) pair, not {key!r}.")
+        return np.array(chosen)
+
+    def _paths(self, shocks: Array, kind: str, cumulative: bool) -> Array:
+        """Return the responses ``(periods + 1, shock, series)``."""
+        impulses = self._fit.shock_covariance(choice(kind, "kind", KINDS)).impulses(kind, shocks)
+        paths = self._fit.polynomial.propagate(impulses, self.periods)
+        return paths.cumsum(axis=0) if flag(cumulative, "cumulative") else paths
+
+    def _stderr(self, shocks: Array, kind: str, cumulative: bool) -> Array:
+        """Carry the errors in the factors and in the impact, which are independent, along."""
+        fit, count = self._fit, self.periods + 1
+        covariance, polynomial, p = fit.parameters.factors, fit.polynomial, fit.order
+        require_memory(
+            4 * count * (len(covariance) + fit.width) * fit.width,
+            f"Asymptotic bands for {self.periods:,} periods",
+            'Ask for fewer periods, or use method="bootstrap"',
+        )
+        paths, noise = self._paths(shocks, kind, False), fit.shock_covariance(kind)
+        variances = np.empty_like(paths)
+        for index, shock in enumerate(shocks):
+            padded = np.pad(paths[:, index], ((p, 0), (0, 0))).reshape(-1, *fit.shape)
+            lagged = padded[np.arange(count) + np.arange(p - 1, -1, -1)[:, None]]
+            slopes = polynomial.run(sensitivity(polynomial, lagged))
+            slopes = slopes.reshape(count, len(covariance), fit.width)
+            impact = noise.impulse_noise(kind, shock, fit.estimation.nobs)
+            spread = polynomial.propagate(impact, self.periods)
+            if cumulative:
+                slopes, spread = slopes.cumsum(axis=0), spread.cumsum(axis=0)
+            variances[:, index] = (slopes * (covariance @ slopes)).sum(axis=1)
+            variances[:, index] += (spread**2).sum(axis=1)
+        return np.sqrt(np.maximum(variances, 0.0))
+
+    def _frame(self, paths: Array, responses: Any) -> pd.DataFrame:
+        chosen = self._labels.select_series(responses)
+        horizons = pd.RangeIndex(len(paths), name="horizon")
+        return pd.DataFrame(paths[:, chosen], index=horizons, columns=self._labels.series[chosen])

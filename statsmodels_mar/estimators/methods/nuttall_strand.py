@@ -1,0 +1,25 @@
+"""The Burg estimator that needs no time reversibility."""
+
+from __future__ import annotations
+
+from ...linalg.moments import block_toeplitz
+from ...linalg.problems import MomentProblem
+from ...linalg.solver import solve
+from ...linalg.sweeps import LeastSquares
+from ..sample import Sample
+from ..spec import Estimate, Restart, Spec, collect
+from ..unrestricted import vector_lattice
+
+
+def nuttall_strand(sample: Sample, spec: Spec, restart: Restart | None = None) -> Estimate:
+    """Fit the model with the least one-step error under the vector lattice's autocovariances.
+
+    Notes
+    -----
+    Consistent for any stationary matrix autoregression, with the limiting distribution of
+    least squares. It needs more observations than series.
+    """
+    moments = block_toeplitz(vector_lattice(sample, spec.lags)[1])
+    sweep = LeastSquares(MomentProblem(moments, sample.shape, 1))
+    solution = solve(sweep, spec.control, restart[0] if restart else None)
+    return collect(solution.A, solution.B, [solution])

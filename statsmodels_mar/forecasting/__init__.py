@@ -1,0 +1,1 @@
+"""Predictions, simulations and backtests."""

@@ -1,0 +1,139 @@
+"""Predictions in and out of sample, with their standard errors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+from ..inference.fit import Fit
+from ..inference.sampling import critical_value
+from ..panel import Labels
+from ..process.forecast_error import forecast_variances
+from ..process.paths import require_steps
+
+
+class Prediction:
+    """Predictions with their uncertainty, from ``get_prediction`` or ``get_forecast``.
+
+    Values are ``(periods, m, n)`` arrays, or frames if the data were labelled. As in
+    statsmodels' VAR, the errors are taken as Gaussian and the coefficients as known.
+    """
+
+    def __init__(self, fit: Fit, labels: Labels, start: int, mean: Array, horizons: Array) -> None:
+        self._fit, self._labels, self._start = fit, labels, start
+        self._mean, self._horizons = mean, horizons
+
+    @property
+    def predicted_mean(self) -> Array | pd.DataFrame:
+        """The point predictions."""
+        return self._wrap(self._mean.copy())
+
+    @property
+    def se_mean(self) -> Array | pd.DataFrame:
+        """The standard deviation of each prediction's error."""
+        return self._wrap(self._se.copy())
+
+    def conf_int(self, alpha: float = 0.05) -> Array | pd.DataFrame:
+        """Return prediction intervals of level ``1 - alpha``.
+
+        Returns
+        -------
+        ndarray or DataFrame
+            ``(periods, m, n, 2)``, or a frame whose ``["lower"]`` and ``["upper"]`` are laid
+            out like `predicted_mean`.
+        """
+        lower, upper = self._bounds(alpha)
+        if not self._labels.labelled:
+            return np.stack([lower, upper], axis=-1)
+        return pd.concat({"lower": self._wrap(lower), "upper": self._wrap(upper)}, axis=1)
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return the mean, its standard error and its interval for each (time, row, column)."""
+        labels = self._labels
+        levels = [labels.time_index(self._start, self._start + len(self._mean))]
+        levels += [labels.rows, labels.columns]
+        codes = np.indices(self._mean.shape).reshape(3, -1)
+        index = pd.MultiIndex(levels, codes, names=[level.name for level in levels])
+        columns = zip(
+            ("mean", "mean_se", "mean_ci_lower", "mean_ci_upper"),
+            (self._mean, self._se, *self._bounds(alpha)),
+            strict=True,
+        )
+        return pd.DataFrame({name: values.ravel() for name, values in columns}, index=index)
+
+    @cached_property
+    def _se(self) -> Array:
+        fit = self._fit
+        variances = forecast_variances(fit.polynomial, fit.noise.unbiased, self._horizons.max())
+        return np.sqrt(variances[self._horizons - 1]).reshape(self._mean.shape)
+
+    def _bounds(self, alpha: float) -> tuple[Array, Array]:
+        margin = critical_value(alpha) * self._se
+        return self._mean - margin, self._mean + margin
+
+    def _wrap(self, values: Array) -> Array | pd.DataFrame:
+        return self._labels.wrap(values, self._start)
+
+
+def forecast(fit: Fit, labels: Labels, steps: Any, exog: Any) -> Prediction:
+    """Predict the `steps` periods after the sample."""
+    if np.ndim(steps):
+        raise ValueError(
+            "forecast(steps) continues the fitted sample and takes no data, unlike VAR's "
+            "forecast(y, steps). To forecast from other data, use apply(y).forecast(steps)."
+        )
+    steps = require_steps(steps, fit.width)
+    return _predict(fit, labels, fit.length, fit.length + steps, fit.length, exog)
+
+
+def predict(fit: Fit, labels: Labels, start: Any, end: Any, dynamic: Any, exog: Any) -> Prediction:
+    """Predict from `start` to `end`, both included; see ``MatrixARResults.predict``."""
+    first = fit.order if start is None else labels.position(start)
+    last = max(fit.length - 1, first) if end is None else labels.position(end)
+    if first < fit.order:
+        earliest = labels.time_index(fit.order, fit.order + 1)[0]
+        raise ValueError(
+            f"start={start!r} is too early: the first {fit.order} period(s) have no lags to "
+            f"predict from. Start at {earliest} or later."
+        )
+    if last < first:
+        raise ValueError(f"end={end!r} comes before start={start!r}. Swap them.")
+    switch = min(_switch(dynamic, first, fit.length, labels.position), fit.length, last + 1)
+    require_steps(last + 1 - switch, fit.width, minimum=0)
+    return _predict(fit, labels, first, last + 1, switch, exog)
+
+
+def _switch(dynamic: Any, first: int, length: int, position: Callable[[Any], int]) -> int:
+    """Return the position of the first period whose prediction stands in for its data."""
+    if isinstance(dynamic, bool | np.bool_):
+        return first if dynamic else length
+    at = position(dynamic)
+    if isinstance(dynamic, Integral) and at == dynamic:
+        at += first
+    if at < first:
+        raise ValueError(
+            f"dynamic={dynamic!r} names a period before start. Give a later period, or True."
+        )
+    return at
+
+
+def _predict(fit: Fit, labels: Labels, start: int, stop: int, switch: int, exog: Any) -> Prediction:
+    """Predict ``start:stop``, one step ahead before position `switch` and recursively from it."""
+    future = None
+    if stop > fit.length:
+        future = labels.future_exog(exog, stop - fit.length, exact=start < fit.length)
+    elif exog is not None:
+        raise ValueError("exog is for periods after the sample, and none is predicted. Omit it.")
+    parts = [fit.residuals.predicted(start, switch)] if start < switch else []
+    if switch < stop:
+        history = fit.recent if switch == fit.length else fit.values[switch - fit.order : switch]
+        path = fit.polynomial.run(fit.forcing(switch, stop, future), history)
+        parts.append(path[max(start - switch, 0) :])
+    horizons = np.maximum(np.arange(start, stop) - switch + 1, 1)
+    return Prediction(fit, labels, start, np.concatenate(parts), horizons)

@@ -1,0 +1,107 @@
+"""What the estimation sample says about uncertainty: the covariances of errors and parameters."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+from ..estimators.methods import METHODS
+from ..linalg.covariance import Covariance
+from .likelihood import Noise
+from .residuals import Residuals
+from .sampling import ParameterCovariance, parameter_covariance, require_parameter_covariance
+
+#: Up to this many entries of A and B, their covariance takes a second or less.
+QUICK_ENTRIES = 1500
+
+
+class Estimation:
+    """The uncertainty of coefficients that were fitted to the sample of `residuals`; lazy."""
+
+    def __init__(self, residuals: Residuals) -> None:
+        self.residuals, self.nobs = residuals, residuals.count
+        self._coefficients = residuals.coefficients
+        self._spec = self._coefficients.spec
+
+    @property
+    def inflation(self) -> float:
+        """The degrees-of-freedom factor that makes the residuals' covariance unbiased."""
+        return self.nobs / (self.nobs - self._coefficients.n_params / self.residuals.width)
+
+    @cached_property
+    def noise(self) -> Noise:
+        """The error covariance in use."""
+        residuals, wanted = self.residuals, self._spec.covariance
+        obstacle = None if wanted == "separable" else residuals.obstacle
+        if wanted == "full" and obstacle in ("short", "singular"):
+            raise ValueError(
+                f'covariance="full" is singular for these {residuals.width:,} series and '
+                f'{self.nobs:,} observations. Use covariance="separable", or None to choose '
+                "automatically."
+            )
+        if wanted == "full" or (wanted is None and obstacle is None):
+            return Noise(Covariance(residuals.covariance), self.inflation, "full")
+        covariance, diagonal = residuals.separable
+        return Noise(covariance, self.inflation, "separable", obstacle, diagonal)
+
+    @property
+    def separable_noise(self) -> Covariance:
+        """The separable covariance of the errors."""
+        return self.residuals.separable[0]
+
+    @cached_property
+    def parameters(self) -> ParameterCovariance:
+        """The covariance of the parameters."""
+        require_parameter_covariance(self._coefficients)
+        weights = self.separable_noise if METHODS[self._spec.method].weighted else None
+        errors = self.residuals.covariance * self.inflation
+        return parameter_covariance(self._coefficients, self.residuals.sample(), errors, weights)
+
+    @property
+    def quick(self) -> bool:
+        """Whether `parameters` gives its answer, or its refusal, soon enough to ask unbidden."""
+        if self._coefficients.report.shrinkage or "parameters" in self.__dict__:
+            return True
+        polynomial = self._coefficients.polynomial
+        if METHODS[self._spec.method].power is None and polynomial.order > 1:
+            return polynomial.order * polynomial.width**2 * (self.nobs + 1000) < 1e8
+        return max(polynomial.A.size + polynomial.B.size, 2 * polynomial.width) <= QUICK_ENTRIES
+
+    def kept(self) -> Estimated:
+        """Return what must be kept when the sample is not."""
+        parameters: ParameterCovariance | str = (
+            "The standard errors were not kept, as they are costly at this size. Read bse before "
+            "the data are removed or replaced, or fit again."
+        )
+        if self.quick:
+            try:
+                parameters = self.parameters
+            except ValueError as error:
+                parameters = str(error)
+        return Estimated(self.nobs, self.noise, self.separable_noise, parameters)
+
+
+class Estimated(NamedTuple):
+    """An `Estimation` whose sample is gone."""
+
+    nobs: int
+    noise: Noise
+    separable_noise: Covariance
+    #: The covariance of the parameters, or the reason that there is none.
+    known: ParameterCovariance | str
+
+    @property
+    def parameters(self) -> ParameterCovariance:
+        """The covariance of the parameters."""
+        if isinstance(self.known, str):
+            raise ValueError(self.known)
+        return self.known
+
+    @property
+    def quick(self) -> bool:
+        """As in `Estimation`."""
+        return True
+
+    def kept(self) -> Estimated:
+        """As in `Estimation`."""
+        return self

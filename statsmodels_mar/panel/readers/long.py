@@ -1,0 +1,211 @@
+"""Read a frame with one line per entity and period, or per series and period."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._typing import Array
+from ..keys import Axis, check_lookalikes, fold, is_collection, read_axis
+from ..table import LongLayout, Table, blank_lines
+from ..time.clock import Clock, time_score
+from ..time.timeline import Timeline
+from ..wording import count, listing, show
+from .cells import holds_numbers, read_numbers
+from .headers import find_column, shifted_columns
+
+_COUNTER_NAMES = re.compile(r"unnamed:\d+|level_\d|index|id|row(names?|id|num(ber)?)?|obs|_n|#|")
+
+
+def read_stacked(frame: pd.DataFrame, clock: Clock) -> Table:
+    """Read a frame indexed by (entity, time) or (time, entity)."""
+    levels = [frame.index.get_level_values(level) for level in (0, 1)]
+    scores = [time_score(level) for level in levels]
+    if scores[0] == scores[1]:
+        across = time_score(frame.columns) > 1
+        raise ValueError(
+            f"Cannot tell which index level is time: one holds {listing(levels[0].unique(), 3)} "
+            f"and the other {listing(levels[1].unique(), 3)}. "
+            + ("Time seems to run across the columns: pass frame.T." if across else "")
+            + ("" if across else "Name it 'time', or use MatrixAR.from_long(data, time=, rows=).")
+        )
+    time, entities = (pd.Series(levels[at]) for at in np.argsort(scores)[::-1])
+    frame = frame.reset_index(drop=True)
+    kept = ~blank_lines(pd.concat([frame, time, entities], axis=1))
+    variables, notes = _choose_variables(frame[kept])
+    table = _assemble(time, [entities], frame[variables], kept, clock)
+    if min(scores) > 0 and max(scores) < 3:
+        notes.append(f"The index level that holds {listing(time.unique(), 2)} was taken as time.")
+    table.notes = notes + table.notes
+    return table
+
+
+def with_keys_as_columns(data: Any, names: list[Any]) -> pd.DataFrame:
+    """Return a long frame, numbered by position, with any of `names` moved out of its index."""
+    if isinstance(data, pd.Series):
+        data = data.to_frame("value" if data.name is None else data.name)
+    if not isinstance(data, pd.DataFrame) or data.columns.nlevels > 1:
+        raise ValueError(
+            "from_long needs a pandas DataFrame with one level of column names. Read a file with "
+            "pandas first, and pass an array or a frame with two column levels to MatrixAR itself."
+        )
+    wanted = {fold(name) for name in names} - {fold(name) for name in data.columns}
+    levels = [name for name in data.index.names if name is not None and fold(name) in wanted]
+    return data.reset_index(level=levels) if levels else data
+
+
+def find_layout(
+    data: pd.DataFrame,
+    time: Any,
+    rows: Any,
+    columns: Any,
+    values: Any,
+    exog: list[Any],
+    ignored: Sequence[Any] = (),
+) -> tuple[LongLayout, list[str]]:
+    """Match the arguments of ``from_long`` to columns, and choose the variables if need be."""
+    time, rows = find_column(data, time, "time"), find_column(data, rows, "rows")
+    columns = None if columns is None else find_column(data, columns, "columns")
+    exog = [find_column(data, name, "exog") for name in exog]
+    taken = [time, rows, *([] if columns is None else [columns]), *exog]
+    notes: list[str] = []
+    if values is None:
+        values, notes = _choose_variables(data[~blank_lines(data)].drop(columns=[*taken, *ignored]))
+    else:
+        several = is_collection(values) or (isinstance(values, tuple) and values not in data)
+        values = [find_column(data, name, "values") for name in (values if several else [values])]
+    used = taken + values
+    if twice := [name for at, name in enumerate(used) if name in used[:at]]:
+        raise ValueError(f"The column {show(twice[0])} is named twice. Give each column one role.")
+    if not values or (columns is not None and len(values) > 1):
+        raise ValueError(
+            f"values must name {'at least' if columns is None else 'exactly'} one column of "
+            f"numbers, but there are {len(values)} ({listing(values)}). Name one with values= and "
+            "the second key with columns=, or list several with values= and leave columns out."
+        )
+    return LongLayout(time, rows, columns, tuple(values), tuple(exog)), notes
+
+
+def read_records(data: pd.DataFrame, layout: LongLayout, clock: Clock) -> Table:
+    """Read a long frame whose columns have the roles that `layout` gives them."""
+    shifted = shifted_columns(data)
+    data = data.reset_index(drop=True)
+    keys = [data[name] for name in (layout.rows, layout.columns) if name is not None]
+    cells = data[list(layout.values)]
+    # Other columns do not count: a saved index numbers the blank lines too.
+    kept = ~blank_lines(pd.concat([cells, data[layout.time], *keys], axis=1))
+    try:
+        table = _assemble(data[layout.time], keys, cells, kept, clock)
+    except ValueError as error:
+        if shifted:
+            raise ValueError(f"{shifted} {error}") from None
+        raise
+    table.layout = layout
+    return table.with_stripped_labels()
+
+
+def _choose_variables(frame: pd.DataFrame) -> tuple[list[Any], list[str]]:
+    """Keep the columns of numbers, and write a note on each of the others."""
+    if not len(frame):
+        raise ValueError("The data are empty. Check how they were read and selected.")
+    if frame.columns.has_duplicates:
+        find_column(frame, frame.columns[frame.columns.duplicated()][0], "values")
+    reasons = {name: _reason_to_leave_out(name, column) for name, column in frame.items()}
+    notes = [f"Left out the column {show(name)}: {why}." for name, why in reasons.items() if why]
+    variables = [name for name, why in reasons.items() if not why]
+    if not variables:
+        raise ValueError(
+            " ".join(["The data have no column of numbers to model.", *notes])
+            + " Name the variables with values= in MatrixAR.from_long."
+        )
+    for name in variables:
+        if str(name).startswith("Unnamed: ") or _is_renamed_copy(name, variables):
+            raise ValueError(
+                f"The column {show(name)} had no name of its own in the file. Rename or drop it, "
+                "or list the variables with values= in MatrixAR.from_long."
+            )
+    return variables, notes
+
+
+def _is_renamed_copy(name: Any, names: list[Any]) -> bool:
+    """Recognise ``gdp.1``, which is what pandas calls a second column headed ``gdp``."""
+    return isinstance(name, str) and name.endswith(".1") and name[:-2] in names
+
+
+def _reason_to_leave_out(name: Any, column: pd.Series) -> str | None:
+    if blank_lines(column.to_frame()).all():
+        return "it is empty"
+    if not holds_numbers(column):
+        return "it does not hold numbers"
+    return "it numbers the lines" if _is_counter(name, column) else None
+
+
+def _is_counter(name: Any, column: pd.Series) -> bool:
+    if column.dtype.kind not in "iuf":
+        column = pd.to_numeric(column.astype(object).astype(str).astype(object), errors="coerce")
+    numbers = column.to_numpy(float, na_value=np.nan)
+    if not np.isfinite(numbers).all() or (numbers % 1).any() or len(set(numbers)) < len(numbers):
+        return False
+    # A filter leaves gaps in a line number, and then only the name gives it away.
+    consecutive = len(numbers) > 4 and np.ptp(numbers) == len(numbers) - 1
+    return bool(consecutive or _COUNTER_NAMES.fullmatch(fold(name)))
+
+
+def _assemble(
+    time: pd.Series, keys: list[pd.Series], cells: pd.DataFrame, kept: Array, clock: Clock
+) -> Table:
+    """Scatter the `kept` lines into an array, by their time and their one or two keys."""
+    if not kept.any():
+        raise ValueError("The data are empty. Check how they were read and selected.")
+    time, cells, keys = time[kept], cells[kept], [key[kept] for key in keys]
+    timeline, periods, notes = clock(time)
+    codes, axes = zip(*(read_axis(key, "entity") for key in keys), strict=True)
+    shape = (len(timeline), *map(len, axes))
+    _check_density(shape, len(time), axes)
+    slots = np.ravel_multi_index((periods, *codes), shape)
+    counts = np.bincount(slots, minlength=np.prod(shape)).reshape(shape)
+    for at, axis in enumerate(axes, start=1):
+        complete = np.moveaxis(counts, at, 0).reshape(len(axis), -1).all(axis=1)
+        notes += check_lookalikes(axis, complete)
+    _check_repeats(counts, timeline, axes)
+
+    def where(line: int) -> str:
+        entity = listing(key.iloc[line] for key in keys)
+        return f"for {entity} in period {show(timeline.index[periods[line]])}"
+
+    numbers, cell_notes = read_numbers(cells, where)
+    values = np.full((counts.size, numbers.shape[1]), np.nan)
+    values[slots] = numbers
+    columns = axes[1] if len(axes) == 2 else Axis(tuple(cells.columns), cells.columns.name)
+    if len(axes) == 1:
+        notes += check_lookalikes(columns, ~np.isnan(values).any(axis=0))
+    lines = np.full(len(kept), -1)
+    lines[kept] = periods
+    tables = values.reshape(len(timeline), len(axes[0]), len(columns))
+    return Table(tables, axes[0], columns, timeline, notes=notes + cell_notes, lines=lines)
+
+
+def _check_density(shape: tuple[int, ...], n_lines: int, axes: tuple[Axis, ...]) -> None:
+    """Stop before a key that is really a variable makes a grid too large for memory."""
+    if np.prod(shape, dtype=float) > max(100 * n_lines, 1e6):
+        sizes = " and ".join(f"{len(axis)} values of {show(axis.name)}" for axis in axes)
+        raise ValueError(
+            f"{n_lines} lines fill almost none of the grid of {shape[0]} periods and {sizes}. "
+            "Check that rows and columns name the keys, and not variables."
+        )
+
+
+def _check_repeats(counts: Array, timeline: Timeline, axes: tuple[Axis, ...]) -> None:
+    repeats = np.argwhere(counts > 1)
+    if len(repeats):
+        named = [
+            (*(axis.labels[at] for axis, at in zip(axes, key, strict=True)), timeline.index[period])
+            for period, *key in repeats[:6]
+        ]
+        raise ValueError(
+            f"The data repeat {count(len(repeats), 'key')}: {listing(named, total=len(repeats))}. "
+            "Keep one line for each with .drop_duplicates() or .groupby(); if another column tells "
+            "the lines apart, name it with columns= in MatrixAR.from_long."
+        )

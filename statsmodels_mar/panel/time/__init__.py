@@ -1,0 +1,1 @@
+"""Dates and calendars: reading time labels, finding their step, and continuing them."""

@@ -1,0 +1,154 @@
+"""Put a column of time labels in order, as a new sample or as the continuation of one."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ..._typing import Array
+from ..keys import factorize, flat_index, fold, is_blank
+from ..wording import listing, show, span
+from .offsets import months_in
+from .spacing import build_timeline
+from .spellings import Reading, read_times
+from .timeline import Timeline
+
+_TIME_NAMES = re.compile(r"t|yr|qtr|(year|quarter|month|week|day|date|time|period)(s|stamp|_\w+)?")
+
+
+class Placed(NamedTuple):
+    """A timeline, the position on it of each label that was read, shape (N,), and notes."""
+
+    timeline: Timeline
+    codes: Array
+    notes: list[str]
+
+
+Clock: TypeAlias = Callable[[Any], Placed]
+
+
+def place(labels: pd.Index | pd.Series, freq: Any = None) -> Placed:
+    """Sort time labels, which may repeat, into the one regular timeline that they make up."""
+    codes, distinct = _distinct(labels)
+    regular, errors = [], []
+    for reading in read_times(distinct):
+        order, index = _sort(reading.index)
+        try:
+            timeline, notes = build_timeline(index, freq)
+        except ValueError as error:
+            errors.append((_unevenness(index), str(error)))
+        else:
+            regular.append(Placed(timeline, order[codes], _notes(reading) + notes))
+    if not regular:
+        raise ValueError(min(errors)[1])
+    # A number such as 197904 has a second reading as itself, which is only a fallback.
+    rivals = [placed for placed in regular[1:] if not placed.timeline.is_numeric]
+    if rivals:
+        raise ValueError(
+            f"The time labels {listing(distinct, 3)} are ambiguous: they run from "
+            f"{span(regular[0].timeline.index)} or from {span(rivals[0].timeline.index)}. Say "
+            "which with pd.to_datetime(..., format=...), or write them as 1979-04-30 or 1979Q2."
+        )
+    return regular[0]
+
+
+def place_after(sample: Timeline, labels: pd.Index | pd.Series) -> Placed:
+    """Sort time labels into the periods that follow `sample`, spelled as the sample's are."""
+    codes, distinct = _distinct(labels)
+    readings = [_sort(index) for index in read_beside(sample, distinct)]
+    for order, index in readings:
+        expected = sample.between(len(sample), len(sample) + len(index))
+        if (sample.find(expected, index) == np.arange(len(index))).all():
+            return Placed(Timeline(expected, sample.step), order[codes], [])
+    for order, index in readings:
+        if (resumed := _after_holidays(sample, index)) is not None:
+            return Placed(resumed[0], order[codes], resumed[1])
+    index = readings[0][1]
+    expected = sample.between(len(sample), len(sample) + len(index))
+    at = int((sample.find(expected, index) != np.arange(len(index))).argmax())
+    raise ValueError(
+        f"The new periods must continue the sample, which ends in {show(sample.index[-1])}: "
+        f"expected {show(expected[at])} but found {show(index[at])}. Pass only the periods after "
+        "the sample, with none left out, or use apply() for unrelated data."
+    )
+
+
+def read_beside(sample: Timeline, labels: pd.Index) -> list[pd.Index]:
+    """List the readings of labels that are to be matched with those of `sample`.
+
+    Beside monthly data, 01/02/2000 is 1 February and not a day in January that could stand for it.
+    """
+    readings = [reading.index for reading in read_times(labels)]
+    if isinstance(sample.index, pd.DatetimeIndex):
+        coarse = bool(months_in(sample.step)) and _on_month_edges(sample.index)
+    else:
+        coarse = sample.is_numeric or bool(months_in(getattr(sample.index, "freq", None)))
+    edges = [index for index in readings if _on_month_edges(index)]
+    return edges if coarse and edges and readings[-1].dtype.kind == "M" else readings
+
+
+def _on_month_edges(index: pd.Index) -> bool:
+    return isinstance(index, pd.DatetimeIndex) and ((index.day == 1) | (index.day > 27)).all()
+
+
+def time_score(labels: pd.Index) -> int:
+    """Rate labels as time: 0 if they cannot be, 1 for any numbers, more with each further sign."""
+    named = 3 * bool(_TIME_NAMES.fullmatch(fold(labels.name)))
+    known = [label for label in labels.unique().tolist() if not is_blank(label)]
+    try:
+        index = read_times(flat_index(known))[0].index
+    except ValueError:
+        return named
+    if index.dtype.kind not in "if":
+        return named + 3
+    return named + (2 if index.min() >= 1800 and index.max() <= 2200 else 1)
+
+
+def _after_holidays(sample: Timeline, dates: pd.Index) -> tuple[Timeline, list[str]] | None:
+    """Accept dates that leave the schedule only as a trading calendar does."""
+    ours = sample.index
+    if not isinstance(ours, pd.DatetimeIndex) or not isinstance(dates, pd.DatetimeIndex):
+        return None
+    with suppress(ValueError):
+        dates = dates.tz_convert(ours.tz) if dates.tz and ours.tz else dates.tz_localize(None)
+        dates = (dates if dates.tz else dates.tz_localize(ours.tz)).as_unit(ours.unit)
+        if dates[0] > ours[-1]:
+            whole, notes = build_timeline(ours.append(dates))
+            if whole.step == sample.step:
+                return Timeline(dates.rename(ours.name), sample.step), notes
+    return None
+
+
+def _distinct(labels: pd.Index | pd.Series) -> tuple[Array, pd.Index]:
+    """Return a code for each label and the distinct labels, so that each is parsed only once."""
+    if isinstance(labels, pd.Index) and not labels.hasnans:
+        typed = isinstance(labels, pd.PeriodIndex | pd.DatetimeIndex) or labels.dtype == "int64"
+        if typed and labels.is_unique:
+            return np.arange(len(labels)), labels
+    codes, distinct = factorize(labels, "time")
+    index = flat_index(distinct, labels.name)
+    # The narrow type tells that 0.10000000149 stands for 0.1.
+    return codes, index.astype("float32") if labels.dtype == "float32" else index
+
+
+def _sort(index: pd.Index) -> tuple[Array, pd.Index]:
+    """Return the rank of each label, and the labels in order; two spellings share one rank."""
+    if index.is_monotonic_increasing and index.is_unique:
+        return np.arange(len(index)), index.copy()
+    ordered = index.unique().sort_values()
+    return ordered.get_indexer(index), ordered
+
+
+def _unevenness(index: pd.Index) -> float:
+    """Measure the longest gap against the usual one, to report on the likeliest reading."""
+    if index.dtype.kind in "if" or len(index) < 2:
+        return np.inf
+    gaps = np.diff(index.asi8)
+    return float(gaps.max() / np.median(gaps))
+
+
+def _notes(reading: Reading) -> list[str]:
+    return [reading.note] if reading.note else []

@@ -1,0 +1,191 @@
+"""The periods of a sample, and how they continue."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._typing import Array
+from ..wording import show
+from .offsets import PERIODS_OF_MONTHS, YEARS, is_clock_time, months_in, periods_from
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Sorted time labels and the step from one to the next.
+
+    Attributes
+    ----------
+    stamps : range or Index, shape (T,)
+        Integers, floats, periods, dates or durations. A ``range`` stands for an array's positions.
+    step : int, float, DateOffset or Timedelta
+        For periods, the difference between their ordinals.
+    """
+
+    stamps: Any
+    step: Any = 1
+
+    def __len__(self) -> int:
+        return len(self.stamps)
+
+    @cached_property
+    def index(self) -> pd.Index:
+        """The labels of the sample; dates carry their frequency if they keep to it."""
+        if isinstance(self.stamps, range):
+            return pd.RangeIndex(len(self.stamps))
+        return self._with_freq(self.stamps)
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether the labels are plain numbers."""
+        return self.index.dtype.kind in "if"
+
+    def cut(self, start: int, stop: int) -> "Timeline":
+        """Keep the periods from `start` up to `stop`."""
+        if isinstance(self.stamps, range):
+            return Timeline(range(stop - start))
+        return Timeline(self.stamps[start:stop], self.step)
+
+    def followed_by(self, later: "Timeline") -> "Timeline":
+        """Join periods that are known to continue ours."""
+        if isinstance(self.index, pd.RangeIndex):
+            return Timeline(self.between(0, len(self) + len(later)), self.step)
+        return Timeline(self.index.append(later.stamps), self.step)
+
+    def between(self, start: int, stop: int) -> pd.Index:
+        """Return the labels of positions `start` to ``stop - 1``, in the sample or after it."""
+        index, size = self.index, len(self)
+        if stop <= size or stop <= start:
+            return index[start:stop]
+        if isinstance(index, pd.RangeIndex):
+            first, last = (index.start + self.step * position for position in (start, stop))
+            return pd.RangeIndex(first, last, self.step, name=index.name)
+        future = self._ahead(max(start, size) - size + 1, stop - size + 1).rename(index.name)
+        return future if start >= size else self._with_freq(index[start:].append(future))
+
+    def comparable(self, ours: pd.Index, theirs: pd.Index) -> list[tuple[pd.Index, pd.Index]]:
+        """List the ways to put our labels and others on one scale, the most exact first."""
+        if isinstance(ours, pd.DatetimeIndex) and isinstance(theirs, pd.DatetimeIndex):
+            exact = (ours, theirs) if ours.tz and theirs.tz else (_naive(ours), _naive(theirs))
+            # The first and the last day of a month both stand for the month.
+            unit = PERIODS_OF_MONTHS.get(months_in(self.step) or 0)
+            return [exact, (_periods(ours, unit), _periods(theirs, unit))] if unit else [exact]
+        if ours.dtype.kind in "if" and theirs.dtype.kind in "if":
+            # Counting in steps forgives the rounding of fractions such as 1979.083.
+            return [(self._in_steps(ours), self._in_steps(theirs))]
+        if ours.dtype.kind == theirs.dtype.kind == "m":
+            return [(ours, theirs)]
+        unit = next((i.dtype for i in (ours, theirs) if isinstance(i, pd.PeriodIndex)), YEARS)
+        if isinstance(ours, pd.DatetimeIndex) and not self._one_date_in(unit):
+            return []
+        pair = _periods(ours, unit), _periods(theirs, unit)
+        return [] if pair[0] is None or pair[1] is None else [pair]
+
+    def find(self, wanted: pd.Index, among: pd.Index) -> Array:
+        """Return where each of our labels `wanted` stands `among` others, or -1; shape (h,)."""
+        best = np.full(len(wanted), -1)
+        for ours, theirs in self.comparable(wanted, among):
+            single = np.flatnonzero(~theirs.duplicated(keep=False))
+            found = np.append(single, -1)[theirs[single].get_indexer(ours)]
+            if (found >= 0).sum() > (best >= 0).sum():
+                best = found
+        return best
+
+    def position_of(self, label: pd.Index) -> int | None:
+        """Return the position of the one time in `label`, or None if it is not one of ours."""
+        low, high = 0, len(self)
+        # Doubling and then halving reaches a far-off label without listing those before it.
+        while self._is_before(high, label):
+            low, high = high, 2 * high
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if self._is_before(middle, label) else (low, middle)
+        with suppress(ValueError, OverflowError):
+            if self.find(self.between(low, low + 1), label)[0] == 0:
+                return low
+        return None
+
+    def _is_before(self, position: int, label: pd.Index) -> bool:
+        try:
+            pairs = self.comparable(self.between(position, position + 1), label)
+        except (ValueError, OverflowError):  # past the last date that pandas can hold
+            return False
+        return bool(pairs) and position < 2**62 and pairs[-1][0][0] < pairs[-1][1][0]
+
+    def _in_steps(self, numbers: pd.Index) -> pd.Index:
+        if numbers.dtype.kind == self.index.dtype.kind == "i":
+            return numbers
+        steps = (numbers.to_numpy(float) - self.index[-1]) / self.step
+        if self.index.dtype.kind == "i":
+            return pd.Index(numbers.to_numpy(float))
+        return pd.Index(np.where(abs(steps - steps.round()) < 0.15, steps.round(), steps))
+
+    def _one_date_in(self, unit: pd.PeriodDtype) -> bool:
+        """Tell whether a period of this length picks out a single one of our dates."""
+        return _periods(self.between(max(len(self) - 4, 0), len(self) + 1), unit).is_unique
+
+    def _ahead(self, first: int, stop: int) -> pd.Index:
+        """Return the labels from `first` up to `stop` steps after the end of the sample."""
+        index = self.index
+        if isinstance(index, pd.DatetimeIndex):
+            try:
+                return self._dates_ahead(first, stop)
+            except (ValueError, OverflowError, NotImplementedError):
+                raise ValueError(
+                    f"{stop - 1} steps after {show(index[-1])} is later than pandas can date. "
+                    "Ask for fewer steps, or index the data by periods with .to_period()."
+                ) from None
+        steps = np.arange(first, stop)
+        if isinstance(index, pd.PeriodIndex):
+            return periods_from(index[-1].ordinal + self.step * steps, index.dtype)
+        if isinstance(index, pd.TimedeltaIndex):
+            return pd.TimedeltaIndex(index[-1] + self.step * steps).as_unit(index.unit)
+        # Without rounding, three steps of 0.1 would be labelled 0.30000000000000004.
+        decimals = 9 - int(np.floor(np.log10(self.step)))
+        return pd.Index([round(float(index[-1] + self.step * k), decimals) for k in steps])
+
+    def _dates_ahead(self, first: int, stop: int) -> pd.DatetimeIndex:
+        last, step, unit = self.index[-1], self.step, self.index.unit
+        if is_clock_time(step):
+            return pd.date_range(last + step * first, periods=stop - first, freq=step, unit=unit)
+        # A holiday may have moved the last date off the schedule, which the future returns to.
+        local = last.tz_localize(None)
+        origin = min(step.rollback(local), step.rollforward(local), key=lambda d: abs(d - local))
+        dates = pd.date_range(origin + step * first, periods=stop - first, freq=step, unit=unit)
+        if last.tz is None:
+            return dates
+        summer = np.ones(len(dates), dtype=bool)
+        return self._with_freq(
+            dates.tz_localize(last.tz, ambiguous=summer, nonexistent="shift_forward")
+        )
+
+    def _with_freq(self, index: pd.Index) -> pd.Index:
+        if isinstance(index, pd.DatetimeIndex) and index.freq is None:
+            # Trading days break their frequency, and so may a change of the clocks, for which the
+            # class of the error depends on the time zone library.
+            with suppress(Exception):
+                return pd.DatetimeIndex(index, freq=self.step, copy=True)
+        return index
+
+
+def looks_like_years(index: pd.Index) -> bool:
+    """Tell whether all labels are integers that could be calendar years."""
+    return index.dtype.kind == "i" and index.min() >= 1000 and index.max() <= 2999
+
+
+def _naive(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    return dates if dates.tz is None else dates.tz_localize(None)
+
+
+def _periods(index: pd.Index, unit: pd.PeriodDtype) -> Any:
+    """Return the periods of length `unit` that the labels stand for, or None if they do not."""
+    if isinstance(index, pd.DatetimeIndex):
+        return periods_from(_naive(index).to_period(unit.freq).asi8, unit)
+    if isinstance(index, pd.PeriodIndex):
+        return index if index.dtype == unit else None
+    if months_in(unit.freq) == 12 and index.dtype.kind == "i" and index.min() >= 1000:
+        return periods_from(index.to_numpy("int64") - 1970, unit)
+    return None

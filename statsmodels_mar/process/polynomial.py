@@ -1,0 +1,132 @@
+"""The lag polynomial ``sum_i kron(A_i, B_i) L^{lag_i}``, applied without forming it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+
+from .._limits import require_memory
+from .._typing import Array
+from ..linalg.kronecker import transform
+
+_DENSE_EIGENVALUES = 400
+_DENSE_PATHS = 64
+
+
+class LagPolynomial:
+    """Factors ``A (K, m, m)`` and ``B (K, n, n)``, and the lag ``(K,)`` of each pair."""
+
+    def __init__(self, A: Array, B: Array, term_lags: Array) -> None:
+        self.A, self.B, self.term_lags = A, B, term_lags
+        self.shape: tuple[int, int] = (A.shape[1], B.shape[1])
+        self.width: int = A.shape[1] * B.shape[1]
+        self.pairs = list(zip(term_lags.tolist(), A, B, strict=True))
+        self.order: int = max(term_lags.tolist(), default=0)
+
+    def dense(self) -> Array:
+        """Return the VAR coefficients ``(p, k, k)``."""
+        k = self.width
+        require_memory(
+            (self.order + 1) * k * k,
+            f"Forming the coefficients for {k:,} series",
+            "Use the factors A and B",
+        )
+        coefs = np.zeros((self.order, k, k))
+        for lag, A, B in self.pairs:
+            coefs[lag - 1] += (A[:, None, :, None] * B[:, None]).reshape(k, k)
+        return coefs
+
+    def one_step(self, x: Array) -> Array:
+        """Return what the lags predict for ``x[p:]``, given `x` of shape ``(T, ..., m, n)``."""
+        fitted = np.zeros(x[self.order :].shape)
+        for lag, A, B in self.pairs:
+            fitted += transform(A, x[self.order - lag : len(x) - lag], B)
+        return fitted
+
+    def run(self, forcing: Array, history: Array | None = None) -> Array:
+        """Continue `history` ``(p, ..., m, n)``, or zeros, adding `forcing` ``(h, ..., m, n)``."""
+        p, k = self.order, self.width
+        path = np.zeros((p + len(forcing), *forcing.shape[1:]))
+        path[p:] = forcing
+        if history is not None:
+            path[:p] = history
+        with np.errstate(over="ignore", invalid="ignore"):
+            if k <= _DENSE_PATHS:
+                flat = path.reshape(len(path), -1, k)
+                coefs = list(enumerate(self.dense().swapaxes(1, 2), start=1))
+                for t in range(p, len(path)):
+                    for lag, coef in coefs:
+                        flat[t] += flat[t - lag] @ coef
+            else:
+                for t in range(p, len(path)):
+                    for lag, A, B in self.pairs:
+                        path[t] += transform(A, path[t - lag], B)
+        if not np.isfinite(path[-1:]).all():
+            raise ValueError(
+                f"The path overflows within {len(forcing):,} steps, because the model is explosive "
+                f"(spectral radius {self.radius:.4g}). Use fewer steps, or fit with "
+                "enforce_stationarity=True."
+            )
+        return path[p:]
+
+    def propagate(self, impulses: Array, periods: int) -> Array:
+        """Return the responses ``(periods + 1, r, k)`` to flat `impulses` ``(r, k)``."""
+        forcing = np.zeros((periods + 1, len(impulses), *self.shape))
+        forcing[0] = impulses.reshape(forcing.shape[1:])
+        return self.run(forcing).reshape(periods + 1, *impulses.shape)
+
+    def companion(self) -> Array:
+        """Return the companion matrix ``(kp, kp)``."""
+        size = self.width * self.order
+        require_memory(
+            3 * size**2,
+            f"The companion matrix of order {size:,}",
+            "Use spectral_radius or is_stable()",
+        )
+        matrix = np.eye(size, k=-self.width)
+        if size:
+            matrix[: self.width] = np.hstack(list(self.dense()))
+        return matrix
+
+    def eigenvalues(self) -> Array:
+        """Return all the companion matrix's eigenvalues."""
+        if self.order == len(self.pairs) == 1:
+            return np.outer(np.linalg.eigvals(self.A[0]), np.linalg.eigvals(self.B[0])).ravel()
+        return np.linalg.eigvals(self.companion())
+
+    @cached_property
+    def radius(self) -> float:
+        """The largest modulus of an eigenvalue."""
+        size = self.width * self.order
+        if size > _DENSE_EIGENVALUES and not self.order == len(self.pairs) == 1:
+            operator = LinearOperator((size, size), matvec=self._advance, dtype=float)
+            guess = np.random.default_rng(0).standard_normal(size)
+            # Eigenvalues crowd at the rim, so ask for several, with a larger basis if need be.
+            for basis in (40, 160):
+                try:
+                    found = eigs(operator, 6, v0=guess, ncv=basis, tol=1e-9, maxiter=300)[0]
+                except ArpackError:
+                    continue
+                return float(np.abs(found).max())
+        return float(np.abs(self.eigenvalues()).max(initial=0.0))
+
+    def is_stable(self) -> bool:
+        """Say whether the radius is below one, by a bound on the norms where that settles it."""
+        if len(self.pairs) > 1 and "radius" not in self.__dict__:
+            norms = [np.linalg.norm(x, 2, axis=(1, 2)) for x in (self.A, self.B)]
+            if norms[0] @ norms[1] < 1:
+                return True
+        return self.radius < 1
+
+    def damped(self, factor: float) -> LagPolynomial:
+        """Return the polynomial whose eigenvalues are ours times `factor`."""
+        return LagPolynomial(
+            self.A, self.B * factor ** self.term_lags[:, None, None], self.term_lags
+        )
+
+    def _advance(self, state: Array) -> Array:
+        past = state.reshape(self.order, *self.shape)
+        now = sum(A @ past[lag - 1] @ B.T for lag, A, B in self.pairs)
+        return np.concatenate([np.ravel(now), past[:-1].ravel()])

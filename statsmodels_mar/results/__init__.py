@@ -1,0 +1,5 @@
+"""The results of a fit: thin and lazy, they label what the other layers compute."""
+
+from .matrix_ar import MatrixARResults
+
+__all__ = ["MatrixARResults"]

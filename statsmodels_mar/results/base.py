@@ -1,0 +1,41 @@
+"""What every group of the results' members stands on."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
+
+import pandas as pd
+
+from .._typing import Array
+from ..inference.fit import Fit
+from ..panel import Labels
+from ..report.parameters import Parameters
+
+if TYPE_CHECKING:
+    from ..model import MatrixAR
+
+Frame: TypeAlias = Array | pd.DataFrame
+Vector: TypeAlias = Array | pd.Series
+
+
+class ResultsBase:
+    """A fit, and the model that holds its labels."""
+
+    model: MatrixAR
+    _fit: Fit
+    k_ar: int
+    neqs: int
+
+    @property
+    def _labels(self) -> Labels:
+        return self.model._panel.labels
+
+    @cached_property
+    def _parameters(self) -> Parameters:
+        return Parameters(self._fit, self._labels)
+
+    def _square(self, matrix: Array, axis: str) -> Frame:
+        if not self._labels.labelled:
+            return matrix
+        return pd.DataFrame(matrix, getattr(self._labels, axis), getattr(self._labels, axis))

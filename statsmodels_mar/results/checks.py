@@ -1,0 +1,103 @@
+"""Tests of the residuals, of the model's form and of causality."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .._checks import choice, flag, fraction
+from ..diagnostics.causality import causality
+from ..diagnostics.mardia import MardiaTest, residual_normality
+from ..diagnostics.result import HypothesisTest
+from ..diagnostics.reversibility import reversibility
+from ..diagnostics.structure import kronecker
+from ..diagnostics.whiteness import whiteness
+from ..estimators.unrestricted import naming_series
+from ..panel.hypotheses import causality_sets
+from .base import ResultsBase
+
+if TYPE_CHECKING:
+    pass
+
+
+class DiagnosticMembers(ResultsBase):
+    """One group of the members of ``MatrixARResults``."""
+
+    def test_normality(self, signif: float = 0.05) -> MardiaTest:
+        """Test the residuals for multivariate normality with `mardia`.
+
+        With too many series for that, the residuals are whitened by their separable covariance
+        and their rows or columns pooled, and the result's notes say so.
+        """
+        return residual_normality(self._fit, fraction(signif, "signif"))
+
+    def test_whiteness(
+        self, nlags: int | None = None, signif: float = 0.05, adjusted: bool = False
+    ) -> HypothesisTest:
+        """Test the residuals for autocorrelation with the portmanteau statistic.
+
+        Parameters
+        ----------
+        nlags : int, optional
+            The lags tested, more than the model's. By default 10, or fewer on a short sample.
+        signif : float
+        adjusted : bool
+            Weight lag h by ``nobs / (nobs - h)``.
+
+        Notes
+        -----
+        The degrees of freedom are ``neqs² nlags`` less the free parameters of A and B. Where
+        the chi-squared law would be inaccurate, the p-value uses the statistic's finite-sample
+        moments. With more series than half the observations, the residuals are whitened by
+        their separable covariance.
+        """
+        return whiteness(self._fit, nlags, fraction(signif, "signif"), flag(adjusted, "adjusted"))
+
+    def test_kronecker(self, signif: float = 0.05) -> HypothesisTest:
+        """Test the model's form, with its ``rank`` or ``terms``, against an unrestricted VAR.
+
+        The statistic is the least Wald distance from the VAR's estimate to that form, so it does
+        not depend on `method`. It needs more than ``(p + 1) neqs`` observations.
+        """
+        with naming_series(lambda: self._labels.names):
+            return kronecker(self._fit, fraction(signif, "signif"))
+
+    def test_reversibility(self, nlags: int | None = None, signif: float = 0.05) -> HypothesisTest:
+        """Test whether the data's autocovariances are symmetric, as ``method="burg"`` assumes.
+
+        Parameters
+        ----------
+        nlags : int, optional
+            The lags tested. By default the model's.
+        signif : float
+        """
+        return reversibility(self._fit, nlags, fraction(signif, "signif"))
+
+    def test_causality(
+        self,
+        caused: Any,
+        causing: Any = None,
+        kind: str = "f",
+        signif: float = 0.05,
+        *,
+        by: str | None = None,
+    ) -> HypothesisTest:
+        """Test for Granger causality between series, whole rows or whole columns.
+
+        Parameters
+        ----------
+        caused, causing : label or list of labels
+            Row labels, column labels, or series as (row, column) pairs, names or flat
+            positions. By default `causing` is all the others.
+        kind : {"f", "wald"}
+        signif : float
+        by : {"series", "row", "column"}, optional
+            What the labels are. By default, whatever `caused` names.
+
+        Notes
+        -----
+        One series' effect on another is an entry of A times an entry of B, so it is zero if
+        either is. That null is rejected only if every way for it to hold is rejected.
+        """
+        sets = causality_sets(self._labels, caused, causing, by)
+        kind = choice(str(kind).lower(), "kind", ("f", "wald"))
+        return causality(self._fit, *sets, kind, fraction(signif, "signif"))

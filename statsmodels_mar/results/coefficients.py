@@ -1,0 +1,97 @@
+"""The coefficients, as factors and as a VAR."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from statsmodels.tsa.vector_ar.var_model import VARProcess
+
+from .._typing import Array
+from ..forecasting.simulation import as_var
+from ..process import implied
+from ..report.effects import effects, loadings
+from .base import ResultsBase
+
+if TYPE_CHECKING:
+    pass
+
+
+class CoefficientMembers(ResultsBase):
+    """One group of the members of ``MatrixARResults``."""
+
+    @property
+    def A(self) -> Array:
+        """The row factors ``(K, m, m)``, each of unit norm and positive trace."""
+        return self._fit.polynomial.A.copy()
+
+    @property
+    def B(self) -> Array:
+        """The column factors ``(K, n, n)``, which carry each term's size and sign."""
+        return self._fit.polynomial.B.copy()
+
+    @property
+    def term_lags(self) -> Array:
+        """The lag of each of the K pairs. A lag's terms are orthogonal, the largest first."""
+        return self._fit.polynomial.term_lags.copy()
+
+    @property
+    def row_effects(self) -> pd.DataFrame:
+        """`A` indexed by (lag, row), or (lag, term, row); its columns are the lagged rows."""
+        return effects(self._fit, self._labels, 0)
+
+    @property
+    def column_effects(self) -> pd.DataFrame:
+        """`B`, labelled as `row_effects`."""
+        return effects(self._fit, self._labels, 1)
+
+    @property
+    def row_loadings(self) -> pd.DataFrame:
+        """``A = response @ predictor.T``, with one orthonormal predictor for each unit of rank."""
+        return loadings(self._fit, self._labels, 0)
+
+    @property
+    def column_loadings(self) -> pd.DataFrame:
+        """The same as `row_loadings`, for B."""
+        return loadings(self._fit, self._labels, 1)
+
+    @property
+    def coefs(self) -> Array:
+        """The VAR coefficients ``(p, mn, mn)``: ``kron(A, B)``, summed over a lag's terms."""
+        return self._fit.polynomial.dense()
+
+    @property
+    def intercept(self) -> Array:
+        """The constant ``(m, n)``; zero for ``trend="n"``."""
+        return self._fit.intercept.copy()
+
+    @property
+    def coefs_exog(self) -> Array:
+        """The coefficients ``(mn, q)`` of the deterministic terms and then exog, as in VAR."""
+        return self._fit.fixed.reshape(-1, self.neqs).T.copy()
+
+    @property
+    def names(self) -> list[str]:
+        """The series' names, as ``row_column``."""
+        return list(self._labels.names)
+
+    @property
+    def roots(self) -> Array:
+        """The inverses of the companion eigenvalues, largest first; above 1 if stable.
+
+        The zero eigenvalues of a reduced-rank fit give roots that are huge or infinite.
+        """
+        return implied.roots(self._fit.polynomial)
+
+    @property
+    def spectral_radius(self) -> float:
+        """The largest modulus of a companion eigenvalue."""
+        return self._fit.polynomial.radius
+
+    def is_stable(self) -> bool:
+        """Say whether the fitted model is stationary, and so causal."""
+        return self._fit.polynomial.is_stable()
+
+    def to_var(self) -> VARProcess:
+        """Return the fitted model as a statsmodels ``VARProcess`` on the flat series."""
+        return as_var(self._fit, self.names)

@@ -1,0 +1,90 @@
+"""The parameters with their standard errors, and tests of restrictions on them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import stats
+from statsmodels.stats.contrast import ContrastResults
+
+from .._typing import Array
+from ..inference.sampling import critical_value
+from .base import Frame, ResultsBase, Vector
+
+if TYPE_CHECKING:
+    pass
+
+
+class EstimateMembers(ResultsBase):
+    """One group of the members of ``MatrixARResults``."""
+
+    @property
+    def params(self) -> Vector:
+        """The entries of A, of B, then the deterministic and exog coefficients, row by row.
+
+        For labelled data they are named like ``A1[USA,DEU]`` and ``const[USA,gdp]``. With one
+        row, A is exactly 1 and is left out.
+        """
+        return self._parameters.label(self._parameters.values)
+
+    @property
+    def bse(self) -> Vector:
+        """The asymptotic standard errors of `params`. They are withheld for a shrunk fit."""
+        return self._parameters.label(self._parameters.errors)
+
+    @property
+    def bse_A(self) -> Array:
+        """The standard errors of `A`, in its shape."""
+        return self._parameters.shaped_errors()[0]
+
+    @property
+    def bse_B(self) -> Array:
+        """The standard errors of `B`, in its shape."""
+        return self._parameters.shaped_errors()[1]
+
+    @property
+    def tvalues(self) -> Vector:
+        """`params` over `bse`."""
+        return self.params / self.bse
+
+    @property
+    def pvalues(self) -> Vector:
+        """The two-sided p-values of `tvalues`, under the normal law."""
+        return self._parameters.label(2 * stats.norm.sf(np.abs(np.asarray(self.tvalues))))
+
+    def conf_int(self, alpha: float = 0.05) -> Frame:
+        """Return the lower and upper bounds of level ``1 - alpha`` for each of `params`."""
+        values = self._parameters.values
+        margin = critical_value(alpha) * self._parameters.errors
+        bounds = np.column_stack([values - margin, values + margin])
+        return self._parameters.label(bounds, ["lower", "upper"])
+
+    def cov_params(self) -> Frame:
+        """Return the covariance of `params`, which A's fixed norm makes singular."""
+        return self._parameters.label(self._parameters.covariance())
+
+    def t_test(self, r_matrix: Any) -> ContrastResults:
+        """Test linear restrictions on `params`, one at a time.
+
+        Parameters
+        ----------
+        r_matrix : array_like, str or tuple
+            As in statsmodels: a matrix R, a pair (R, q), or text such as
+            ``"A1[USA,DEU] = 0"``.
+        """
+        return self._parameters.test("t_test", r_matrix)
+
+    def wald_test(self, r_matrix: Any, use_f: bool = False, scalar: bool = True) -> ContrastResults:
+        """Test linear restrictions on `params` jointly.
+
+        Parameters
+        ----------
+        r_matrix : array_like, str or tuple
+            As in `t_test`.
+        use_f : bool
+            Use the F law, not chi-squared.
+        scalar : bool
+            Return the statistic as a number, not an array.
+        """
+        return self._parameters.test("wald_test", r_matrix, use_f=use_f, scalar=scalar)

@@ -1,0 +1,62 @@
+"""Predictions and forecasts."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..forecasting import prediction
+from ..forecasting.prediction import Prediction
+from .base import Frame, ResultsBase
+
+if TYPE_CHECKING:
+    pass
+
+
+class ForecastMembers(ResultsBase):
+    """One group of the members of ``MatrixARResults``."""
+
+    def predict(
+        self, start: Any = None, end: Any = None, dynamic: Any = False, exog: Any = None
+    ) -> Frame:
+        """Predict a span of periods, in the sample or beyond it.
+
+        Parameters
+        ----------
+        start, end : label or int, optional
+            The first and last period. By default, those of `fittedvalues`.
+        dynamic : bool, int or label
+            Use predictions in place of the data from `start` on (True), from this many periods
+            after it, or from this period.
+        exog : array_like or DataFrame, optional
+            The values for the periods after the sample.
+        """
+        return self.get_prediction(start, end, dynamic, exog).predicted_mean
+
+    def get_prediction(
+        self, start: Any = None, end: Any = None, dynamic: Any = False, exog: Any = None
+    ) -> Prediction:
+        """Return `predict` together with its standard errors and intervals."""
+        return prediction.predict(self._fit, self._labels, start, end, dynamic, exog)
+
+    def forecast(self, steps: int = 1, exog: Any = None) -> Frame:
+        """Forecast the periods after the sample.
+
+        Parameters
+        ----------
+        steps : int
+        exog : array_like or DataFrame, optional
+            Needed if the model has exog: ``(steps, q)``, or a frame with those dates in it.
+        """
+        return self.get_forecast(steps, exog).predicted_mean
+
+    def get_forecast(self, steps: int = 1, exog: Any = None) -> Prediction:
+        """Return `forecast` together with its standard errors and intervals."""
+        return prediction.forecast(self._fit, self._labels, steps, exog)
+
+    def forecast_interval(
+        self, steps: int = 1, alpha: float = 0.05, exog: Any = None
+    ) -> tuple[Frame, Frame, Frame]:
+        """Return `forecast` and the lower and upper bounds of its ``1 - alpha`` interval."""
+        result = self.get_forecast(steps, exog)
+        lower, upper = map(result._wrap, result._bounds(alpha))
+        return result.predicted_mean, lower, upper

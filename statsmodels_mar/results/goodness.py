@@ -1,0 +1,88 @@
+"""Residuals, their covariance, the likelihood and the criteria."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ..inference.likelihood import without_log
+from .base import Frame, ResultsBase
+
+if TYPE_CHECKING:
+    pass
+
+
+class GoodnessMembers(ResultsBase):
+    """One group of the members of ``MatrixARResults``."""
+
+    @cached_property
+    def resid(self) -> Frame:
+        """The one-step errors, from period p + 1 on."""
+        return self._labels.wrap(self._fit.resid.copy(), self.k_ar)
+
+    @cached_property
+    def fittedvalues(self) -> Frame:
+        """The one-step predictions, from period p + 1 on."""
+        return self._labels.wrap(
+            self._fit.residuals.predicted(self.k_ar, self._fit.length), self.k_ar
+        )
+
+    @property
+    def n_params(self) -> float:
+        """The free parameters of the mean; for a shrunk fit, their effective number."""
+        return self._fit.n_params
+
+    @property
+    def df_resid(self) -> float:
+        """``nobs - n_params / neqs``."""
+        return self._fit.df_resid
+
+    @property
+    def covariance(self) -> str:
+        """The structure of `sigma_u`: "full" or "separable"."""
+        return self._fit.noise.structure
+
+    @property
+    def sigma_u(self) -> Frame:
+        """The error covariance ``(mn, mn)``, with divisor `df_resid`."""
+        return self._square(self._fit.dense_noise(unbiased=True), "series")
+
+    @property
+    def sigma_u_mle(self) -> Frame:
+        """The error covariance ``(mn, mn)``, with divisor `nobs`."""
+        return self._square(self._fit.dense_noise(unbiased=False), "series")
+
+    @property
+    def sigma_row(self) -> Frame:
+        """The row part ``(m, m)`` of the separable covariance, scaled to a mean diagonal of 1."""
+        return self._square(self._fit.estimation.separable_noise.row.copy(), "rows")
+
+    @property
+    def sigma_col(self) -> Frame:
+        """The column part ``(n, n)``. A separable `sigma_u_mle` is their Kronecker product."""
+        return self._square(self._fit.estimation.separable_noise.column.copy(), "columns")
+
+    @property
+    def llf(self) -> float:
+        """The Gaussian log-likelihood, given the first p periods."""
+        return self._fit.llf
+
+    @property
+    def aic(self) -> float:
+        """``logdet(sigma_u_mle) + 2 n_params / nobs``, on VAR's scale."""
+        return self._fit.criteria["aic"]
+
+    @property
+    def bic(self) -> float:
+        """As `aic`, with ``log(nobs)`` for the 2."""
+        return self._fit.criteria["bic"]
+
+    @property
+    def hqic(self) -> float:
+        """As `aic`, with ``2 log(log(nobs))`` for the 2."""
+        return self._fit.criteria["hqic"]
+
+    @property
+    def fpe(self) -> float:
+        """The final prediction error. With hundreds of series it can round to 0 or infinity."""
+        return without_log(self._fit.criteria)["fpe"]

@@ -1,0 +1,147 @@
+"""The results of a fit, put together from their groups of members, and their reuse."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .. import storage
+from .._checks import flag
+from ..forecasting.alignment import trend_offset
+from ..inference.fit import Fit
+from ..panel import Panel, read_like
+from .checks import DiagnosticMembers
+from .coefficients import CoefficientMembers
+from .estimates import EstimateMembers
+from .forecasts import ForecastMembers
+from .goodness import GoodnessMembers
+from .propagation import PropagationMembers
+from .reports import ReportMembers
+
+if TYPE_CHECKING:
+    from ..model import MatrixAR
+
+
+class MatrixARResults(
+    CoefficientMembers,
+    EstimateMembers,
+    GoodnessMembers,
+    ForecastMembers,
+    DiagnosticMembers,
+    PropagationMembers,
+    ReportMembers,
+):
+    """A fitted matrix autoregression, from `MatrixAR.fit`.
+
+    Only the coefficients are computed by the fit; all else is computed when first asked for.
+    Values over time are ``(T, m, n)`` arrays if the data were an array, and frames if they
+    were labelled. Whatever is indexed by series is in row-major order.
+
+    Attributes
+    ----------
+    model : MatrixAR
+    method, trend : str
+    k_ar : int
+        The lag order.
+    neqs : int
+        The number of series, m n.
+    nobs : int
+        The number of periods less the lag order.
+    converged : bool
+    n_iter : int
+        The solver's iterations on the start that won.
+    stabilized : bool
+        Whether an explosive estimate was pulled inside the unit circle.
+    shrinkage : float
+        The strength used, which ``shrinkage="auto"`` chose.
+    """
+
+    def __init__(self, model: MatrixAR, fit: Fit) -> None:
+        self.model, self._fit = model, fit
+        self.method, self.trend = fit.spec.method, fit.spec.trend
+        self.k_ar, self.neqs, self.nobs = fit.order, fit.width, fit.nobs
+        self.converged, self.n_iter = fit.report.converged, fit.report.n_iter
+        self.stabilized, self.shrinkage = fit.report.raw_radius is not None, fit.report.shrinkage
+
+    def __repr__(self) -> str:
+        m, n = self._fit.shape
+        return f"<MatrixARResults: MAR({self.k_ar}), {m} x {n}, {self.method}, nobs={self.nobs}>"
+
+    def append(self, endog: Any, exog: Any = None, refit: bool = False) -> MatrixARResults:
+        """Return results for the sample extended by new periods.
+
+        Parameters
+        ----------
+        endog, exog
+            The periods that follow the sample, with the same labels, in any form. A long frame
+            can be passed as it is if the model was built from one, and otherwise as the model
+            that ``MatrixAR.from_long`` makes of it.
+        refit : bool
+            Estimate again with the same options. Otherwise the coefficients, `sigma_u` and the
+            standard errors stay as they are.
+        """
+        self._fit.require_data()
+        return self._reuse(
+            self.model._panel.append(*self._new_data(endog, exog)), refit, self._fit.offset
+        )
+
+    def apply(self, endog: Any, exog: Any = None, refit: bool = False) -> MatrixARResults:
+        """Return results for other data with the same labels; see `append`.
+
+        A trend keeps its clock if the dates, or periods that both samples share, place the
+        data on it. Otherwise it starts again from their first period, with a warning.
+        """
+        panel = read_like(self._labels, *self._new_data(endog, exog))
+        offset = 0 if flag(refit, "refit") else trend_offset(self._fit, self._labels, panel)
+        return self._reuse(panel, refit, offset)
+
+    def save(self, fname: storage.File, remove_data: bool = False) -> None:
+        """Save to a file of JSON and plain arrays, which every later release can `load`.
+
+        Parameters
+        ----------
+        fname : path or binary file
+            An existing file is replaced only once the new one is complete.
+        remove_data : bool
+            Leave out of the file what `remove_data` discards. These results keep their data.
+        """
+        fit = self._fit.without_data() if flag(remove_data, "remove_data") else self._fit
+        storage.write(fname, (fit, self._labels, self.model._panel.notes))
+
+    @classmethod
+    def load(cls, fname: storage.File) -> MatrixARResults:
+        """Open results written by `save`, from a path or a binary file. No code in it is run."""
+        # The model module imports this one.
+        from ..model import MatrixAR
+
+        fit, labels, notes = storage.read(fname)
+        panel = Panel(fit.kept, fit.exog, labels, notes)
+        return cls(MatrixAR._from_panel(panel, fit.has_data), fit)
+
+    def remove_data(self) -> None:
+        """Discard the data but for the last p periods, to make these results small.
+
+        Forecasts, criteria, standard errors and dynamics keep working; residuals and their
+        tests do not. The model that was fitted keeps its own data.
+        """
+        self._fit = self._fit.without_data()
+        panel = Panel(self._fit.kept, None, self._labels, self.model._panel.notes)
+        self.model = self.model._from_panel(panel, has_data=False)
+        for name in ("resid", "fittedvalues", "_parameters"):
+            self.__dict__.pop(name, None)
+
+    def _new_data(self, endog: Any, exog: Any) -> tuple[Any, Any]:
+        if not isinstance(endog, type(self.model)):
+            return endog, exog
+        panel = endog._data
+        if exog is None and panel.exog is not None:
+            exog = pd.DataFrame(panel.exog, columns=panel.labels.exog_names)
+        return panel.to_frame() if panel.labels.labelled else panel.values, exog
+
+    def _reuse(self, panel: Panel, refit: bool, offset: int) -> MatrixARResults:
+        model = self.model._from_panel(panel)
+        if flag(refit, "refit"):
+            panel.check_series()
+            return model._fit(self._fit.spec, stacklevel=4)
+        return type(self)(model, self._fit.applied(panel.values, panel.exog, offset))

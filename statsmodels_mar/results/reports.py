@@ -1,0 +1,110 @@
+"""The summary, the comparison with VAR, and plots."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from statsmodels.iolib.summary import Summary
+
+from .._checks import flag, whole
+from ..report import plots
+from ..report.summary import summarize
+from ..selection.comparison import compare_var
+from .base import ResultsBase
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class ReportMembers(ResultsBase):
+    """One group of the members of ``MatrixARResults``."""
+
+    def summary(self, alpha: float = 0.05, *, max_labels: int | None = 12) -> Summary:
+        """Summarise the fit: the model, A and B, the diagnostics, and notes.
+
+        Parameters
+        ----------
+        alpha : float
+            The level at which coefficients are starred.
+        max_labels : int or None
+            The most rows, and columns, to show. None shows all.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            Print it, or call ``as_html``, ``as_latex`` or ``as_csv``.
+        """
+        most = None if max_labels is None else whole(max_labels, "max_labels")
+        return summarize(self._fit, self._labels, self.model._panel.notes, alpha, most)
+
+    def compare_var(self) -> pd.DataFrame:
+        """Set this fit beside statsmodels' VAR of the same sample, order, trend and exog.
+
+        Returns
+        -------
+        DataFrame
+            Columns "MAR" and "VAR". Both are scored under one covariance structure, the full
+            one where it exists. A "note" line says why if the VAR cannot be fitted.
+        """
+        return compare_var(self._fit)
+
+    def plot_coefs(self, alpha: float = 0.05, *, rows: Any = None, columns: Any = None) -> Figure:
+        """Plot A and B as heat maps, starring what is significant at level `alpha`.
+
+        `rows` and `columns` choose the labels to show.
+        """
+        return plots.plot_coefs(self._fit, self._labels, alpha, rows, columns)
+
+    def plot_forecast(
+        self,
+        steps: int = 8,
+        alpha: float = 0.05,
+        exog: Any = None,
+        *,
+        history: int | None = None,
+        rows: Any = None,
+        columns: Any = None,
+    ) -> Figure:
+        """Plot `forecast_interval` as a grid of rows by columns.
+
+        Parameters
+        ----------
+        steps, alpha, exog
+            As in `forecast_interval`.
+        history : int, optional
+            The periods of data to show before the forecasts.
+        rows, columns : optional
+            The labels to show.
+        """
+        return plots.plot_forecast(
+            self._fit, self._labels, steps, alpha, exog, history, rows, columns
+        )
+
+    def plot_diagnostics(self) -> Figure:
+        """Plot the residuals' Mahalanobis distances, Q-Q plot, histogram and correlations."""
+        return plots.plot_diagnostics(self._fit, self._labels)
+
+    def plot_acorr(
+        self,
+        nlags: int = 10,
+        resid: bool = True,
+        *,
+        alpha: float = 0.05,
+        rows: Any = None,
+        columns: Any = None,
+    ) -> Figure:
+        """Plot each series' autocorrelations as a grid of rows by columns.
+
+        Parameters
+        ----------
+        nlags : int
+        resid : bool
+            Those of the residuals, or else of the data.
+        alpha : float
+            One minus the level of the bounds for white noise.
+        rows, columns : optional
+            The labels to show.
+        """
+        resid = flag(resid, "resid")
+        return plots.plot_acorr(self._fit, self._labels, nlags, resid, alpha, rows, columns)

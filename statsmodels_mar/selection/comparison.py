@@ -1,0 +1,212 @@
+"""Fitted models side by side."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.tools.sm_exceptions import ValueWarning
+from statsmodels.tsa.vector_ar.var_model import VAR, VARResults
+
+from .._limits import affordable
+from .._typing import Array
+from ..diagnostics.structure import kronecker
+from ..estimators.sample import TRENDS
+from ..estimators.unrestricted import vector_ols
+from ..inference.fit import Fit
+from ..inference.likelihood import criteria, log_likelihood
+from ..linalg.covariance import DEPENDENT, Covariance, fit_separable
+from ..linalg.gram import independence
+
+
+def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
+    """Put fitted models in one table.
+
+    Parameters
+    ----------
+    *results : MatrixARResults, statsmodels VARResults, or results of `fit_var`
+    names : sequence of str, optional
+        A name for each. By default the model, its order and its method.
+
+    Returns
+    -------
+    DataFrame
+        One line for each model, in the order given. Likelihoods and criteria can be ranked
+        only within a ``group``, whose models share their sample and covariance structure.
+
+    Warns
+    -----
+    ValueWarning
+        If there is more than one group.
+    """
+    if not results:
+        raise ValueError("compare() needs at least one fitted model.")
+    lines, samples = zip(*map(_describe, results), strict=True)
+    defaults = pd.Series([line.pop("name") for line in lines])
+    if names is None:
+        names = [
+            name if count == 0 else f"{name} #{count + 1}"
+            for name, count in zip(defaults, defaults.groupby(defaults).cumcount(), strict=True)
+        ]
+    elif isinstance(names, str) or not len(set(names)) == len(names) == len(results):
+        raise ValueError(f"names must be {len(results)} different names, one for each model.")
+    table = pd.DataFrame(lines, index=pd.Index(names, name="model"))
+    same = [next(j for j, y in enumerate(samples) if _same(x, y)) for x in samples]
+    table["group"] = table.groupby([np.array(same), "covariance"], sort=False).ngroup() + 1
+    if table["group"].max() > 1:
+        causes = []
+        if any(same):
+            causes.append("samples (for different lag orders, use select_order)")
+        if table["covariance"].nunique() > 1:
+            causes.append("covariance structures (fit with one covariance=, or use compare_var)")
+        warnings.warn(
+            f"These models have different {' and '.join(causes)}, so their likelihoods and "
+            'criteria are comparable only within the column "group".',
+            ValueWarning,
+            stacklevel=2,
+        )
+    return table
+
+
+def compare_var(fit: Fit) -> pd.DataFrame:
+    """Return a fit beside statsmodels' VAR; see ``MatrixARResults.compare_var``."""
+    count = fit.width * (fit.width * fit.order + len(fit.fixed))
+    ours = _scores(fit.resid, fit.n_params, fit.logdet, fit.noise.description)
+    theirs: dict[str, Any] = {"n_params": count}
+    obstacle = _var_obstacle(fit)
+    if obstacle:
+        theirs["note"] = f"not fitted: {obstacle}"
+    else:
+        resid = _var_residuals(fit)
+        logdets, structure = _common_logdets([fit.resid, resid])
+        ours = _scores(fit.resid, fit.n_params, logdets[0], structure)
+        theirs = _scores(resid, count, logdets[1], structure)
+        if fit.origin is not None:
+            ours["note"] = "estimated on other data"
+        elif structure != fit.noise.description:
+            ours["note"] = f"rescored from {fit.noise.structure}, to suit VAR"
+        # AIC's penalty stops covering the overfit well before the VAR runs out of observations.
+        if 2 * (count / fit.width + fit.width) > fit.nobs:
+            theirs["note"] = "overfitted: trust bic only"
+        ours |= _kronecker_lines(fit)
+    first = {"k_ar": fit.order, "trend": fit.spec.trend, "nobs": fit.nobs}
+    columns = {
+        "MAR": {"method": fit.spec.method} | first | ours,
+        "VAR": {"method": "ols"} | first | theirs,
+    }
+    index = sorted(dict.fromkeys([*columns["MAR"], *columns["VAR"]]), key=lambda x: x == "note")
+    cells = {name: [column.get(key, "") for key in index] for name, column in columns.items()}
+    return pd.DataFrame(cells, index=index, dtype=object)
+
+
+def _var_residuals(fit: Fit) -> Array:
+    """Fit statsmodels' VAR to standardized data, as it loses accuracy on large numbers."""
+
+    def standardized(x: Array) -> tuple[Array, Array]:
+        x = x - x.mean(axis=0) if TRENDS[fit.spec.trend] else x
+        scale = np.abs(x).max(axis=0)
+        return x / np.where(scale > 0, scale, 1.0), scale
+
+    flat, scale = standardized(np.asarray(fit.values, dtype=float).reshape(fit.length, -1))
+    exog = None if fit.exog is None else standardized(fit.exog)[0]
+    resid = VAR(flat, exog).fit(fit.order, trend=fit.spec.trend).resid
+    return (resid * scale).reshape(-1, *fit.shape)
+
+
+def _var_obstacle(fit: Fit) -> str | None:
+    k, p = fit.width, fit.order
+    regressors = k * p + len(fit.fixed)
+    if k == 1 or not regressors:
+        return "needs two series and a regressor"
+    if fit.nobs <= regressors:
+        return f"needs {regressors + 1:,} observations, has {fit.nobs:,}"
+    if not affordable(3 * fit.nobs * (regressors + k) + 3 * (regressors + k) ** 2):
+        return "above the memory limit"
+    try:
+        if p:
+            vector_ols(fit.residuals.sample(), p)
+    except ValueError:
+        return "the series are collinear"
+    return None
+
+
+def _kronecker_lines(fit: Fit) -> dict[str, Any]:
+    try:
+        test = kronecker(fit, 0.05)
+    except ValueError:
+        return {"kronecker_pvalue": "unavailable: see test_kronecker()"}
+    lines = {
+        "kronecker_statistic": test.test_statistic,
+        "kronecker_df": test.df,
+        "kronecker_pvalue": test.pvalue,
+    }
+    return lines if test.reliable else lines | {"kronecker_note": "unreliable on this sample"}
+
+
+def _full_logdet(resid: Array) -> float | None:
+    flat = resid.reshape(len(resid), -1)
+    covariance = flat.T @ flat / len(flat)
+    return Covariance(covariance).logdet() if independence(covariance).min() > DEPENDENT else None
+
+
+def _common_logdets(residuals: list[Array]) -> tuple[list[float], str]:
+    full = [logdet for logdet in map(_full_logdet, residuals) if logdet is not None]
+    if len(full) == len(residuals):
+        return full, "full"
+    rows, columns = np.any([fit_separable(resid)[1] for resid in residuals], axis=0).tolist()
+    logdets = [fit_separable(resid, (rows, columns))[0].logdet() for resid in residuals]
+    return logdets, "separable" + ", diagonal" * (rows or columns)
+
+
+def _scores(resid: Array, n_params: float, logdet: float | None, structure: str) -> dict[str, Any]:
+    nobs, k = len(resid), resid[0].size
+    scores: dict[str, Any] = {"n_params": n_params, "covariance": structure}
+    if logdet is not None:
+        scores["llf"] = log_likelihood(logdet, nobs, k)
+        scores |= criteria(logdet, n_params, nobs, k)
+        # With many series the error itself is too small or large to print.
+        scores["log_fpe"] = scores.pop("fpe")
+    return scores | {"rmse": float(np.sqrt((resid**2).mean())), "mae": float(np.abs(resid).mean())}
+
+
+def _describe(result: Any) -> tuple[dict[str, Any], Array]:
+    """Return a model's line, and the periods that it explains."""
+    fit, var = getattr(result, "_fit", None), getattr(result, "_results", result)
+    if isinstance(fit, Fit) and hasattr(result, "A"):
+        name, sample = _name(fit), fit.values[fit.order :]
+        scores = _scores(fit.resid, fit.n_params, fit.logdet, fit.noise.description)
+    elif isinstance(fit, Fit) and hasattr(result, "coefs"):
+        name, sample = f"VAR({fit.order}) {result.method}", fit.values[fit.order :]
+        scores = _var_scores(fit.resid, int(fit.n_params))
+    elif isinstance(var, VARResults):
+        name, sample = f"VAR({var.k_ar})", np.asarray(var.endog)[var.k_ar :]
+        scores = _var_scores(np.asarray(var.resid), np.size(var.params))
+    else:
+        raise ValueError(
+            f"compare() takes results of MatrixAR.fit, fit_var and statsmodels' VAR.fit, not "
+            f"{type(result).__name__}. Pass each as its own argument."
+        )
+    return {"name": name, "nobs": len(sample)} | scores, np.sort(sample.reshape(len(sample), -1))
+
+
+def _name(fit: Fit) -> str:
+    spec = fit.spec
+    options = {
+        "rank": spec.rank,
+        "terms": spec.terms > 1 and spec.terms,
+        "shrinkage": fit.report.shrinkage,
+    }
+    used = "".join(f", {name}={value}" for name, value in options.items() if value)
+    return f"MAR({fit.order}) {spec.method}{used}"
+
+
+def _var_scores(resid: Array, n_params: int) -> dict[str, Any]:
+    logdet = _full_logdet(resid)
+    return _scores(resid, n_params, logdet, "singular" if logdet is None else "full")
+
+
+def _same(first: Array, second: Array) -> bool:
+    return first.shape == second.shape and np.allclose(first, second, rtol=1e-12, atol=0)

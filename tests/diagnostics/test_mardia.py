@@ -1,0 +1,75 @@
+"""Mardia's test."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import REFERENCE, SERIES, close, covariance, draw, factors, flat
+
+from statsmodels_mar import MatrixAR, mardia
+from statsmodels_mar.diagnostics.mardia import null_moments
+
+
+def literal_mardia(x):
+    x = x - x.mean(axis=-2, keepdims=True)
+    products = x.shape[-2] * x @ np.linalg.solve(x.swapaxes(-1, -2) @ x, x.swapaxes(-1, -2))
+    return (products**3).mean(axis=(-1, -2)), (products.diagonal(axis1=-2, axis2=-1) ** 2).mean(
+        axis=-1
+    )
+
+
+def test_mardia_reference():
+    test, wanted = mardia(flat(SERIES)), REFERENCE["mardia_of_data"]
+    close(test.skewness, wanted["b1"])
+    close(test.kurtosis, wanted["b2"])
+
+
+@pytest.mark.parametrize("shape", [(50, 1), (700, 3), (600, 40), (12, 10)])
+def test_mardia_is_the_formula_and_affine_invariant(shape):
+    x = np.random.default_rng(0).exponential(size=shape)
+    test = mardia(1e6 + x @ covariance(shape[1]))
+    np.testing.assert_allclose([test.skewness, test.kurtosis], literal_mardia(x), rtol=1e-6)
+
+
+@pytest.mark.parametrize(("length", "k"), [(8, 1), (10, 3), (14, 9)])
+def test_exact_null_moments_match_simulation(length, k):
+    skewness, kurtosis = literal_mardia(
+        np.random.default_rng(0).standard_normal((100_000, length, k))
+    )
+    wanted = null_moments(length, k)
+    np.testing.assert_allclose([skewness.mean(), skewness.var()], wanted[0], rtol=0.03)
+    np.testing.assert_allclose([kurtosis.mean(), kurtosis.var()], wanted[1][:2], rtol=0.03)
+    assert stats.moment(kurtosis, 3) == pytest.approx(wanted[1][2], rel=0.1)
+
+
+def test_mardia_tells_the_departures_apart():
+    rng = np.random.default_rng(0)
+    assert mardia(rng.standard_normal((300, 25))).conclusion == "fail to reject"
+    light = mardia(rng.uniform(size=(500, 4)))
+    assert light.kurt_pvalue < 1e-6 < 0.05 < light.skew_pvalue
+    assert mardia(rng.gamma(10, size=(500, 4))).skew_pvalue < 1e-6
+    assert mardia(rng.standard_t(5, (300, 25))).pvalue < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("x", "words"),
+    [
+        (np.ones((5, 4)), "at least 6"),
+        (SERIES, "reshape"),
+        (flat(SERIES)[:, [0, 1, 0]], "Column 2"),
+        ([[1.0], [np.nan], [2.0], [3.0]], "row 1"),
+        ([["a"]] * 5, "real numbers"),
+    ],
+)
+def test_mardia_refuses(x, words):
+    with pytest.raises(ValueError, match=words):
+        mardia(x)
+
+
+def test_normality_of_residuals_pools_when_wide():
+    results = MatrixAR(SERIES).fit(2)
+    assert results.test_normality() == mardia(flat(results.resid))
+    normal = MatrixAR(draw(factors(6, 9), 40)).fit(1).test_normality()
+    assert (normal.nobs, normal.dimension, normal.conclusion) == (39 * 9, 6, "fail to reject")
+    assert "columns are pooled" in normal.notes[0]
+    heavy = np.random.default_rng(0).standard_t(4, (40, 6, 9))
+    assert MatrixAR(heavy).fit(1).test_normality().pvalue < 1e-4

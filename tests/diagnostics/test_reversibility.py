@@ -1,0 +1,29 @@
+"""The test of time reversibility."""
+
+import numpy as np
+import pytest
+from support import draw, factors, flat
+
+from statsmodels_mar import MatrixAR
+
+
+@pytest.mark.parametrize(("shape", "length"), [((2, 2), 41), ((6, 5), 40)])
+def test_reversibility_matches_sign_flipping(shape, length):
+    x = draw(factors(*shape, 0.5, symmetric=True), length)
+    centred = flat(x - x.mean(axis=0))
+    white = np.linalg.qr(centred)[0] if shape == (2, 2) else centred / centred.std(axis=0)
+
+    def asymmetry(y):
+        product = y.T @ np.roll(y, 1, axis=0)
+        return ((product - product.T) ** 2).sum()
+
+    spectrum, rng = np.fft.rfft(white, axis=0), np.random.default_rng(0)
+    flips = (
+        spectrum.real + 1j * spectrum.imag * rng.choice([-1, 1], (len(spectrum), 1))
+        for _ in range(4000)
+    )
+    null = np.array([asymmetry(np.fft.irfft(flip, length, axis=0)) for flip in flips])
+    test = MatrixAR(x).fit(1).test_reversibility()
+    assert test.df == pytest.approx(2 * null.mean() ** 2 / null.var(), rel=0.1)
+    assert test.pvalue == pytest.approx((null >= asymmetry(white)).mean(), abs=0.05)
+    assert "Not reliable" in test.notes[0]

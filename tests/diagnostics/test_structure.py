@@ -1,0 +1,41 @@
+"""The test of the Kronecker structure."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.optimize import least_squares
+from statsmodels.tsa.api import VAR
+from support import SERIES, close, draw, factors, flat
+
+from statsmodels_mar import MatrixAR
+
+
+def test_kronecker_allows_for_the_bias_of_a_persistent_var():
+    x = draw((np.eye(5), 0.9 * np.eye(5)), 700)
+    test = MatrixAR(x).fit(1).test_kronecker()
+    assert stats.chi2.sf(test.test_statistic, test.df) < 0.01 < test.pvalue
+    assert test.reliable and "seeded simulation" in test.notes[0]
+    assert MatrixAR(1000 * x).fit(1).test_kronecker().pvalue == pytest.approx(test.pvalue)
+    assert not MatrixAR(x[:150]).fit(1).test_kronecker().reliable
+
+
+def test_kronecker_statistic_is_the_least_wald_distance():
+    results, var = MatrixAR(SERIES).fit(2, "proj"), VAR(flat(SERIES)).fit(2)
+    root = np.linalg.cholesky(np.linalg.inv(var.cov_params()[12:, 12:])).T
+
+    def gaps(theta):
+        pairs = zip(theta[:18].reshape(2, 3, 3), theta[18:].reshape(2, 4, 4), strict=True)
+        return root @ (np.vstack([np.kron(A, B).T for A, B in pairs]) - var.params[1:]).ravel()
+
+    test = results.test_kronecker()
+    close(test.test_statistic, 2 * least_squares(gaps, results.params[:50]).cost, 1e-4)
+    assert (test.df, test.conclusion, test.reliable) == (2 * (144 - 24), "fail to reject", True)
+
+
+def test_kronecker_rejects_a_general_var_and_knows_its_limits():
+    x = draw(factors(6, 1), 500).reshape(-1, 3, 2)
+    assert MatrixAR(x).fit(1).test_kronecker().pvalue < 1e-6
+    assert MatrixAR(x).fit(1, terms=4).test_kronecker().pvalue == 1
+    assert "Not reliable" in str(MatrixAR(x[:20]).fit(1).test_kronecker().summary())
+    with pytest.raises(ValueError, match="at least 18 periods"):
+        MatrixAR(x[:15]).fit(1).test_kronecker()

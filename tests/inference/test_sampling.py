@@ -1,0 +1,75 @@
+"""Standard errors and tests of the parameters."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import REFERENCE, SERIES, close, draw, flat, frame, kron_sum
+
+from statsmodels_mar import MatrixAR
+
+
+def test_reference_standard_errors():
+    results = MatrixAR(SERIES).fit(1, trend="n")
+    np.testing.assert_allclose(results.bse_A, REFERENCE["lse_p1"]["se_A"], rtol=0.05)
+    np.testing.assert_allclose(results.bse_B, REFERENCE["lse_p1"]["se_B"], rtol=0.05)
+
+
+@pytest.mark.parametrize("method", ["lse", "mle", "yw", "nuttall-strand", "proj"])
+def test_covariance_is_the_literal_sandwich(method):
+    results = MatrixAR(SERIES).fit(2, method, trend="n")
+
+    def coefficients(theta):
+        A, B = theta[:18].reshape(2, 3, 3), theta[18:].reshape(2, 4, 4)
+        return np.hstack(list(kron_sum(A, B, 2))).ravel()
+
+    theta = results.params
+    jacobian = np.array([coefficients(theta + step) - coefficients(theta) for step in np.eye(50)]).T
+    lagged, errors = np.hstack([flat(SERIES)[1:-1], flat(SERIES)[:-2]]), flat(results.resid)
+    moments = lagged.T @ lagged
+    variance = np.kron(errors.T @ errors / results.df_resid, np.linalg.inv(moments))
+    left = np.linalg.inv(results.sigma_u) if method == "mle" else np.eye(12)
+    weight = np.kron(left, {"yw": moments @ moments, "proj": np.eye(24)}.get(method, moments))
+    weight /= weight.max()
+    norms = np.array([np.where(np.arange(50) // 9 == i, theta, 0) for i in (0, 1)])
+    influence = np.linalg.solve(
+        jacobian.T @ weight @ jacobian + norms.T @ norms, jacobian.T @ weight
+    )
+    close(results.cov_params(), influence @ variance @ influence.T, 1e-6)
+
+
+@pytest.mark.parametrize("lags", [1, 2])
+def test_burg_errors_match_the_textbook_for_one_series(lags):
+    pairs = [(np.eye(1), np.eye(1) * value) for value in (0.5, 0.3)[:lags]]
+    results = MatrixAR(draw(pairs, 6000)).fit(lags, "burg")
+    last = pairs[-1][1].item()
+    np.testing.assert_allclose(results.bse_B.ravel(), ((1 - last**2) / 6000) ** 0.5, rtol=0.15)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"rank": (2, 2)}, {"terms": 2}, {"method": "burg"}, {"standardize": True}]
+)
+def test_covariance_has_one_direction_for_each_free_parameter(options):
+    results = MatrixAR(SERIES).fit(1, **options)
+    covariance = results.cov_params()
+    assert np.linalg.matrix_rank(covariance, 1e-10 * covariance.max()) == results.n_params
+    assert np.abs(results.A[0].ravel() @ covariance[:9]).max() < 1e-12
+    close(results.bse, np.sqrt(covariance.diagonal()))
+
+
+def test_labelled_parameters_and_their_tests():
+    results = MatrixAR(frame(SERIES)).fit(2)
+    name, other = "A2[US,FR]", "B1[fx,gdp]"
+    assert results.params[name] == results.A[1, 0, 2] == results.row_effects.loc[(2, "US"), "FR"]
+    assert results.bse[other] == results.bse_B[0, 3, 0]
+    assert results.params["const[DE,rate]"] == results.intercept[1, 2]
+    close(
+        results.conf_int(0.1).loc[name],
+        stats.norm.interval(0.9, results.params[name], results.bse[name]),
+    )
+    close(np.ravel(results.t_test(f"{name} = 0").pvalue), [results.pvalues[name]])
+    gap = results.params[[name, other]] - [0.1, 0]
+    wanted = gap @ np.linalg.solve(results.cov_params().loc[gap.index, gap.index], gap)
+    close(results.wald_test(f"{name} = 0.1, {other} = 0").statistic, wanted)
+    close(results.wald_test(np.eye(62)[[3]], use_f=True).statistic, results.tvalues.iloc[3] ** 2)
+    with pytest.raises(ValueError, match="could not be read"):
+        results.t_test("A9[US,FR] = 0")

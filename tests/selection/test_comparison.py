@@ -1,0 +1,55 @@
+"""Fits beside each other and beside VAR."""
+
+import numpy as np
+import pytest
+from statsmodels.tools.sm_exceptions import ValueWarning
+from statsmodels.tsa.api import VAR
+from support import SERIES, close, flat, frame
+
+from statsmodels_mar import MatrixAR, compare, datasets, fit_var
+
+
+def test_compare_var_reports_both_fits():
+    model = MatrixAR(frame(SERIES))
+    results, var = model.fit(2, trend="ct"), VAR(model.to_frame()).fit(2, trend="ct")
+    table = results.compare_var()
+    for name in ("llf", "aic", "bic", "hqic", "nobs"):
+        close(table.loc[name].astype(float), [getattr(results, name), getattr(var, name)])
+    assert table.loc["n_params"].tolist() == [72, 312]
+    assert table.loc["kronecker_pvalue", "MAR"] == results.test_kronecker().pvalue
+    assert results.names == list(var.names)
+    assert model.fit(2, "mle").compare_var().loc["covariance"].tolist() == ["full", "full"]
+
+
+def test_compare_var_says_why_there_is_no_var():
+    table = MatrixAR(datasets.load_grunfeld()).fit(1).compare_var()
+    assert "needs 35 observations, has 19" in str(table)
+
+
+def test_compare_var_is_accurate_in_large_units_and_names_an_overfit():
+    small, large = (MatrixAR(x).fit(1).compare_var() for x in (SERIES, 1e13 * (SERIES + 100)))
+    close(large.loc["rmse"].astype(float), 1e13 * small.loc["rmse"].astype(float), 1e-6)
+    assert "overfitted" not in str(small)
+    assert "overfitted" in MatrixAR(SERIES[:40]).fit(1).compare_var().loc["note", "VAR"]
+
+
+def test_compare_names_options_and_takes_fit_var():
+    model, var = MatrixAR(SERIES), fit_var(SERIES, 1, "burg")
+    table = compare(model.fit(1, terms=2), model.fit(1, rank=(2, 2)), var)
+    assert list(table.index) == ["MAR(1) lse, terms=2", "MAR(1) lse, rank=(2, 2)", "VAR(1) burg"]
+    close(table["rmse"].iloc[2], np.sqrt((var.resid**2).mean()))
+    assert table["n_params"].iloc[2] == 12 * 13
+
+
+def test_compare_groups_what_can_be_ranked():
+    model, var = MatrixAR(SERIES), VAR(flat(SERIES)).fit(1)
+    table = compare(model.fit(1), model.fit(1), var)
+    assert list(table.index) == ["MAR(1) lse", "MAR(1) lse #2", "VAR(1)"]
+    close(table["bic"], [model.fit(1).bic] * 2 + [var.bic])
+    with pytest.warns(ValueWarning, match="samples.*covariance structures"):
+        table = compare(model.fit(1), model.fit(2), model.fit(1, "mle"), var, names=list("abcd"))
+    assert table["group"].tolist() == [1, 2, 3, 1]
+    with pytest.warns(ValueWarning, match="samples"):
+        compare(model.fit(1), MatrixAR(2 * SERIES).fit(1))
+    with pytest.raises(ValueError, match="not list"):
+        compare([var])
