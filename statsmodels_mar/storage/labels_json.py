@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from dateutil import relativedelta
 from dateutil import tz as dateutil_tz
 
 from ..panel import Labels
@@ -104,8 +105,14 @@ def load_timeline(data: Json) -> Timeline:
         index = _in_zone(dates, data["zone"])
     else:
         raise ValueError(f"unknown kind of time {kind!r}")
+    if not len(index) or not _goes_forward(step):
+        raise ValueError("time does not run forward")
     index.name = _load(data["name"])
     return Timeline(index, step)
+
+
+def _goes_forward(step: Any) -> bool:
+    return step.n > 0 if isinstance(step, pd.offsets.BaseOffset) else step > 0 * step
 
 
 def _dump(value: Any) -> Any:
@@ -133,6 +140,8 @@ def _dump(value: Any) -> Any:
         return {"period": [value.ordinal, _dump(value.freq)]}
     if isinstance(value, pd.Interval):
         return {"interval": [_dump(value.left), _dump(value.right), value.closed]}
+    if isinstance(value, relativedelta.weekday):
+        return {"weekday": [value.weekday, value.n]}
     if isinstance(value, pd.offsets.BaseOffset) and hasattr(pd.offsets, type(value).__name__):
         return {"offset": _dump_offset(value)}
     raise ValueError(
@@ -149,7 +158,7 @@ def _load(data: Any) -> Any:
 
 
 def _dump_offset(offset: pd.DateOffset) -> Json:
-    # A calendar object only repeats the weekmask and the holidays.
+    # A timeline's step is spelled out, so its calendar only repeats the weekmask and the holidays.
     options = {key: value for key, value in offset.kwds.items() if key != "calendar"}
     if isinstance(options.get("weekmask"), np.ndarray):
         options["weekmask"] = options["weekmask"].tolist()
@@ -212,5 +221,6 @@ _LOADERS: dict[str, Any] = {
     "duration": lambda content: pd.Timedelta(np.timedelta64(*content)),
     "period": lambda content: pd.Period(ordinal=content[0], freq=_load(content[1])),
     "interval": lambda content: pd.Interval(_load(content[0]), _load(content[1]), content[2]),
+    "weekday": lambda content: relativedelta.weekday(*content),
     "offset": _load_offset,
 }

@@ -6,10 +6,12 @@ make `decode` bring older files up to date.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from .._checks import choice, whole
 from .._typing import Array
 from ..estimators.fitting import Coefficients
 from ..estimators.options import make_spec
@@ -28,6 +30,8 @@ FORMAT = "statsmodels-mar"
 VERSION = 1
 
 Stored = tuple[Fit, Labels, tuple[str, ...]]
+#: Gives the array of this name, and refuses before it allocates if the shape is another.
+Reader = Callable[[str, tuple[int, ...]], Array]
 
 
 def encode(
@@ -65,35 +69,49 @@ def encode(
     return meta, arrays
 
 
-def decode(meta: dict[str, Any], arrays: dict[str, Array]) -> Stored:
-    """Undo `encode`, for any released version of the format."""
-    labels = load_labels(meta["labels"])
-    (m, n), removed = labels.shape, meta["removed"] or {}
-    spec = make_spec(labels.shape, **meta["options"])
-    lags = np.arange(1, spec.lags + 1).repeat(spec.terms)
-    shapes: dict[str, tuple[int, ...]] = {
-        "A": (len(lags), m, m),
-        "B": (len(lags), n, n),
-        "fixed": (TRENDS[spec.trend] + len(labels.exog_names), m, n),
-        "values": (spec.lags if removed else labels.n_periods, m, n),
-    }
-    if labels.exog_names and not removed:
-        shapes["exog"] = (labels.n_periods, len(labels.exog_names))
-    for name, shape in shapes.items():
-        if arrays[name].shape != shape:
-            raise ValueError(f"{name} has shape {arrays[name].shape}, not {shape}")
-    polynomial = LagPolynomial(arrays["A"], arrays["B"], lags)
-    coefficients = Coefficients(spec, polynomial, arrays["fixed"], Report(**meta["report"]))
+def decode(meta: dict[str, Any], read: Reader) -> Stored:
+    """Undo `encode`, for any released version of the format.
 
+    No size in `meta` is acted on until an array has borne it out.
+    """
+    # Taken out of `meta`, a long list of dates is freed before the arrays arrive.
+    labels = load_labels(meta.pop("labels"))
+    (m, n), length, removed = labels.shape, labels.n_periods, meta["removed"] or {}
+    spec = make_spec(labels.shape, **meta["options"])
+    if length < max(spec.lags, 1) or removed.get("length", length) != length:
+        raise ValueError(f"its {length} periods do not go with its lags or its stated length")
+    if not isinstance(meta["offset"], int):
+        raise ValueError("the trend's offset is not a whole number")
+    count, q = spec.lags * spec.terms, len(labels.exog_names)
+    A, B = read("A", (count, m, m)), read("B", (count, n, n))
+    polynomial = LagPolynomial(A, B, np.arange(1, spec.lags + 1).repeat(spec.terms))
+    fixed = read("fixed", (TRENDS[spec.trend] + q, m, n))
+    coefficients = Coefficients(spec, polynomial, fixed, Report(**meta["report"]))
     origin = None
-    if estimated := meta["estimated"]:
-        described = estimated["noise"] | {"diagonal": tuple(estimated["noise"]["diagonal"])}
-        noise = Noise(Covariance(arrays["noise_left"], arrays["noise_right"]), **described)
-        separable = Covariance(arrays["sigma_row"], arrays["sigma_col"])
-        parameters = estimated["withheld"] or ParameterCovariance(
-            *(arrays[f"cov_{name}"] for name in ParameterCovariance._fields)
-        )
-        origin = Estimated(estimated["nobs"], noise, separable, parameters)
-    arrays["values"].flags.writeable = False
-    fit = Fit(coefficients, arrays["values"], arrays.get("exog"), origin, meta["offset"], **removed)
+    if meta["estimated"] or removed:
+        origin = _decode_estimated(meta["estimated"], coefficients, read)
+    exog = read("exog", (length, q)) if q and not removed else None
+    values = read("values", (spec.lags if removed else length, m, n))
+    fit = Fit(coefficients, values, exog, origin, meta["offset"], **removed)
     return fit, labels, tuple(meta["notes"])
+
+
+def _decode_estimated(meta: dict[str, Any], coefficients: Coefficients, read: Reader) -> Estimated:
+    def square(name: str, size: int) -> Array:
+        return read(name, (size, size))
+
+    polynomial, (q, m, n) = coefficients.polynomial, coefficients.fixed.shape
+    described = meta["noise"] | {"diagonal": tuple(meta["noise"]["diagonal"])}
+    full = choice(described["structure"], "structure", ("full", "separable")) == "full"
+    left, right = (m * n, 1) if full else (m, n)
+    noise = Noise(Covariance(square("noise_left", left), square("noise_right", right)), **described)
+    if not 0 < noise.inflation < np.inf:
+        raise ValueError("the degrees of freedom are not positive")
+    separable = Covariance(square("sigma_row", m), square("sigma_col", n))
+    parameters = meta["withheld"] or ParameterCovariance(
+        square("cov_factors", polynomial.A.size + polynomial.B.size),
+        square("cov_errors", m * n),
+        square("cov_design", q),
+        read("cov_projections", (coefficients.spec.lags, q, m, n)),
+    )
+    return Estimated(whole(meta["nobs"], "nobs"), noise, separable, parameters)

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
@@ -13,6 +14,7 @@ _RENAMED_IN_2_2 = {
 }
 _HAS_NEW_NAMES = tuple(int(part) for part in pd.__version__.split(".")[:2]) >= (2, 2)
 _SPELLING = _RENAMED_IN_2_2 if _HAS_NEW_NAMES else {v: k for k, v in _RENAMED_IN_2_2.items()}
+WEEKDAYS = np.array(["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"])
 _MONTHS = {"Month": 1, "Quarter": 3, "Year": 12}
 
 
@@ -33,6 +35,26 @@ def read_freq(freq: Any) -> pd.DateOffset:
             "'MS', 'W' or 'B', or leave freq out to have it inferred."
         )
     return offset
+
+
+def spelled_out(step: Any) -> Any:
+    """Give an offset the week mask and holidays of its NumPy calendar.
+
+    The calendar overrules those two, yet pandas leaves it out when it compares or pickles.
+    """
+    options = dict(getattr(step, "kwds", {}))
+    if (calendar := options.pop("calendar", None)) is None:
+        return step
+    stated = type(step)(step.n, step.normalize, **options).calendar
+    if all(
+        np.array_equal(getattr(stated, x), getattr(calendar, x)) for x in ("weekmask", "holidays")
+    ):
+        return step
+    options |= {
+        "weekmask": " ".join(WEEKDAYS[calendar.weekmask]),
+        "holidays": list(calendar.holidays),
+    }
+    return type(step)(step.n, step.normalize, **options)
 
 
 def months_in(step: Any) -> int | None:

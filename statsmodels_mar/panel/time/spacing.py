@@ -9,7 +9,7 @@ from pandas.tseries.frequencies import to_offset
 
 from ..._typing import Array
 from ..wording import count, listing, show, span
-from .offsets import YEARS, months_in, periods_from, read_freq
+from .offsets import WEEKDAYS, YEARS, months_in, periods_from, read_freq, spelled_out
 from .timeline import Timeline, looks_like_years
 
 # Exchanges close for up to about eight weekdays at the lunar new year.
@@ -30,7 +30,9 @@ class Spacing(NamedTuple):
 
 def build_timeline(index: pd.Index, freq: Any = None) -> tuple[Timeline, list[str]]:
     """Return the timeline of sorted, distinct labels, and notes on its calendar."""
-    offset = None if freq is None else read_freq(freq)
+    offset = None if freq is None else spelled_out(read_freq(freq))
+    if isinstance(index, pd.DatetimeIndex) and (own := spelled_out(index.freq)) is not index.freq:
+        index = pd.DatetimeIndex(pd.DatetimeIndex(index, freq=None, copy=True), freq=own)
     if isinstance(index, pd.PeriodIndex) and _are_trading_days(index):
         index = pd.DatetimeIndex(index.astype(str), name=index.name)
     if offset is not None and months_in(offset) and looks_like_years(index):
@@ -237,8 +239,7 @@ def _trading_spacing(dates: pd.DatetimeIndex, days: Array) -> Spacing | None:
     elif worked.all() or len(days) < 15:
         return None
     else:
-        names = np.array(["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"])
-        step = offsets.CustomBusinessDay(weekmask=" ".join(names[worked]))
+        step = offsets.CustomBusinessDay(weekmask=" ".join(WEEKDAYS[worked]))
     gaps = np.busday_count(days[:-1], days[1:], weekmask=worked.tolist())
     if (gaps == 1).all() or (gaps > 1).sum() > 2 + 0.15 * len(gaps):
         return Spacing(step, gaps)
