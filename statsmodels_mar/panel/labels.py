@@ -102,6 +102,40 @@ class Labels:
             raise self._unknown_period(key)
         return position
 
+    def positions(self, **keys: Any) -> list[int]:
+        """Return the positions of keys in time order, such as ``start`` and ``end``, read alike.
+
+        Each is read as by `position`, but an integer that can only be a position makes positions
+        of the others. If that leads beyond the sample and they are periods too, they are refused.
+        """
+        size = self.n_periods
+        found = {name: self.position(key) for name, key in keys.items()}
+        # A negative integer counts from the end, and one as far off as a year is a period,
+        # whatever stands beside them.
+        counts = {
+            name: int(key)
+            for name, key in keys.items()
+            if is_integer(key) and 0 <= key < max(1000, size) and key <= 2 * max(size, found[name])
+        }
+        moved = [name for name, key in counts.items() if found[name] != key]
+        plain = [name for name, key in counts.items() if moved and self._find(key) is None]
+        mixed, alike = list(found.values()), list((found | counts).values())
+        if not plain or alike != sorted(alike):
+            return mixed
+        if mixed != sorted(mixed) or all(counts[name] < size for name in moved):
+            return alike
+
+        def spelled(positions: list[int]) -> str:
+            periods = (self.time_index(at, at + 1)[0] for at in positions)
+            return ", ".join(f"{name}={show(x)}" for name, x in zip(keys, periods, strict=True))
+
+        raise ValueError(
+            f"{plain[0]}={keys[plain[0]]} is a position, as the periods run from "
+            f"{span(self.timeline.index)}, but {moved[0]}={keys[moved[0]]} may be a position or a "
+            f"period. Give periods throughout: {spelled(alike)} if it is a position, or "
+            f"{spelled(mixed)} if it is a period."
+        )
+
     def select_rows(self, key: Any) -> list[int]:
         """Return the positions of one row label or a list of them; None selects all."""
         return self.row_axis.select(key, "row")

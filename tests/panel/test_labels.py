@@ -288,3 +288,28 @@ def test_unsavable_and_damaged_labels():
     for damaged in {}, {**saved, "rows": 3}, {**saved, "time": {**saved["time"], "kind": "lunar"}}:
         with pytest.raises(ValueError, match="damaged or from a newer release"):
             load_labels(damaged)
+
+
+@pytest.mark.parametrize(
+    ("time", "start", "end", "positions"),
+    [
+        (YEARS, 2000, 2025, [15, 40]), (YEARS, 5, -1, [5, 29]), (YEARS, 5, 2020, [5, 35]),
+        (YEARS, 1990, 20, [5, 20]), (YEARS, 5, 40, [5, 40]), (QUARTERS, 5, "1997Q2", [5, 8]),
+        (range(T), 5, 40, [5, 40]), (range(1, T + 1), 5, 40, [4, 39]),
+        (range(20, 50), 25, 60, [5, 40]), (range(20, 50), 25, -1, [5, 29]),
+        (range(20, 50), 3, 10, [3, 10]), (range(20, 50), 3, "40", [3, 20]),
+        (range(20, 50), 15, 25, [15, 25]), (range(20, 50), 22, 10, [2, 10]),
+        (range(20, 50), 5, 28, [5, 28]), (range(500, 530), 5, 535, [5, 35]),
+    ],
+)  # fmt: skip
+def test_keys_with_one_reading_keep_it(time, start, end, positions):
+    assert labels_of(time).positions(start=start, end=end) == positions
+
+
+def test_keys_with_two_readings_are_refused_with_both_spellings():
+    labels = labels_of(range(20, 50))
+    with pytest.raises(ValueError, match="start=25, end=60 if.*start=25, end=40 if"):
+        labels.positions(start=5, end=40)
+    assert labels.positions(start=25, end=60) == [5, 40]
+    with pytest.raises(ValueError, match="start=35, end=200 if.*start=35, end=40 if"):
+        labels_of(range(0, 5 * T, 5)).positions(start=7, end=40)
