@@ -14,14 +14,15 @@ from statsmodels.tsa.vector_ar.var_model import LagOrderResults
 from .._checks import whole
 from .._tables import Table
 from .._typing import Array
-from ..estimators.fitting import fit_coefficients
 from ..estimators.methods import METHODS
 from ..estimators.options import count_factor_params, periods_needed, require_periods
 from ..estimators.sample import count_fixed
 from ..estimators.spec import Spec
-from ..inference.fit import Fit
-from ..inference.likelihood import CRITERIA, Noise, criteria, without_log
-from ..linalg.covariance import fit_separable
+from ..inference.likelihood import CRITERIA, without_log
+from .scoring import Scores, crowded, score
+
+# The data values for each parameter of A and B at the default largest order: of two, and beyond.
+_DATA_PER_PARAMETER = (6, 12)
 
 
 class Selection:
@@ -34,28 +35,26 @@ class Selection:
     selected_orders : dict
         The same four, by name.
     ics : dict
-        Each criterion's values, in the order of the candidates.
+        Each criterion's values, in the order of the candidates. A needless lag, rank or term
+        fits more noise than its parameters suggest, so the penalties have a floor that a fit's
+        own criteria lack. The orders of one row or one column are scored as VAR scores them.
     table : DataFrame
         The same values, by candidate.
     covariance : str
         The one covariance structure under which all were scored.
     """
 
-    def __init__(self, name: str, candidates: Sequence[Any], fits: Sequence[Fit]) -> None:
-        logdets, self.covariance = common_logdets(fits)
-        scores = [
-            criteria(logdet, fit.n_params, fit.nobs, fit.width)
-            for logdet, fit in zip(logdets, fits, strict=True)
-        ]
+    def __init__(self, name: str, candidates: Sequence[Any], scores: Scores) -> None:
+        self.covariance, self._floored = scores.covariance, scores.floored
         self.selected_orders = {
-            ic: candidates[int(np.argmin([score[ic] for score in scores]))] for ic in CRITERIA
+            ic: candidates[int(np.argmin([x[ic] for x in scores.criteria]))] for ic in CRITERIA
         }
         self.aic, self.bic, self.hqic, self.fpe = self.selected_orders.values()
-        self.ics = {ic: [without_log(score)[ic] for score in scores] for ic in CRITERIA}
+        self.ics = {ic: [without_log(x)[ic] for x in scores.criteria] for ic in CRITERIA}
         self.table = pd.DataFrame(self.ics, pd.Index(candidates, name=name, tupleize_cols=False))
         self.title, self.vecm = f"MAR selection of {name} (* marks each minimum)", False
         self._unconverged = [
-            x for x, fit in zip(candidates, fits, strict=True) if not fit.report.converged
+            x for x, converged in zip(candidates, scores.converged, strict=True) if not converged
         ]
 
     def summary(self) -> SimpleTable:
@@ -66,6 +65,12 @@ class Selection:
             for candidate, row in self.table.iterrows()
         ]
         notes = [f"All are scored on one sample, with the covariance {self.covariance}."]
+        if self._floored:
+            notes.append(
+                "Each criterion has its usual penalty, but for A and B at least what they would "
+                "gain from pure noise plus one for each parameter. So the values can exceed a "
+                "fit's own criteria, and are infinite where noise could be fitted exactly."
+            )
         if self._unconverged:
             notes.append(self._warning())
         return Table(rows, [self.table.index.name, *map(str.upper, CRITERIA)], self.title, notes)
@@ -86,16 +91,6 @@ class OrderSelection(Selection, LagOrderResults):
     """statsmodels' ``LagOrderResults``, with the members of `Selection`."""
 
 
-def common_logdets(fits: Sequence[Fit]) -> tuple[list[float], str]:
-    """Return each fit's log determinant under the richest covariance that all of them allow."""
-    noises = [fit.noise for fit in fits]
-    if len({noise.description for noise in noises}) > 1:
-        rows, columns = np.any([fit.residuals.separable[1] for fit in fits], axis=0).tolist()
-        fitted = (fit_separable(fit.resid, (rows, columns)) for fit in fits)
-        noises = [Noise(covariance, 1.0, "separable", None, flat) for covariance, flat in fitted]
-    return [noise.mle.logdet() for noise in noises], noises[0].description
-
-
 def select_order(
     values: Array, exog: Array | None, spec: Spec, maxlags: int | None, names: Sequence[str] = ()
 ) -> OrderSelection:
@@ -104,18 +99,10 @@ def select_order(
     if maxlags is None:
         maxlags = 1 if spec.rank else _default_maxlags(spec, shape, n_fixed, len(values))
     require_periods(spec._replace(lags=maxlags), shape, n_fixed, len(values))
-    if (
-        spec.covariance is None
-        and min(shape) > 1
-        and _crowded(maxlags, shape, n_fixed, len(values))
-    ):
-        spec = spec._replace(covariance="separable")
     # As in VAR, a model with no terms at all is not a candidate.
     orders = range(min(int(not n_fixed), maxlags), maxlags + 1)
-    fits = [
-        _fit(values[maxlags - p :], exog, maxlags - p, spec._replace(lags=p), names) for p in orders
-    ]
-    return OrderSelection("lags", orders, fits)
+    specs = [spec._replace(lags=p) for p in orders]
+    return OrderSelection("lags", orders, score(values, exog, specs, names))
 
 
 def select_rank(values: Array, exog: Array | None, spec: Spec, names: Sequence[str]) -> Selection:
@@ -123,8 +110,8 @@ def select_rank(values: Array, exog: Array | None, spec: Spec, names: Sequence[s
     shape = values.shape[1:]
     rows, columns = spec.rank or shape
     ranks = list(product(range(1, rows + 1), range(1, columns + 1)))
-    specs = (spec._replace(rank=None if rank == shape else rank) for rank in ranks)
-    return Selection("rank", ranks, [_fit(values, exog, 0, each, names) for each in specs])
+    specs = [spec._replace(rank=None if rank == shape else rank) for rank in ranks]
+    return Selection("rank", ranks, score(values, exog, specs, names, ranks=True))
 
 
 def select_terms(
@@ -141,13 +128,8 @@ def select_terms(
         maxterms = next(usable, 1)
     counts = range(1, whole(maxterms, "maxterms") + 1)
     require_periods(spec._replace(terms=maxterms), shape, n_fixed, len(values))
-    fits = [_fit(values, exog, 0, spec._replace(terms=terms), names) for terms in counts]
-    return Selection("terms", counts, fits)
-
-
-def _fit(values: Array, exog: Array | None, skipped: int, spec: Spec, names: Sequence[str]) -> Fit:
-    exog = None if exog is None else exog[skipped:]
-    return Fit(fit_coefficients(values, exog, spec, names)[0], values, exog)
+    specs = [spec._replace(terms=terms) for terms in counts]
+    return Selection("terms", counts, score(values, exog, specs, names))
 
 
 def _default_maxlags(spec: Spec, shape: tuple[int, int], n_fixed: int, length: int) -> int:
@@ -158,14 +140,12 @@ def _default_maxlags(spec: Spec, shape: tuple[int, int], n_fixed: int, length: i
         needed = periods_needed(largest, shape, n_fixed)
         if METHODS[spec.method].outnumber:
             needed = max(needed, k * lags)
-        few = 4 * count_factor_params(largest, shape) <= (length - lags) * k
-        roomy = spec.covariance == "separable" or not _crowded(lags, shape, n_fixed, length)
-        if few and roomy and 2 * needed <= length:
+        data = (length - lags) * k / count_factor_params(largest, shape)
+        if min(shape) == 1:
+            full = spec.covariance != "separable"
+            enough = data >= 4 and not (full and crowded(largest, shape, n_fixed, length))
+        else:
+            enough = data >= _DATA_PER_PARAMETER[lags > 2]
+        if enough and 2 * needed <= length:
             return lags
     return 1
-
-
-def _crowded(lags: int, shape: tuple[int, int], n_fixed: int, length: int) -> bool:
-    """Say whether overfitting can make a full covariance nearly singular, and so win."""
-    k, spare = shape[0] * shape[1], length - lags - n_fixed
-    return spare >= k and lags > 1 and spare - lags * max(shape) < 1.5 * k

@@ -1,7 +1,10 @@
 """The choice of the order, the ranks and the terms."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
+from orders import of_order
 from statsmodels.tsa.api import VAR
 from statsmodels.tsa.vector_ar.var_model import LagOrderResults
 from support import SERIES, TRENDS, close, draw, factors
@@ -49,3 +52,46 @@ def test_ranks_and_terms_are_chosen():
     assert MatrixAR(draw((A, B), 800)).select_rank().bic == (2, 1)
     pairs = [(np.eye(3), 0.4 * np.eye(2)), (np.eye(3)[[1, 2, 0]], np.array([[0, 0.4], [-0.4, 0]]))]
     assert MatrixAR(draw(pairs, 800, lags=[1, 1])).select_terms().bic == 2
+
+
+def everyone(choice):
+    return dict.fromkeys(["aic", "bic", "hqic", "fpe"], choice)
+
+
+@pytest.mark.parametrize("order", [0, 1, 2])
+def test_no_criterion_takes_needless_lags(order):
+    selection = MatrixAR(draw(of_order(7, 4, order), 162)).select_order()
+    assert selection.selected_orders == everyone(order) == selection.table.idxmin().to_dict()
+    assert list(selection.table.index) == list(range(6))
+
+
+def test_lags_that_could_fit_noise_exactly_are_never_chosen():
+    selection = MatrixAR(draw(of_order(10, 2, 0), 20)).select_order(3)
+    assert selection.selected_orders == everyone(0)
+    assert np.isinf(selection.table.loc[3]).all() and "pure noise" in str(selection)
+
+
+def test_the_penalty_is_the_usual_one_or_the_floor():
+    model = MatrixAR(SERIES)
+    results, table = model.fit(2), model.select_order(2).table
+    gain, room = 2 * ((8**0.5 + 15**0.5) ** 2 + 1), 238 * 12 - 12 - 6 - 10
+    close(table.loc[2, "aic"], results.aic - 48 / 238 - 12 * np.log(1 - gain / room))
+    close(table.loc[2, "bic"], results.bic)
+
+
+def test_no_criterion_takes_needless_ranks_or_terms():
+    rng = np.random.default_rng(0)
+    left, right = (np.linalg.qr(rng.standard_normal((d, 2)))[0] for d in (8, 7))
+    model = MatrixAR(draw((left @ left.T, 0.8 * right @ right.T), 300))
+    assert model.select_rank((4, 4)).selected_orders == everyone((2, 2))
+    assert MatrixAR(draw(factors(7, 4), 162)).select_terms().selected_orders == everyone(1)
+
+
+def test_selection_holds_one_set_of_residuals():
+    x = draw(factors(4, 4), 5000)
+    model = MatrixAR(x)
+    tracemalloc.start()
+    model.select_rank(covariance="separable", n_starts=1, tol=1e-3)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * x.nbytes

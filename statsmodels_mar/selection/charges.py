@@ -1,0 +1,58 @@
+"""What the criteria charge a candidate for its factors.
+
+A needless regressor lowers ``nobs * logdet`` by a chi-square, of mean one. A needless lag, rank
+or term adds a matrix of rank one, whose direction the truth leaves open. The fit picks the best
+direction, and gains the top eigenvalue of an a x b Wishart matrix. That is near
+``(sqrt(a - 1) + sqrt(b - 1))² + 1``: the ``a + b - 1`` parameters, and an excess.
+"""
+
+from __future__ import annotations
+
+import math
+
+from ..estimators.fitting import Coefficients
+from ..estimators.options import count_factor_params
+from ..estimators.spec import Spec
+from ..inference.likelihood import criteria
+
+
+def noise_gain(spec: Spec, shape: tuple[int, int], ranks: bool = False) -> float:
+    """Return the fall in ``nobs * logdet`` on a long sample if all that `spec` fits is needless.
+
+    With `ranks`, the lag is taken as needed and each rank as needless.
+    """
+    sides = list(zip(shape, spec.rank or shape, strict=True))
+    entries = [d * d - (d - rank) ** 2 for d, rank in sides]
+    excess = [sum(_excess(d - j, d - j) for j in range(rank)) for d, rank in sides]
+    count = count_factor_params(spec, shape)
+    if ranks:
+        return count + sum(excess)
+    a, b = (min(x + more, d * d) for x, more, d in zip(entries, excess, shape, strict=True))
+    each = sum(_excess(a - j, b - j) for j in range(spec.terms)) + a + b - sum(entries)
+    return count + spec.lags * each
+
+
+def charges(
+    candidate: Coefficients, nobs: int, diagonal: tuple[bool, bool], ranks: bool = False
+) -> dict[str, float]:
+    """Return what each criterion adds to the log determinant; "fpe" is in logarithms.
+
+    That is its usual penalty, but for the factors at least what noise would gain plus one for
+    each parameter. For a VAR this floor is AIC's own penalty, so there it is left out.
+    `diagonal` is as in `Noise`, and `ranks` as in `noise_gain`.
+    """
+    spec, shape, k = candidate.spec, candidate.polynomial.shape, candidate.polynomial.width
+    count, fixed = candidate.factor_params, candidate.fixed.size
+    usual = criteria(0.0, count + fixed, nobs, k)
+    if not spec.lags or (min(shape) == 1 and not ranks):
+        return usual
+    # A shrunk fit gains less, in step with its effective number of parameters.
+    gain = noise_gain(spec, shape, ranks) * count / count_factor_params(spec, shape)
+    spent = sum(d if flat else d * (d + 1) / 2 for d, flat in zip(shape, diagonal, strict=True))
+    room = nobs * k - fixed - spent
+    floor = count / nobs - k * math.log1p(-gain / room) if gain < room else math.inf
+    return {ic: max(usual[ic], x + floor) for ic, x in criteria(0.0, fixed, nobs, k).items()}
+
+
+def _excess(a: float, b: float) -> float:
+    return 2 * math.sqrt((a - 1) * (b - 1))

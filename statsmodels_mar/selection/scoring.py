@@ -1,0 +1,85 @@
+"""Fit candidates and score them on one sample, holding one's residuals at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array
+from ..estimators.fitting import Coefficients, fit_coefficients
+from ..estimators.sample import count_fixed
+from ..estimators.spec import Spec
+from ..inference.estimation import Estimation
+from ..inference.likelihood import Noise
+from ..inference.residuals import Residuals
+from ..linalg.covariance import fit_separable
+from .charges import charges
+
+
+class Scores(NamedTuple):
+    """The candidates' criteria, "fpe" as its logarithm."""
+
+    criteria: list[dict[str, float]]
+    #: The covariance structure under which all were scored.
+    covariance: str
+    converged: list[bool]
+    #: Whether any penalty can exceed the usual one.
+    floored: bool
+
+
+class _Scored(NamedTuple):
+    coefficients: Coefficients
+    logdet: float
+    description: str
+    diagonal: tuple[bool, bool]
+
+
+def score(
+    values: Array,
+    exog: Array | None,
+    specs: Sequence[Spec],
+    names: Sequence[str],
+    ranks: bool = False,
+) -> Scores:
+    """Score `specs`, the largest last, on the periods that the largest can use.
+
+    `ranks` says that they differ in their ranks.
+    """
+    shape, largest = values.shape[1:], specs[-1]
+    matrix = min(shape) > 1
+    tight = matrix and crowded(largest, shape, count_fixed(largest.trend, exog), len(values))
+    if tight and largest.covariance is None:
+        specs = [spec._replace(covariance="separable") for spec in specs]
+
+    def data(spec: Spec) -> tuple[Array, Array | None]:
+        skipped = largest.lags - spec.lags
+        return values[skipped:], None if exog is None else exog[skipped:]
+
+    def measure(coefficients: Coefficients, flat: tuple[bool, bool] | None = None) -> _Scored:
+        residuals = Residuals(coefficients, *data(coefficients.spec))
+        if flat is None:
+            noise = Estimation(residuals).noise
+        else:
+            covariance, flat = fit_separable(residuals.array, flat)
+            noise = Noise(covariance, 1.0, "separable", None, flat)
+        return _Scored(coefficients, noise.mle.logdet(), noise.description, noise.diagonal)
+
+    scored = [measure(fit_coefficients(*data(spec), spec, names)[0]) for spec in specs]
+    # Fall back on the richest covariance that all of them allow.
+    while len({x.description for x in scored}) > 1:
+        rows, columns = np.any([x.diagonal for x in scored], axis=0).tolist()
+        scored = [measure(x.coefficients, (rows, columns)) for x in scored]
+    nobs, criteria = len(values) - largest.lags, []
+    for x in scored:
+        charged = charges(x.coefficients, nobs, x.diagonal, ranks)
+        criteria.append({ic: x.logdet + charge for ic, charge in charged.items()})
+    converged = [x.coefficients.report.converged for x in scored]
+    return Scores(criteria, scored[0].description, converged, matrix or ranks)
+
+
+def crowded(spec: Spec, shape: tuple[int, int], n_fixed: int, length: int) -> bool:
+    """Say whether overfitting can make a full covariance nearly singular, and so win."""
+    k, spare = shape[0] * shape[1], length - spec.lags - n_fixed
+    return spare >= k and spare - spec.lags * spec.terms * max(shape) < 1.5 * k
