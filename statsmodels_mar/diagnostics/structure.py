@@ -5,20 +5,16 @@ from __future__ import annotations
 import numpy as np
 from scipy import stats
 
-from .._typing import Array
 from ..estimators.fitting import STABLE_RADIUS, stabilized
 from ..estimators.methods.lse import lse
 from ..estimators.options import count_factor_params
 from ..estimators.sample import Sample
 from ..estimators.spec import Spec
-from ..estimators.unrestricted import vector_ols
 from ..inference.fit import Fit
-from ..inference.geometry import split
 from ..linalg.covariance import Covariance
-from ..linalg.gram import pseudo_inverse
 from ..linalg.kronecker import normalize
 from ..process.polynomial import LagPolynomial
-from .efficient import efficient_step
+from .distances import least_distance, null_distances
 from .result import HypothesisTest
 
 _TITLE = "Wald test of the Kronecker structure"
@@ -52,7 +48,7 @@ def kronecker(fit: Fit, signif: float) -> HypothesisTest:
     sample = fit.residuals.sample(standardize=True)
     start = lse(sample, spec)
     polynomial = LagPolynomial(*normalize(start.A, start.B, spec.terms), fit.polynomial.term_lags)
-    statistic, nearest = _least_distance(sample, polynomial, spec.rank)
+    statistic, nearest = least_distance(sample, polynomial, spec.rank)
 
     # McKeon's F approximation to the Lawley-Hotelling trace allows for the estimated covariance.
     # The restrictions fall on `size` combinations of the errors for each of the k p regressors.
@@ -79,13 +75,13 @@ def kronecker(fit: Fit, signif: float) -> HypothesisTest:
             f"Not reliable: on {fit.nobs:,} observations of such persistent series (spectral "
             f"radius {nearest.radius:.3f}) it rejects too often. Compare forecasts with backtest()."
         )
-    law = stats.f(df, denominator, scale=mean * (1 - 2 / denominator))
+    scale = mean * (1 - 2 / denominator)
     return HypothesisTest(
         _TITLE,
         h0,
         statistic,
-        float(law.isf(signif)),
-        float(law.sf(statistic)),
+        float(scale * stats.f.isf(signif, df, denominator)),
+        float(stats.f.sf(statistic / scale, df, denominator)),
         df,
         signif,
         (*notes, *doubts),
@@ -111,49 +107,13 @@ def _simulated_mean(
     noise = Covariance((errors - forcing).T @ (errors - forcing) / len(errors))
     # Large panels can afford few paths, and need few, as their statistic's law is nearly normal.
     count = int(np.clip(_SIMULATION_COST // ((length + 50 * k) * (k * p) ** 2), 25, 100))
-    rng, statistics = np.random.default_rng(seed), []
-    batch = max(2**21 // x.size, 1)
+    rng = np.random.default_rng(seed)
+    statistics: list[float] = []
+    batch = max(2**21 // ((p + 1) * k * (length + (p + 1) * k)), 1)
     for first in range(0, count, batch):
         shocks = noise.colour(rng.standard_normal((length - p, min(batch, count - first), k)))
         shocks = (shocks + forcing[:, None]).reshape(length - p, -1, *sample.shape)
-        for path in polynomial.run(shocks, x[:p, None]).swapaxes(0, 1):
-            drawn = Sample(np.concatenate([x[:p], path]), sample.exog, sample.trend)
-            statistics.append(_least_distance(drawn, polynomial, rank)[0])
+        paths = np.empty((shocks.shape[1], *x.shape))
+        paths[:, :p], paths[:, p:] = x[:p], polynomial.run(shocks, x[:p, None]).swapaxes(0, 1)
+        statistics.extend(null_distances(paths.reshape(-1, length, k), basis, polynomial, rank))
     return float(np.mean(statistics))
-
-
-def _least_distance(
-    sample: Sample, polynomial: LagPolynomial, rank: tuple[int, int] | None
-) -> tuple[float, LagPolynomial]:
-    """Return the Wald distance from the VAR estimate to the model, and where it is nearest."""
-    p, k = polynomial.order, polynomial.width
-    unrestricted, moments = np.hstack(list(vector_ols(sample, p))), sample.moments(p)
-    spare = sample.length - p - sample.n_fixed - k * p
-    precision = pseudo_inverse((moments[:k, :k] - unrestricted @ moments[k:, :k]) / spare)
-
-    def distance(candidate: LagPolynomial) -> float:
-        gap = unrestricted - np.hstack(list(candidate.dense()))
-        return float(np.vdot(precision @ gap, gap @ moments[k:, k:]))
-
-    current = distance(polynomial)
-    for remaining in range(10, -1, -1):
-        step, gain = efficient_step(polynomial, moments, precision, rank)
-        if gain < 1e-4 * current or not remaining:
-            break
-        for share in (1.0, 0.3, 0.1):
-            A, B = split(share * step, polynomial)
-            A, B = polynomial.A + A, polynomial.B + B
-            if rank:
-                A, B = _truncate(A, rank[0]), _truncate(B, rank[1])
-            trial = LagPolynomial(A, B, polynomial.term_lags)
-            if distance(trial) < current:
-                polynomial, current = trial, distance(trial)
-                break
-        else:
-            break
-    return max(current - gain, 0.0), polynomial
-
-
-def _truncate(factors: Array, rank: int) -> Array:
-    left, size, right = np.linalg.svd(factors)
-    return left[..., :rank] * size[:, None, :rank] @ right[:, :rank]

@@ -5,9 +5,12 @@ import pytest
 from scipy import stats
 from scipy.optimize import least_squares
 from statsmodels.tsa.api import VAR
-from support import SERIES, close, draw, factors, flat
+from support import SERIES, close, draw, factors, flat, low_rank, two_terms
 
 from statsmodels_mar import MatrixAR
+from statsmodels_mar.diagnostics.distances import least_distance, null_distances
+from statsmodels_mar.estimators.sample import Sample
+from statsmodels_mar.process.polynomial import LagPolynomial
 
 
 def test_kronecker_allows_for_the_bias_of_a_persistent_var():
@@ -39,3 +42,26 @@ def test_kronecker_rejects_a_general_var_and_knows_its_limits():
     assert "Not reliable" in str(MatrixAR(x[:20]).fit(1).test_kronecker().summary())
     with pytest.raises(ValueError, match="at least 18 periods"):
         MatrixAR(x[:15]).fit(1).test_kronecker()
+
+
+RNG = np.random.default_rng(0)
+
+
+@pytest.mark.parametrize(
+    ("pairs", "lags", "rank"),
+    [
+        ([factors(4, 3, 0.5, seed) for seed in (0, 1)], [1, 2], None),
+        (two_terms(4, 3), [1, 1], None),
+        ([(0.9 * low_rank(4, 2, RNG), low_rank(3, 2, RNG))], [1], (2, 2)),
+    ],
+)
+def test_simulated_distances_are_those_of_each_path_alone(pairs, lags, rank):
+    truth = LagPolynomial(*map(np.array, zip(*pairs, strict=True)), np.array(lags))
+    paths = np.array([draw(pairs, 400, seed, lags=lags) for seed in range(8)])
+    samples = [Sample(x, None, "ct") for x in paths]
+    basis = samples[0].regressors(truth.order).basis
+    together = null_distances(paths.reshape(8, 400, 12), basis, truth, rank)
+    alone = [least_distance(sample, truth, rank)[0] for sample in samples]
+    # A batch keeps the ranks only to first order, which moves a path but hardly their mean.
+    close(together, alone, 2e-2 if rank else 1e-3)
+    close(together.mean(), np.mean(alone), 5e-3)
