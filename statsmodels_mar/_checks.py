@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import inspect
+import warnings
 from collections.abc import Collection
 from importlib import import_module
 from numbers import Integral, Real
@@ -9,8 +11,11 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+from statsmodels.tools.sm_exceptions import ValueWarning
 
 from ._typing import Seed
+
+_OURS = (__package__, "functools")
 
 
 def whole(value: Any, name: str, minimum: int = 1) -> int:
@@ -68,6 +73,14 @@ def optional(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs {package}. Install it with `pip install {package}`, or with "
             f'`pip install ".[{extra}]"` in a clone of statsmodels-mar.'
         ) from error
+
+
+def warn(message: str, category: type[Warning] = ValueWarning) -> None:
+    """Warn at the line of the user's code that called into the package, however deep we are."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _OURS:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def _show(value: Any) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from numbers import Real
 
-_limit = 512e6
+_DEFAULT = _limit = 512e6
 
 
 class TooLargeError(ValueError, MemoryError):
@@ -15,12 +15,13 @@ def set_memory_limit(megabytes: float) -> float:
     """Set how much memory one request may take before it is refused.
 
     The limit guards what grows faster than the data: series-by-series matrices, parameter
-    covariances, long horizons and many replications. It starts at 512 MB.
+    covariances, long horizons and many replications. It starts at 512 MB. It decides
+    whether a request runs, and never what it gives.
 
     Parameters
     ----------
     megabytes : float
-        The new limit, for this process. ``float("inf")`` removes it.
+        The new limit, for this process and the workers of ``n_jobs``. ``float("inf")`` removes it.
 
     Returns
     -------
@@ -32,6 +33,19 @@ def set_memory_limit(megabytes: float) -> float:
         raise ValueError(f"megabytes must be a positive number, not {megabytes!r}.")
     previous, _limit = _limit, float(megabytes) * 1e6
     return previous / 1e6
+
+
+def memory_limit() -> float:
+    """Return the limit in megabytes."""
+    return _limit / 1e6
+
+
+def moderate(numbers: float) -> bool:
+    """Say whether this many floats fit under the default limit.
+
+    A choice between methods must ask this and not `affordable`, or the limit would move results.
+    """
+    return 8 * numbers <= _DEFAULT
 
 
 def affordable(numbers: float) -> bool:

@@ -7,6 +7,7 @@ from numbers import Integral
 from typing import Any, TypeVar
 
 from ._checks import flag, optional
+from ._limits import memory_limit, set_memory_limit
 
 _Result = TypeVar("_Result")
 
@@ -32,7 +33,7 @@ def run_jobs(
         return [work(job) for job in watch(jobs)]
     joblib = optional("joblib", "parallel", "n_jobs")
     limits = optional("threadpoolctl", "parallel", "n_jobs").threadpool_limits
-    calls = (joblib.delayed(_on_one_thread)(work, job) for job in jobs)
+    calls = (joblib.delayed(_in_worker)(work, job, memory_limit()) for job in jobs)
     # Workers that are threads of this process share its setting, and could restore it out of turn.
     with limits(1):
         try:
@@ -43,6 +44,7 @@ def run_jobs(
         return list(watch(pool(calls)))
 
 
-def _on_one_thread(work: Callable[[Any], _Result], job: Any) -> _Result:
+def _in_worker(work: Callable[[Any], _Result], job: Any, megabytes: float) -> _Result:
+    set_memory_limit(megabytes)
     with optional("threadpoolctl", "parallel", "n_jobs").threadpool_limits(1):
         return work(job)

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
-from ._checks import choice
+from ._checks import choice, warn
 from .estimators.fitting import fit_coefficients
 from .estimators.options import DEFAULTS, make_spec
 from .estimators.spec import Spec
@@ -25,6 +24,16 @@ from .report.notes import alarms
 from .results import MatrixARResults
 from .selection import criteria as selection
 from .selection.criteria import OrderSelection, Selection
+
+
+def _replaced(name: str, instead: str) -> Any:
+    """Return a stand-in for an inherited member that has no meaning for this model."""
+
+    def refuse(*arguments: Any, **options: Any) -> NoReturn:
+        raise NotImplementedError(f"MatrixAR has no {name}(). Use {instead}.")
+
+    refuse.__name__, refuse.__doc__ = name, f"Not offered; use {instead}."
+    return staticmethod(refuse)
 
 
 class MatrixAR(TimeSeriesModel):
@@ -112,6 +121,13 @@ class MatrixAR(TimeSeriesModel):
         panel = read_long(data, time, rows, columns, values, exog, freq, missing)
         panel.check_series()
         return cls._from_panel(panel)
+
+    from_formula = _replaced("from_formula", "MatrixAR.from_long(data, time, rows)")
+    predict = _replaced("predict", "fit().predict() or fit().forecast()")
+    loglike = _replaced("loglike", "fit().llf, or fit().apply(data).llf for other data")
+    score = _replaced("score", "fit().cov_params() or fit().wald_test() for inference")
+    hessian = _replaced("hessian", "fit().cov_params()")
+    information = _replaced("information", "fit().cov_params()")
 
     def __repr__(self) -> str:
         labels = self._panel.labels
@@ -380,10 +396,10 @@ class MatrixAR(TimeSeriesModel):
         with naming_series(lambda: self.endog_names):
             result = select(panel.values, panel.exog, spec, *limit, panel.labels.exog_names)
         if result._unconverged:
-            warnings.warn(result._warning(), ConvergenceWarning, stacklevel=3)
+            warn(result._warning(), ConvergenceWarning)
         return result
 
-    def _fit(self, spec: Spec, stacklevel: int = 3) -> MatrixARResults:
+    def _fit(self, spec: Spec) -> MatrixARResults:
         panel = self._data
         with naming_series(lambda: self.endog_names):
             coefficients, _ = fit_coefficients(
@@ -394,5 +410,5 @@ class MatrixAR(TimeSeriesModel):
             # Asked for by name, a singular covariance is refused now and not at first use.
             _ = fit.noise
         for category, message in alarms(fit, panel.labels):
-            warnings.warn(message, category, stacklevel=stacklevel)
+            warn(message, category)
         return MatrixARResults(self, fit)

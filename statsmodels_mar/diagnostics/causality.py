@@ -129,8 +129,11 @@ def _coefficients(
 
 
 def _wald(values: Array, jacobian: Array, covariance: Array) -> tuple[float, int]:
-    """Return the Wald statistic and the number of independent restrictions."""
-    variance = jacobian @ covariance @ jacobian.T
+    return wald_statistic(values, jacobian @ covariance @ jacobian.T)
+
+
+def wald_statistic(values: Array, variance: Array) -> tuple[float, int]:
+    """Return the Wald statistic and the number of independent restrictions, in any units."""
     scale = np.sqrt(variance.diagonal())
     size, basis = np.linalg.eigh(variance / np.outer(scale, scale))
     kept = size > 1e-11 * size[-1]

@@ -8,6 +8,7 @@ from scipy import stats
 from .._checks import whole
 from .._typing import Array
 from ..estimators.fitting import working_sample
+from ..estimators.methods import METHODS
 from ..inference.fit import Fit
 from ..linalg.covariance import DEPENDENT, Covariance
 from ..linalg.gram import independence
@@ -34,7 +35,9 @@ def reversibility(fit: Fit, nlags: int | None, signif: float) -> HypothesisTest:
         return HypothesisTest(title, h0, 0.0, 0.0, 1.0, 0, signif, (note,))
 
     spec = fit.spec._replace(method="burg", shrinkage=0.0, rank=None, terms=1)
-    sample = working_sample(fit.residuals.sample(), spec) if fit.order else fit.residuals.sample()
+    # The pilot fit for exog must be as free of the units as the fit itself.
+    sample = fit.residuals.sample(spec.standardize or METHODS[fit.spec.method].weighted)
+    sample = working_sample(sample, spec) if fit.order else sample
     white = _whiten(sample.read(0, count))
     spectrum = np.fft.rfft(white, axis=0)[1 : (count + 1) // 2] * (2 / count**1.5) ** 0.5
     real, imaginary = np.ascontiguousarray(spectrum.real), np.ascontiguousarray(spectrum.imag)

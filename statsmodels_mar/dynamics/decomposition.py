@@ -27,7 +27,12 @@ class Shares:
 
     def __init__(self, fit: Fit, labels: Labels, periods: int, kind: str) -> None:
         self._labels, self.periods, self.kind = labels, whole(periods, "periods"), kind
-        self.decomp = variance_shares(fit, labels, self.periods, kind)
+        self._decomp = variance_shares(fit, labels, self.periods, kind)
+
+    @property
+    def decomp(self) -> Array:
+        """The shares ``(series, horizon, shock)``, as in VAR; each line sums to one."""
+        return self._decomp.copy()
 
     def frame(self, series: Any) -> pd.DataFrame:
         """Return one series' shares, as horizons 1 to `periods` by shock.
@@ -41,12 +46,12 @@ class Shares:
         if len(chosen) != 1:
             raise ValueError(f"series must be one (row, column) pair, not {series!r}.")
         horizons = pd.RangeIndex(1, self.periods + 1, name="horizon")
-        return pd.DataFrame(self.decomp[chosen[0]].copy(), horizons, self._labels.series)
+        return pd.DataFrame(self._decomp[chosen[0]].copy(), horizons, self._labels.series)
 
     def _by_source(self) -> dict[str, Array]:
         """Return the shares ``(m, n, periods)`` of four groups of shocks."""
         m, n = self._labels.shape
-        shares = self.decomp.reshape(m, n, -1, m, n)
+        shares = self._decomp.reshape(m, n, -1, m, n)
         own = np.einsum("abhab->abh", shares)
         row, column = np.einsum("abhad->abh", shares), np.einsum("abhcb->abh", shares)
         return {

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,13 @@ from ..process.paths import require_steps
 KINDS = ("unit", "orthogonal", "generalized")
 
 
+def kind_of(kind: str, orth: Any) -> str:
+    """Return the kind of shock, which VAR's ``orth=True`` may have given."""
+    if flag(orth, "orth") and kind == "generalized":
+        raise ValueError('orth=True means kind="orthogonal". Give one of the two.')
+    return "orthogonal" if orth else kind
+
+
 class Responses:
     """The numbers behind ``ImpulseResponses``."""
 
@@ -29,17 +35,17 @@ class Responses:
         self._fit, self._labels = fit, labels
         self.periods = require_steps(periods, fit.width, "periods", 0)
 
-    @cached_property
+    @property
     def irfs(self) -> Array:
         """The responses to a unit change in one error."""
         return self._all("unit")
 
-    @cached_property
+    @property
     def orth_irfs(self) -> Array:
         """The responses to orthogonal shocks, in Cholesky order of the flat series."""
         return self._all("orthogonal")
 
-    @cached_property
+    @property
     def generalized_irfs(self) -> Array:
         """Pesaran and Shin's responses: each shock as if its series were ordered first."""
         return self._all("generalized")
@@ -91,9 +97,16 @@ class Responses:
         """
         return self._frame(self._paths(self._shock(shock), kind, cumulative)[:, 0], responses)
 
-    def stderr(self, *, kind: str = "unit", cumulative: bool = False) -> Array:
-        """Return asymptotic standard errors, shaped as `irfs`; the options are `response`'s."""
-        return self._stderr(self._every_shock(), kind, cumulative).swapaxes(1, 2)
+    def stderr(self, orth: bool = False, *, kind: str = "unit", cumulative: bool = False) -> Array:
+        """Return asymptotic standard errors, shaped as `irfs`.
+
+        `kind` and `cumulative` are as in `response`; `orth` is VAR's name for orthogonal shocks.
+        """
+        return self._stderr(self._every_shock(), kind_of(kind, orth), cumulative).swapaxes(1, 2)
+
+    def cum_effect_stderr(self, orth: bool = False) -> Array:
+        """Return the standard errors of `cum_effects`, or of `orth_cum_effects`, as in VAR."""
+        return self.stderr(orth, cumulative=True)
 
     def bands(
         self,

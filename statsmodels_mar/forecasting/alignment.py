@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
 import numpy as np
-from statsmodels.tools.sm_exceptions import ValueWarning
 
+from .._checks import warn
 from .._typing import Array
 from ..estimators.sample import TRENDS
 from ..inference.fit import Fit
@@ -28,12 +27,10 @@ def trend_offset(fit: Fit, labels: Labels, panel: Panel) -> int:
     shift = _shift(_overlapping, fit.kept, panel.values)
     if shift is not None:
         return fit.offset + fit.length - len(fit.kept) + shift
-    warnings.warn(
+    warn(
         "Neither dates nor shared periods tell where these data lie on the fitted trend, so it "
         "starts again from their first period. If they follow the sample, use append(); "
         "otherwise give both dates, or use refit=True.",
-        ValueWarning,
-        stacklevel=3,
     )
     return 0
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import warnings
 from collections.abc import Mapping
 from functools import partial
 from numbers import Integral, Real
@@ -13,10 +12,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 from statsmodels.iolib.summary import Summary
-from statsmodels.tools.sm_exceptions import ValueWarning
 
 from .. import metrics
-from .._checks import choice, fraction, quoted, whole
+from .._checks import choice, fraction, quoted, warn, whole
 from .._limits import require_memory
 from .._parallel import run_jobs
 from .._tables import Table, Tables, clip, number
@@ -41,8 +39,6 @@ class Backtest:
         The models' labels, then the benchmarks'.
     steps : int
         The longest horizon.
-    failures : DataFrame
-        The ``model``, ``origin`` and ``reason`` of every fit that failed.
     """
 
     def __init__(
@@ -75,10 +71,15 @@ class Backtest:
                 for origin, x in zip(self._origins, results, strict=True)
                 if isinstance(x.path, str)
             ]
-        self.failures = pd.DataFrame(failures, columns=["model", "origin", "reason"])
+        self._failures = pd.DataFrame(failures, columns=["model", "origin", "reason"])
 
     def __repr__(self) -> str:
         return str(self.summary())
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """The ``model``, ``origin`` and ``reason`` of every fit that failed."""
+        return self._failures.copy()
 
     @property
     def forecasts(self) -> dict[str, pd.DataFrame]:
@@ -232,7 +233,7 @@ class Backtest:
     def _troubles(self, labels: list[str]) -> list[str]:
         notes, count = [], len(self._origins)
         for label in labels:
-            reasons = self.failures["reason"][self.failures["model"] == label]
+            reasons = self._failures["reason"][self._failures["model"] == label]
             if len(reasons):
                 rest = ", and is scored on the rest" if len(reasons) < count else ""
                 notes.append(
@@ -290,7 +291,7 @@ def backtest(
     outcomes = {label: [x for _ in runs for x in next(done)] for label in candidates}
     result = Backtest(panel, first, steps, window, candidates, outcomes)
     for note in result._troubles([label for label, x in candidates.items() if not x.benchmark]):
-        warnings.warn(note, ValueWarning, stacklevel=3)
+        warn(note)
     return result
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._checks import warn
 from .._typing import Array
 from ..inference.fit import Fit
 from ..inference.sampling import critical_value
@@ -83,11 +84,6 @@ class Prediction:
 
 def forecast(fit: Fit, labels: Labels, steps: Any, exog: Any) -> Prediction:
     """Predict the `steps` periods after the sample."""
-    if np.ndim(steps):
-        raise ValueError(
-            "forecast(steps) continues the fitted sample and takes no data, unlike VAR's "
-            "forecast(y, steps). To forecast from other data, use apply(y).forecast(steps)."
-        )
     steps = require_steps(steps, fit.width)
     return _predict(fit, labels, fit.length, fit.length + steps, fit.length, exog)
 
@@ -135,5 +131,7 @@ def _predict(fit: Fit, labels: Labels, start: int, stop: int, switch: int, exog:
         history = fit.recent if switch == fit.length else fit.values[switch - fit.order : switch]
         path = fit.polynomial.run(fit.forcing(switch, stop, future), history)
         parts.append(path[max(start - switch, 0) :])
+        for doubt in fit.forecast_doubts():
+            warn(doubt)
     horizons = np.maximum(np.arange(start, stop) - switch + 1, 1)
     return Prediction(fit, labels, start, np.concatenate(parts), horizons)

@@ -5,8 +5,11 @@ from __future__ import annotations
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from ..estimators.methods import METHODS
 from ..linalg.covariance import Covariance
+from .leverage import left_out
 from .likelihood import Noise
 from .residuals import Residuals
 from .sampling import ParameterCovariance, parameter_covariance, require_parameter_covariance
@@ -67,6 +70,20 @@ class Estimation:
             return polynomial.order * polynomial.width**2 * (self.nobs + 1000) < 1e8
         return max(polynomial.A.size + polynomial.B.size, 2 * polynomial.width) <= QUICK_ENTRIES
 
+    @cached_property
+    def optimism(self) -> float:
+        """How many times the stated size the one-step errors of left-out periods are.
+
+        It is taken as one for a shrunk fit, and where the data far outnumber the parameters.
+        """
+        coefficients, data = self._coefficients, self.nobs * self.residuals.width
+        if coefficients.report.shrinkage or data >= 20 * coefficients.factor_params:
+            return 1.0
+        squares, stated = (
+            (x**2).sum(axis=0) for x in (left_out(self.residuals), self.residuals.array)
+        )
+        return float(np.sqrt(np.mean(squares[stated > 0] / stated[stated > 0]) / self.inflation))
+
     def kept(self) -> Estimated:
         """Return what must be kept when the sample is not."""
         parameters: ParameterCovariance | str = (
@@ -78,7 +95,7 @@ class Estimation:
                 parameters = self.parameters
             except ValueError as error:
                 parameters = str(error)
-        return Estimated(self.nobs, self.noise, self.separable_noise, parameters)
+        return Estimated(self.nobs, self.noise, self.separable_noise, parameters, self.optimism)
 
 
 class Estimated(NamedTuple):
@@ -89,6 +106,7 @@ class Estimated(NamedTuple):
     separable_noise: Covariance
     #: The covariance of the parameters, or the reason that there is none.
     known: ParameterCovariance | str
+    optimism: float = 1.0
 
     @property
     def parameters(self) -> ParameterCovariance:

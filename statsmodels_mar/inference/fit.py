@@ -15,6 +15,9 @@ from .likelihood import Noise, criteria, log_likelihood
 from .residuals import Residuals
 from .sampling import ParameterCovariance
 
+# Errors this many times their stated size leave a 95% interval covering about 80%.
+_MOST_OPTIMISM = 1.5
+
 
 class Fit:
     """Coefficients applied to a ``(T, m, n)`` series.
@@ -116,6 +119,24 @@ class Fit:
         """Whether the model is too persistent, or explosive, for asymptotic inference."""
         return self.polynomial.radius > 0.99
 
+    def forecast_doubts(self) -> list[str]:
+        """Return the reasons that forecasts from this fit would mislead, each with its mends."""
+        doubts = []
+        if not self.polynomial.is_stable():
+            doubts.append(
+                f"The fit is explosive (spectral radius {self.polynomial.radius:.4g}), so its "
+                "forecasts grow without bound. Difference the series that trend, or refit with "
+                'shrinkage="auto" or enforce_stationarity=True.'
+            )
+        if self.estimation.optimism > _MOST_OPTIMISM:
+            doubts.append(
+                "The fit is badly overfitted: it misses periods left out of it by "
+                f"{self.estimation.optimism:.1f} times the standard error that it states, so "
+                "forecasts are poor and their intervals too narrow. Refit with fewer lags or rows, "
+                'or with shrinkage="auto", and check with backtest().'
+            )
+        return doubts
+
     def require_data(self) -> None:
         """Refuse what needs the data if they were removed."""
         if not self.has_data:
@@ -183,3 +204,15 @@ class Fit:
         """Return this fit with only what forecasts and inference need."""
         origin, logdet = self.estimation.kept(), self.logdet if self.nobs else None
         return Fit(self.coefficients, self.recent, None, origin, self.offset, self.length, logdet)
+
+    def continued(self, values: Array, exog: Array | None) -> Fit:
+        """Extend a fit without data by the periods of `values` after its own last ones."""
+        tail = self.applied(values, exog, self.offset + self.length - len(self.kept))
+        misfit = tail.nobs * tail.logdet + (self.nobs and self.nobs * self.logdet)
+        length, logdet = self.length + tail.nobs, misfit / (self.nobs + tail.nobs)
+        return Fit(self.coefficients, tail.recent, None, tail.origin, self.offset, length, logdet)
+
+    def ending_in(self, values: Array, length: int, offset: int) -> Fit:
+        """Return a fit to forecast from, as if `values` ended a sample of this `length`."""
+        recent = self.applied(values, None, offset).recent
+        return Fit(self.coefficients, recent, None, self.estimation, offset, length)

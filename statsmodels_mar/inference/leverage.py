@@ -34,10 +34,14 @@ def left_out(residuals: Residuals) -> Array:
     lagged = sample.lagged(spec.lags)
     errors = weights.whiten(errors)
     for side in [side for side in (0, 1) if shape[side] > 1] or [0]:
-        parts = [lagged[lag] @ B.T if side == 0 else A @ lagged[lag] for lag, A, B in polynomial.pairs]
+        parts = [
+            lagged[lag] @ B.T if side == 0 else A @ lagged[lag] for lag, A, B in polynomial.pairs
+        ]
         regressors = np.concatenate([weights.whiten(x) for x in parts], axis=side + 1)
         if side == 0:
-            errors = _inflate(errors.swapaxes(1, 2), regressors.swapaxes(1, 2), slack).swapaxes(1, 2)
+            errors = _inflate(errors.swapaxes(1, 2), regressors.swapaxes(1, 2), slack).swapaxes(
+                1, 2
+            )
         else:
             errors = _inflate(errors, regressors, slack)
     return weights.colour(errors)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._limits import affordable
+from .._limits import moderate
 from .._typing import Array
 from ..estimators.fitting import Coefficients
 from ..estimators.sample import Sample
@@ -71,7 +71,7 @@ class Residuals:
         """Why the unrestricted covariance cannot be used, as in `Noise.fallback`."""
         if self.width > self.count - len(self.coefficients.fixed):
             return "short"
-        if not affordable(3 * self.width**2):
+        if not moderate(3 * self.width**2):
             return "large"
         return "singular" if independence(self.covariance).min() < DEPENDENT else None
 

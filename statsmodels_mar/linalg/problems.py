@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._limits import affordable
+from .._limits import moderate
 from .._typing import Array
 
 
@@ -24,7 +24,7 @@ def prefers_moments(length: int, m: int, n: int, lags: int) -> bool:
     # Operations for a typical search. Sweeps over moments are bound by memory, hence the 700.
     from_moments = width**2 * (length / (lags + 1) + 700)
     from_data = 300 * lags * length * m * n * (m + n)
-    return from_moments < from_data and affordable(3 * width**2)
+    return from_moments < from_data and moderate(3 * width**2)
 
 
 def stack(factors: Array) -> Array:

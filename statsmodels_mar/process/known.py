@@ -36,6 +36,7 @@ class MatrixARProcess:
     Attributes
     ----------
     A, B, term_lags, intercept : ndarray
+        The process follows any change to these.
     k_ar : int
         The lag order.
     neqs : int
@@ -68,7 +69,6 @@ class MatrixARProcess:
             if len(lags) != len(self.A):
                 raise ValueError(f"term_lags needs one lag for each of the {len(self.A)} pairs.")
             self.term_lags = np.array(lags, dtype=int)
-        self._polynomial = LagPolynomial(self.A, self.B, self.term_lags)
         self.k_ar, self.neqs = self._polynomial.order, self._polynomial.width
         self._noise = _noise(sigma_u, self._polynomial.shape)
         self.intercept = broadcast(intercept, "intercept", self._polynomial.shape)
@@ -102,7 +102,7 @@ class MatrixARProcess:
 
     def mean(self) -> Array:
         """Return the stationary mean, ``(m, n)``."""
-        return mean(self._polynomial, self.intercept)
+        return mean(self._polynomial, self._intercept)
 
     def ma_rep(self, maxn: int = 10) -> Array:
         """Return the moving-average matrices at lags 0 to `maxn`, ``(maxn + 1, mn, mn)``."""
@@ -118,7 +118,7 @@ class MatrixARProcess:
 
     def to_var(self) -> VARProcess:
         """Return the same process as a statsmodels ``VARProcess`` on the flat series."""
-        return var_process(self._polynomial, self._noise, self.intercept[None], "c", 1)
+        return var_process(self._polynomial, self._noise, self._intercept[None], "c", 1)
 
     def simulate(
         self, steps: int = 1000, rng: Seed = None, *, initial: ArrayLike | None = None
@@ -139,8 +139,16 @@ class MatrixARProcess:
             ``(steps, m, n)``.
         """
         steps = require_steps(steps, self.neqs)
-        forcing = np.broadcast_to(self.intercept, (steps, *self.intercept.shape))
+        forcing = np.broadcast_to(self._intercept, (steps, *self._polynomial.shape))
         return simulate(self._polynomial, self._noise, forcing, rng, initial)
+
+    @property
+    def _polynomial(self) -> LagPolynomial:
+        return LagPolynomial(_factors(self.A, "A"), _factors(self.B, "B"), np.array(self.term_lags))
+
+    @property
+    def _intercept(self) -> Array:
+        return broadcast(self.intercept, "intercept", self._polynomial.shape)
 
 
 def _factors(value: ArrayLike, name: str) -> Array:

@@ -13,7 +13,8 @@ from ..inference.fit import Fit
 from ..linalg.gram import most_dependent
 from ..panel import Labels
 
-_NOTABLE_SCALES = 100
+# The largest spread over the smallest that is worth a note, without and with standardize.
+_NOTABLE_SCALES = (10, 100)
 _ALARMING_SCALES = 1e6
 
 
@@ -87,7 +88,10 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
         notes.append(
             "Rows and columns were standardized for the fit; results are in the data's units."
         )
-    if _scale_matters(fit) and _NOTABLE_SCALES < report.scale_ratio <= _ALARMING_SCALES:
+    if (
+        _scale_matters(fit)
+        and _NOTABLE_SCALES[spec.standardize] < report.scale_ratio <= _ALARMING_SCALES
+    ):
         notes.append(_scale_note(fit))
     return notes + _covariance_notes(fit, labels)
 
@@ -102,7 +106,7 @@ def _scale_note(fit: Fit) -> str:
     mend = "Rescale those series." if fit.spec.standardize else "Use standardize=True."
     return (
         f"The series' scales differ by a factor of {fit.report.scale_ratio:.3g}, so the largest "
-        f"decide the fit. {mend}"
+        f"decide the fit, and its coefficients and tests depend on the units. {mend}"
     )
 
 
@@ -111,7 +115,7 @@ def _covariance_notes(fit: Fit, labels: Labels) -> list[str]:
     if noise.fallback:
         cause = f"is singular ({fit.width:,} series, {fit.estimation.nobs:,} observations)"
         if noise.fallback == "large":
-            cause = f"of {fit.width:,} series is above the memory limit"
+            cause = f"of {fit.width:,} series is too large to be the default"
         elif noise.fallback == "singular" and fit.origin is None:
             names = some([labels.names[i] for i in most_dependent(fit.residuals.covariance)])
             cause = f"is singular (the residuals of {names} are collinear)"

@@ -10,8 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from statsmodels.base.model import LikelihoodModelResults
+from statsmodels.stats.contrast import ContrastResults
 
+from .._checks import warn
 from .._typing import Array
+from ..diagnostics.causality import wald_statistic
 from ..estimators.sample import TRENDS
 from ..inference.fit import Fit
 from ..inference.geometry import flatten, split
@@ -88,18 +91,50 @@ class Parameters:
             return pd.Series(values, self.names)
         return pd.DataFrame(values, self.names, columns or self.names)
 
-    def test(self, name: str, restrictions: Any, **options: Any) -> Any:
-        """Run statsmodels' ``t_test`` or ``wald_test`` on the parameters."""
+    def t_test(self, restrictions: Any) -> ContrastResults:
+        """Test linear restrictions one at a time."""
+        return self._restrict(restrictions)[0]
+
+    def wald_test(self, restrictions: Any, use_f: bool, scalar: bool) -> ContrastResults:
+        """Test linear restrictions jointly, on a scale that is free of the parameters' units."""
+        singly, covariance = self._restrict(restrictions)
+        spread = np.sqrt(np.maximum(covariance.diagonal(), 0.0))
+        if not (free := spread > 0).any():
+            raise ValueError(
+                "The restrictions are on nothing that was estimated. Check the matrix."
+            )
+        gaps = np.ravel(singly.tvalue) * spread
+        wald, count = wald_statistic(gaps[free], covariance[free][:, free])
+        if count < len(gaps):
+            warn(f"Only {count} of the {len(gaps)} restrictions are independent. Drop the others.")
+        value: Any = wald / count if use_f else wald
+        value = value if scalar else np.array([[value]])
+        if use_f:
+            spare = self._fit.df_resid * self._fit.width
+            return ContrastResults(F=value, df_denom=spare, df_num=count)
+        return ContrastResults(
+            chi2=value, df_denom=count, statistic=value, distribution="chi2", dist_args=(count,)
+        )
+
+    def _restrict(self, restrictions: Any) -> tuple[ContrastResults, Array]:
+        """Return statsmodels' t-test, and the covariance of the restrictions that it read."""
         data = SimpleNamespace(param_names=self.names, cov_names=self.names)
         model = SimpleNamespace(data=data, exog_names=self.names)
-        results = LikelihoodModelResults(model, self.values, self.covariance(), use_t=False)
+        results = _Contrasts(model, self.values, self.covariance(), use_t=False)
         results.df_resid = self._fit.df_resid * self._fit.width
         try:
-            effects = results.t_test(restrictions)
+            return results.t_test(restrictions), np.atleast_2d(results.contrasts)
         except Exception as error:
             # The type depends on which formula engine statsmodels parses with.
             raise ValueError(
                 f"The restriction could not be read: {error}\nGive a matrix with "
                 f"{len(self.names):,} columns, or text such as '{self.names[-1]} = 0'."
             ) from None
-        return effects if name == "t_test" else results.wald_test(restrictions, **options)
+
+
+class _Contrasts(LikelihoodModelResults):
+    """statsmodels' parser of restrictions, made to keep their covariance."""
+
+    def cov_params(self, *arguments: Any, **options: Any) -> Array:
+        self.contrasts: Array = super().cov_params(*arguments, **options)
+        return self.contrasts

@@ -10,7 +10,7 @@ from statsmodels.iolib.summary import Summary
 from .._checks import choice
 from .._tables import Table, Tables, clip_each
 from ..dynamics.decomposition import Shares, Spillovers
-from ..dynamics.responses import Responses
+from ..dynamics.responses import Responses, kind_of
 from .figures import Grid, heat_map, heat_size, subplots, texts
 from .summary import matrix_tables
 
@@ -22,7 +22,7 @@ class ImpulseResponses(Responses):
     """Impulse responses, from ``MatrixARResults.irf``.
 
     The arrays have VAR's shape ``(periods + 1, response, shock)``, in row-major order, and are
-    computed when first read. Orthogonal and generalized shocks are one standard deviation.
+    computed when read. Orthogonal and generalized shocks are one standard deviation.
 
     Attributes
     ----------
@@ -53,16 +53,26 @@ class ImpulseResponses(Responses):
         rows, columns : optional
             The labels to show.
         **bootstrap
-            ``repl``, ``rng``, ``n_jobs`` and ``progress``, as in `bands`.
+            ``repl``, ``rng``, ``n_jobs`` and ``progress``, as in `bands`. VAR's ``orth``,
+            ``impulse``, ``response``, ``signif`` and ``plot_stderr`` are understood too.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
+        kind = kind_of(kind, bootstrap.pop("orth", False))
+        if isinstance(shock, bool):
+            kind, shock = kind_of(kind, shock), 0
+        shock = shock if (impulse := bootstrap.pop("impulse", None)) is None else impulse
+        if (response := bootstrap.pop("response", None)) is not None:
+            i, j = divmod(self._shock(response)[0], self._fit.shape[1])
+            rows, columns = [self._labels.rows[i]], [self._labels.columns[j]]
+        alpha = bootstrap.pop("signif", alpha)
+        method = method if bootstrap.pop("plot_stderr", True) else None
         if unknown := sorted(set(bootstrap) - {"repl", "rng", "n_jobs", "progress"}):
             raise TypeError(
-                f"plot() has no argument {unknown[0]!r}. Name the impulse with shock=, choose the "
-                'responses with rows= and columns=, and orthogonalize with kind="orthogonal".'
+                f"plot() has no argument {unknown[0]!r}. Choose the bands with method= and rng=, "
+                "and resize the figure that is returned with set_size_inches()."
             )
         if method == "auto":
             method = "asymptotic" if self._fit.has_quick_errors() else None
@@ -85,14 +95,16 @@ class ImpulseResponses(Responses):
                 axes.fill_between(horizons, bands[0][:, i, j], bands[1][:, i, j], alpha=0.25, lw=0)
         return grid.finish("horizon")
 
+    def plot_cum_effects(self, orth: bool = False, **options: Any) -> Figure:
+        """Plot the cumulative responses, as in VAR; the `options` are those of `plot`."""
+        return self.plot(orth=orth, cumulative=True, **options)
+
 
 class VarianceDecomposition(Shares):
     """The forecast error variance decomposition, from ``MatrixARResults.fevd``.
 
     Attributes
     ----------
-    decomp : ndarray
-        ``(series, horizon, shock)``, as in VAR. Generalized shares are scaled to sum to one.
     periods : int
     kind : str
     """

@@ -73,7 +73,7 @@ class EstimateMembers(ResultsBase):
             As in statsmodels: a matrix R, a pair (R, q), or text such as
             ``"A1[USA,DEU] = 0"``.
         """
-        return self._parameters.test("t_test", r_matrix)
+        return self._parameters.t_test(r_matrix)
 
     def wald_test(self, r_matrix: Any, use_f: bool = False, scalar: bool = True) -> ContrastResults:
         """Test linear restrictions on `params` jointly.
@@ -87,4 +87,4 @@ class EstimateMembers(ResultsBase):
         scalar : bool
             Return the statistic as a number, not an array.
         """
-        return self._parameters.test("wald_test", r_matrix, use_f=use_f, scalar=scalar)
+        return self._parameters.wald_test(r_matrix, use_f, scalar)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..forecasting import prediction
 from ..forecasting.prediction import Prediction
 from .base import Frame, ResultsBase
+from .habits import like_var
 
 if TYPE_CHECKING:
     pass
@@ -38,6 +39,7 @@ class ForecastMembers(ResultsBase):
         """Return `predict` together with its standard errors and intervals."""
         return prediction.predict(self._fit, self._labels, start, end, dynamic, exog)
 
+    @like_var("exog_future")
     def forecast(self, steps: int = 1, exog: Any = None) -> Frame:
         """Forecast the periods after the sample.
 
@@ -46,6 +48,18 @@ class ForecastMembers(ResultsBase):
         steps : int
         exog : array_like or DataFrame, optional
             Needed if the model has exog: ``(steps, q)``, or a frame with those dates in it.
+            ``exog_future`` is another name for it.
+
+        Warns
+        -----
+        ValueWarning
+            If the fit is explosive or badly overfitted.
+
+        Notes
+        -----
+        VAR's call, ``forecast(y, steps, exog_future)``, works too, here and in
+        `forecast_interval`. It forecasts from the last periods of `y`, and an array comes back
+        in the layout of `y`, flat or not.
         """
         return self.get_forecast(steps, exog).predicted_mean
 
@@ -53,6 +67,7 @@ class ForecastMembers(ResultsBase):
         """Return `forecast` together with its standard errors and intervals."""
         return prediction.forecast(self._fit, self._labels, steps, exog)
 
+    @like_var("alpha", "exog_future")
     def forecast_interval(
         self, steps: int = 1, alpha: float = 0.05, exog: Any = None
     ) -> tuple[Frame, Frame, Frame]:

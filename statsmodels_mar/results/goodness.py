@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..inference.likelihood import without_log
@@ -15,12 +14,12 @@ if TYPE_CHECKING:
 class GoodnessMembers(ResultsBase):
     """One group of the members of ``MatrixARResults``."""
 
-    @cached_property
+    @property
     def resid(self) -> Frame:
         """The one-step errors, from period p + 1 on."""
         return self._labels.wrap(self._fit.resid.copy(), self.k_ar)
 
-    @cached_property
+    @property
     def fittedvalues(self) -> Frame:
         """The one-step predictions, from period p + 1 on."""
         return self._labels.wrap(

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from .. import storage
@@ -16,6 +18,7 @@ from .coefficients import CoefficientMembers
 from .estimates import EstimateMembers
 from .forecasts import ForecastMembers
 from .goodness import GoodnessMembers
+from .habits import unflattened
 from .propagation import PropagationMembers
 from .reports import ReportMembers
 
@@ -74,17 +77,24 @@ class MatrixARResults(
         Parameters
         ----------
         endog, exog
-            The periods that follow the sample, with the same labels, in any form. A long frame
-            can be passed as it is if the model was built from one, and otherwise as the model
-            that ``MatrixAR.from_long`` makes of it.
+            The periods that follow the sample, with the same labels, in any form or flat. A long
+            frame can be passed as it is if the model was built from one, and otherwise as the
+            model that ``MatrixAR.from_long`` makes of it.
         refit : bool
             Estimate again with the same options. Otherwise the coefficients, `sigma_u` and the
             standard errors stay as they are.
         """
-        self._fit.require_data()
-        return self._reuse(
-            self.model._panel.append(*self._new_data(endog, exog)), refit, self._fit.offset
-        )
+        fit, panel = self._fit, self.model._panel
+        if fit.has_data or flag(refit, "refit"):
+            fit.require_data()
+            return self._reuse(panel.append(*self._new_data(endog, exog)), refit, fit.offset)
+        if count := len(self._labels.exog_names):
+            # The kept periods only supply lags, so their exog is never read.
+            panel = replace(panel, exog=np.zeros((len(panel.values), count)))
+        panel = panel.append(*self._new_data(endog, exog))
+        fit = fit.continued(panel.values, panel.exog)
+        panel = Panel(fit.kept, None, panel.labels, panel.notes)
+        return type(self)(self.model._from_panel(panel, has_data=False), fit)
 
     def apply(self, endog: Any, exog: Any = None, refit: bool = False) -> MatrixARResults:
         """Return results for other data with the same labels; see `append`.
@@ -122,18 +132,17 @@ class MatrixARResults(
     def remove_data(self) -> None:
         """Discard the data but for the last p periods, to make these results small.
 
-        Forecasts, criteria, standard errors and dynamics keep working; residuals and their
-        tests do not. The model that was fitted keeps its own data.
+        Forecasts, `append`, criteria, standard errors and dynamics keep working; residuals and
+        their tests do not. The model that was fitted keeps its own data.
         """
         self._fit = self._fit.without_data()
         panel = Panel(self._fit.kept, None, self._labels, self.model._panel.notes)
         self.model = self.model._from_panel(panel, has_data=False)
-        for name in ("resid", "fittedvalues", "_parameters"):
-            self.__dict__.pop(name, None)
+        self.__dict__.pop("_parameters", None)
 
     def _new_data(self, endog: Any, exog: Any) -> tuple[Any, Any]:
         if not isinstance(endog, type(self.model)):
-            return endog, exog
+            return unflattened(self._labels, endog), exog
         panel = endog._data
         if exog is None and panel.exog is not None:
             exog = pd.DataFrame(panel.exog, columns=panel.labels.exog_names)
@@ -143,5 +152,5 @@ class MatrixARResults(
         model = self.model._from_panel(panel)
         if flag(refit, "refit"):
             panel.check_series()
-            return model._fit(self._fit.spec, stacklevel=4)
+            return model._fit(self._fit.spec)
         return type(self)(model, self._fit.applied(panel.values, panel.exog, offset))

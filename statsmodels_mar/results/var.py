@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,12 +38,12 @@ class VectorARResults:
     def __repr__(self) -> str:
         return f"<VectorARResults: {self.neqs} series, {self.k_ar} lag(s), {self.method}>"
 
-    @cached_property
+    @property
     def resid(self) -> Array | pd.DataFrame:
         """The one-step errors, from period p + 1 on."""
         return self._wrap(self._fit.resid.copy(), self.k_ar)
 
-    @cached_property
+    @property
     def fittedvalues(self) -> Array | pd.DataFrame:
         """The one-step predictions, from period p + 1 on."""
         return self._wrap(self._fit.residuals.predicted(self.k_ar, self._fit.length), self.k_ar)

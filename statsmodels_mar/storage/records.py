@@ -57,7 +57,7 @@ def encode(
     if fit.exog is not None:
         arrays["exog"] = fit.exog
     if fit.origin is not None:
-        nobs, noise, separable, parameters = fit.estimation.kept()
+        nobs, noise, separable, parameters, _ = fit.estimation.kept()
         described = noise._asdict()
         del described["mle"]
         withheld = parameters if isinstance(parameters, str) else None

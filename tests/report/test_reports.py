@@ -113,5 +113,11 @@ def test_plots_show_the_chosen_series(results):
 
 
 def test_plot_keywords_of_var_are_translated(results):
-    with pytest.raises(TypeError, match=r"'orth'.*kind="):
-        results.irf(2).plot(orth=True)
+    irf = results.irf(2)
+    (axes,) = irf.plot(orth=True, impulse=1, response=2, signif=0.1).axes
+    close(axes.lines[-1].get_ydata(), irf.orth_irfs[:, 2, 1])
+    (axes,) = irf.plot_cum_effects(impulse=1, response=2, plot_stderr=False).axes
+    close(axes.lines[-1].get_ydata(), irf.cum_effects[:, 2, 1])
+    assert not axes.collections
+    with pytest.raises(TypeError, match=r"'stderr_type'.*method="):
+        irf.plot(stderr_type="mc")
