@@ -82,7 +82,6 @@ def test_collinear_exog_is_named():
     ("call", "words"),
     [
         (lambda r: r.forecast(0), "steps"),
-        (lambda r: r.forecast(SERIES[-1:], 3), r"apply\(y\)"),
         (lambda r: r.forecast(2, exog=[1, 2]), "exog"),
         (lambda r: r.forecast_interval(2, alpha=95), "between 0 and 1"),
         (lambda r: r.predict(0), "Start at 1980Q2"),

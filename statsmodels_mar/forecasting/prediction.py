@@ -90,8 +90,10 @@ def forecast(fit: Fit, labels: Labels, steps: Any, exog: Any) -> Prediction:
 
 def predict(fit: Fit, labels: Labels, start: Any, end: Any, dynamic: Any, exog: Any) -> Prediction:
     """Predict from `start` to `end`, both included; see ``MatrixARResults.predict``."""
-    first = fit.order if start is None else labels.position(start)
-    last = max(fit.length - 1, first) if end is None else labels.position(end)
+    keys = {name: key for name, key in {"start": start, "end": end}.items() if key is not None}
+    found = dict(zip(keys, labels.positions(**keys), strict=True))
+    first = found.get("start", fit.order)
+    last = found.get("end", max(fit.length - 1, first))
     if first < fit.order:
         earliest = labels.time_index(fit.order, fit.order + 1)[0]
         raise ValueError(

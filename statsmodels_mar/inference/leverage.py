@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import reduce
+
 import numpy as np
 
 from .._typing import Array
 from ..estimators.methods import METHODS
 from ..linalg.covariance import Covariance
 from ..linalg.gram import pseudo_inverse
+from ..linalg.moments import blocks
 from .residuals import Residuals
 
 # A period that alone decides a coefficient has leverage one, and a residual of zero.
@@ -31,28 +34,27 @@ def left_out(residuals: Residuals) -> Array:
     else:
         scales = residuals.sample().scales or map(np.ones, shape)
         weights = Covariance(*(np.diag(x**2) for x in scales))
-    lagged = sample.lagged(spec.lags)
+    lagged = sample.lagged(spec.lags)[1:]
     errors = weights.whiten(errors)
+    spans = list(blocks(0, len(errors), len(polynomial.pairs) * polynomial.width, least=1))
+
+    def regressors(side: int, start: int, stop: int) -> Array:
+        """Return what multiplies this side's factors, with a line for each label of the other."""
+        parts = []
+        for lag, A, B in polynomial.compact().pairs:
+            x = lagged[lag - 1][start:stop]
+            x = weights.whiten(A @ x if side else x @ B.T)
+            parts.append(x if side else x.swapaxes(1, 2))
+        return np.concatenate(parts, axis=2)
+
     for side in [side for side in (0, 1) if shape[side] > 1] or [0]:
-        parts = [
-            lagged[lag] @ B.T if side == 0 else A @ lagged[lag] for lag, A, B in polynomial.pairs
-        ]
-        regressors = np.concatenate([weights.whiten(x) for x in parts], axis=side + 1)
-        if side == 0:
-            errors = _inflate(errors.swapaxes(1, 2), regressors.swapaxes(1, 2), slack).swapaxes(
-                1, 2
-            )
-        else:
-            errors = _inflate(errors, regressors, slack)
+        lines = (np.concatenate(regressors(side, *span)) for span in spans)
+        inverse = pseudo_inverse(reduce(np.add, (x.T @ x for x in lines)))
+        view = errors if side else errors.swapaxes(1, 2)
+        for start, stop in spans:
+            basis, triangle = np.linalg.qr(regressors(side, start, stop))
+            leverage, turn = np.linalg.eigh(triangle @ inverse @ triangle.swapaxes(1, 2))
+            gain = 1 / np.maximum(1 - leverage / slack[start:stop, None], _LEAST_SLACK) - 1
+            basis = basis @ turn
+            view[start:stop] += basis * gain[:, None] @ (basis.swapaxes(1, 2) @ view[start:stop])
     return weights.colour(errors)
-
-
-def _inflate(errors: Array, regressors: Array, slack: Array) -> Array:
-    """Undo the pull of each period's block of lines in ``errors ~ regressors``."""
-    lines = regressors.reshape(-1, regressors.shape[2])
-    inverse = pseudo_inverse(lines.T @ lines)
-    basis, triangle = np.linalg.qr(regressors)
-    leverage, turn = np.linalg.eigh(triangle @ inverse @ triangle.swapaxes(1, 2))
-    gain = 1 / np.maximum(1 - leverage / slack[:, None], _LEAST_SLACK) - 1
-    basis = basis @ turn
-    return errors + basis @ (gain[:, :, None] * (basis.swapaxes(1, 2) @ errors))

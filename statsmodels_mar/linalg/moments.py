@@ -12,9 +12,9 @@ from .._typing import Array
 Reader = Callable[[int, int], Array]
 
 
-def blocks(start: int, stop: int, width: int) -> Iterator[tuple[int, int]]:
+def blocks(start: int, stop: int, width: int, least: int = 512) -> Iterator[tuple[int, int]]:
     """Split rows into runs of about 2 MB, long enough to keep BLAS efficient."""
-    size = max(2**18 // width, 512)
+    size = max(2**18 // width, least)
     for first in range(start, stop, size):
         yield first, min(first + size, stop)
 

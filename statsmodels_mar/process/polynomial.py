@@ -126,6 +126,10 @@ class LagPolynomial:
             self.A, self.B * factor ** self.term_lags[:, None, None], self.term_lags
         )
 
+    def compact(self) -> LagPolynomial:
+        """Return the same pairs with their distinct lags renumbered 1, 2, and so on."""
+        return LagPolynomial(self.A, self.B, np.unique(self.term_lags, return_inverse=True)[1] + 1)
+
     def _advance(self, state: Array) -> Array:
         past = state.reshape(self.order, *self.shape)
         now = sum(A @ past[lag - 1] @ B.T for lag, A, B in self.pairs)

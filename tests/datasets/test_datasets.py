@@ -1,5 +1,7 @@
 """The bundled panels."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
@@ -18,4 +20,7 @@ def test_bundled_panels(load, year, method):
     assert "Mardia" in str(results.summary())
     assert np.isfinite([results.aic, results.bic, results.hqic, results.fpe]).all()
     assert 0 <= results.test_normality().pvalue <= 1 and str(results.test_normality().summary())
-    assert results.forecast(2).index.tolist() == [year, year + 1]
+    # Least squares is explosive on the G7's capital, and Grunfeld's 20 years overfit any method.
+    doubtful = load is datasets.load_grunfeld or method == "lse"
+    with pytest.warns(UserWarning, match="explosive|overfitted") if doubtful else nullcontext():
+        assert results.forecast(2).index.tolist() == [year, year + 1]

@@ -85,3 +85,9 @@ def test_undated_exog_that_may_include_the_sample_is_refused():
         results.forecast(3, exog)
     with pytest.raises(ValueError, match="future rows only"):
         results.predict(230, 242, exog=exog[230:243])
+
+
+def test_start_and_end_are_read_in_one_way():
+    results = MatrixAR(frame(SERIES[:60], pd.RangeIndex(30, 90))).fit(1)
+    assert results.predict(10, 40).index.tolist() == list(range(40, 71))
+    assert results.predict(35, 40).index.tolist() == list(range(35, 41))
