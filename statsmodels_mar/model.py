@@ -11,15 +11,20 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from ._checks import choice, warn
+from ._typing import Array
 from .estimators.fitting import fit_coefficients
-from .estimators.options import DEFAULTS, make_spec
+from .estimators.options import DEFAULTS
+from .estimators.sizes import require_periods
 from .estimators.spec import Spec
+from .estimators.trend import count_fixed
 from .estimators.unrestricted import naming_series
-from .forecasting.backtest import Backtest, backtest
+from .forecasting.backtest import Backtest
 from .forecasting.candidates import BENCHMARKS
+from .forecasting.origins import backtest
 from .inference.fit import Fit
 from .inference.likelihood import CRITERIA
 from .panel import Panel, read_long, read_panel
+from .panel.request import OPTIONS, read_spec, require_positive
 from .report.notes import alarms
 from .results import MatrixARResults
 from .selection import criteria as selection
@@ -149,7 +154,7 @@ class MatrixAR(TimeSeriesModel):
 
     def fit(
         self,
-        maxlags: int | None = None,
+        maxlags: int | Sequence[int] | None = None,
         method: str = "lse",
         ic: str | None = None,
         trend: str = "c",
@@ -163,13 +168,18 @@ class MatrixAR(TimeSeriesModel):
         n_starts: int | None = None,
         maxiter: int = DEFAULTS.maxiter,
         tol: float = DEFAULTS.tol,
+        log: Any = False,
+        diff: int | Mapping[Any, int] = 0,
+        seasonal: bool | str = False,
+        period: int | None = None,
     ) -> MatrixARResults:
         """Estimate the model. The same data and options always give the same result.
 
         Parameters
         ----------
-        maxlags : int, optional
-            The lag order, one by default; with `ic`, the largest order tried.
+        maxlags : int or list of int, optional
+            The lag order, one by default, or the only lags to use, as in ``[1, 2, 12]``. With
+            `ic`, the most that is tried.
         method : str
             "lse" (least squares), "yw" (Yule-Walker), "burg" (which assumes time
             reversibility), "mle" (separable Gaussian likelihood), "nuttall-strand" (Burg
@@ -204,6 +214,17 @@ class MatrixAR(TimeSeriesModel):
             The most iterations for one start.
         tol : float
             Stop when an iteration changes the fitted values by less than this share.
+        log : bool or list of columns
+            Model the logarithms of all columns, or of these.
+        diff : int or dict
+            Model first or second differences, of all columns or as ``{column: order}``. `trend`
+            and exog enter the differenced equation as they are, so "c" is a drift. Predictions
+            are in the data's units; coefficients, residuals and tests describe what is modelled.
+        seasonal : bool or "diff"
+            True adds seasonal dummies for each series; "diff" takes a seasonal difference.
+        period : int, optional
+            The length of a season. By default from the dates: 4 for quarters, 12 for months, 52
+            for weeks, a week for days and a day for hours.
 
         Returns
         -------
@@ -216,9 +237,9 @@ class MatrixAR(TimeSeriesModel):
         ValueWarning
             If rows or columns are collinear, or scales differ by over a million.
         """
-        spec = make_spec(
-            self._panel.labels.shape,
-            1 if maxlags is None else maxlags,
+        spec = read_spec(
+            self._panel.labels,
+            maxlags,
             method,
             trend,
             standardize=standardize,
@@ -230,22 +251,32 @@ class MatrixAR(TimeSeriesModel):
             n_starts=n_starts,
             maxiter=maxiter,
             tol=tol,
+            log=log,
+            diff=diff,
+            seasonal=seasonal,
+            period=period,
         )
         if ic is not None:
             choice(ic, "ic", CRITERIA)
-            orders = self._select(selection.select_order, spec, maxlags)
+            orders = self._select(
+                selection.select_order, spec, None if maxlags is None else spec.lags
+            )
             spec = spec._replace(lags=orders.selected_orders[ic])
         return self._fit(spec)
 
     def select_order(
-        self, maxlags: int | None = None, trend: str = "c", method: str = "lse", **options: Any
+        self,
+        maxlags: int | Sequence[int] | None = None,
+        trend: str = "c",
+        method: str = "lse",
+        **options: Any,
     ) -> OrderSelection:
         """Score each lag order on one sample and under one covariance structure.
 
         Parameters
         ----------
-        maxlags : int, optional
-            The largest order. By default VAR's rule of thumb, lowered on a short sample.
+        maxlags : int or list of int, optional
+            The largest order; with a list, order p means its lags up to p. By default VAR's rule of thumb, lowered on a short sample.
         trend, method, **options
             As in `fit`.
 
@@ -254,8 +285,8 @@ class MatrixAR(TimeSeriesModel):
         statsmodels.tsa.vector_ar.var_model.LagOrderResults
             With the members of `Selection`.
         """
-        spec = self._spec(1 if maxlags is None else maxlags, method, trend, options)
-        return self._select(selection.select_order, spec, maxlags)
+        spec = self._spec(maxlags, method, trend, options)
+        return self._select(selection.select_order, spec, None if maxlags is None else spec.lags)
 
     def select_rank(
         self,
@@ -334,9 +365,10 @@ class MatrixAR(TimeSeriesModel):
             Forecast horizons 1 to `steps`.
         window : int, optional
             Fit on this many periods only. By default the window expands.
-        benchmarks : sequence of {"var", "ar", "mean", "naive"}
-            A VAR, a separate autoregression for each series, the mean and the last value. The
-            first two take the first model's trend and order (one lag if it uses ``ic``).
+        benchmarks : sequence of {"var", "ar", "mean", "naive", "seasonal-naive"}
+            A VAR, a separate autoregression for each series, the mean, the last value and the
+            last value of the same season. The first two take the first model's transformation,
+            deterministic terms and lags (one lag if it uses ``ic``).
         n_jobs : int
             The number of joblib workers. It does not change the result.
         progress : bool
@@ -383,18 +415,25 @@ class MatrixAR(TimeSeriesModel):
         return self._panel
 
     def _spec(
-        self, lags: int, method: str, trend: str, options: dict[str, Any], **fixed: Any
+        self, lags: Any, method: str, trend: str, options: dict[str, Any], **fixed: Any
     ) -> Spec:
         for name in options:
-            choice(
-                name, "Each option", [x for x in make_spec.__kwdefaults__ or () if x not in fixed]
-            )
-        return make_spec(self._panel.labels.shape, lags, method, trend, **options, **fixed)
+            choice(name, "Each option", [x for x in OPTIONS if x not in fixed])
+        return read_spec(self._panel.labels, lags, method, trend, **options, **fixed)
+
+    def _series(self, spec: Spec) -> tuple[Array, Array | None]:
+        """Return the series that `spec` models, and its exog."""
+        panel, transformation = self._data, spec.transformation
+        require_positive(transformation, panel.values, panel.labels)
+        if transformation.lost >= len(panel.values):
+            n_fixed, length = count_fixed(spec.trend, panel.exog), len(panel.values)
+            require_periods(spec, panel.labels.shape, n_fixed, length - transformation.lost)
+        return transformation.apply(panel.values, panel.exog)
 
     def _select(self, select: Any, spec: Spec, *limit: int | None) -> Any:
         panel = self._data
         with naming_series(lambda: self.endog_names):
-            result = select(panel.values, panel.exog, spec, *limit, panel.labels.exog_names)
+            result = select(*self._series(spec), spec, *limit, panel.labels.exog_names)
         if result._unconverged:
             warn(result._warning(), ConvergenceWarning)
         return result
@@ -402,9 +441,7 @@ class MatrixAR(TimeSeriesModel):
     def _fit(self, spec: Spec) -> MatrixARResults:
         panel = self._data
         with naming_series(lambda: self.endog_names):
-            coefficients, _ = fit_coefficients(
-                panel.values, panel.exog, spec, panel.labels.exog_names
-            )
+            coefficients, _ = fit_coefficients(*self._series(spec), spec, panel.labels.exog_names)
         fit = Fit(coefficients, panel.values, panel.exog)
         if spec.covariance == "full":
             # Asked for by name, a singular covariance is refused now and not at first use.

@@ -32,18 +32,19 @@ def causality(
     if not fit.order:
         raise ValueError("A model without lags has no Granger causality to test. Fit with lags.")
     polynomial, covariance = fit.parameters.unit_free(fit.polynomial)
+    polynomial = polynomial.compact()
     branches = _branches(fit.shape, caused, causing)
     notes: tuple[str, ...] = ()
     if len(branches) > 1 and fit.spec.terms > 1:
         tests = [_wald(*_coefficients(polynomial, caused, causing), covariance)]
         notes = ("This tests the summed terms directly, so it is conservative if all are zero.",)
-    elif len(branches) ** fit.order > _MOST_BRANCHES:
+    elif len(branches) ** polynomial.order > _MOST_BRANCHES:
         raise ValueError(
             f"This null can hold in over {_MOST_BRANCHES} ways, too many to test. Test whole rows "
             "or columns, or fewer series or lags."
         )
     else:
-        choices = product(branches, repeat=fit.order)
+        choices = product(branches, repeat=polynomial.order)
         tests = [_wald(*_entries(polynomial, choice), covariance) for choice in choices]
         if len(tests) > 1:
             notes = (
@@ -53,7 +54,7 @@ def causality(
     if fit.near_unit_root:
         notes += (
             f"Not reliable: the test needs a stationary model, and the spectral radius is "
-            f"{fit.polynomial.radius:.3f}. If the data are trending levels, difference them.",
+            f"{fit.polynomial.radius:.3f}. If the data are trending levels, use diff=1.",
         )
     spare = fit.width * fit.estimation.nobs - fit.n_params
     laws = [stats.f(count, spare) if kind == "f" else stats.chi2(count) for _, count in tests]

@@ -25,7 +25,7 @@ def reversibility(fit: Fit, nlags: int | None, signif: float) -> HypothesisTest:
     Under the null each frequency's term is as likely to have either sign, independently of the
     others. The statistic's mean and variance over those signs give the reference law.
     """
-    count, k = fit.length, fit.width
+    count, k = fit.length - fit.lost, fit.width
     nlags = max(fit.order, 1) if nlags is None else whole(nlags, "nlags")
     if count < 4 * nlags + 4:
         raise ValueError(f"Testing {nlags} lag(s) needs {4 * nlags + 4} periods, not {count}.")

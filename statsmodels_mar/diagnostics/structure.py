@@ -7,8 +7,8 @@ from scipy import stats
 
 from ..estimators.fitting import STABLE_RADIUS, stabilized
 from ..estimators.methods.lse import lse
-from ..estimators.options import count_factor_params
 from ..estimators.sample import Sample
+from ..estimators.sizes import count_factor_params
 from ..estimators.spec import Spec
 from ..inference.fit import Fit
 from ..linalg.covariance import Covariance

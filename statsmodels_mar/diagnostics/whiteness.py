@@ -155,7 +155,9 @@ def _inefficiency(fit: Fit, covariance: Covariance, separable: bool) -> float:
         units = np.outer(sample.series_scale, sample.series_scale)
         precision = pseudo_inverse(covariance.dense() / units)
         with suppress(UnidentifiedError):
-            return efficient_step(scaled, sample.moments(fit.order), precision, fit.spec.rank)[1]
+            return efficient_step(
+                scaled.compact(), sample.moments(fit.order), precision, fit.spec.rank
+            )[1]
     noise = fit.residuals.separable[0]
     series = [noise.whiten(x) for x in fit.residuals.sample(standardize=False).lagged(fit.order)]
     sweep = LeastSquares(DataProblem(series, fit.spec.terms), fit.spec.rank)

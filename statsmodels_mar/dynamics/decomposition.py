@@ -14,9 +14,11 @@ from ..panel import Labels
 from .responses import Responses
 
 
-def variance_shares(fit: Fit, labels: Labels, periods: int, kind: str) -> Array:
+def variance_shares(
+    fit: Fit, labels: Labels, periods: int, kind: str, levels: bool = False
+) -> Array:
     """Return shares ``(series, horizon, shock)``, which sum to one over the shocks."""
-    responses = Responses(fit, labels, periods - 1)
+    responses = Responses(fit, labels, periods - 1, levels)
     orthogonal = choice(kind, "kind", ("orthogonal", "generalized")) == "orthogonal"
     squares = ((responses.orth_irfs if orthogonal else responses.generalized_irfs) ** 2).cumsum(0)
     return (squares / squares.sum(axis=2, keepdims=True)).swapaxes(0, 1)
@@ -25,9 +27,9 @@ def variance_shares(fit: Fit, labels: Labels, periods: int, kind: str) -> Array:
 class Shares:
     """The numbers behind ``VarianceDecomposition``."""
 
-    def __init__(self, fit: Fit, labels: Labels, periods: int, kind: str) -> None:
+    def __init__(self, fit: Fit, labels: Labels, periods: int, kind: str, levels: bool) -> None:
         self._labels, self.periods, self.kind = labels, whole(periods, "periods"), kind
-        self._decomp = variance_shares(fit, labels, self.periods, kind)
+        self._decomp = variance_shares(fit, labels, self.periods, kind, levels)
 
     @property
     def decomp(self) -> Array:

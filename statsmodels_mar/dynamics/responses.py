@@ -31,8 +31,9 @@ def kind_of(kind: str, orth: Any) -> str:
 class Responses:
     """The numbers behind ``ImpulseResponses``."""
 
-    def __init__(self, fit: Fit, labels: Labels, periods: int) -> None:
+    def __init__(self, fit: Fit, labels: Labels, periods: int, levels: bool = False) -> None:
         self._fit, self._labels = fit, labels
+        self._levels = flag(levels, "levels") and fit.lost > 0
         self.periods = require_steps(periods, fit.width, "periods", 0)
 
     @property
@@ -68,6 +69,11 @@ class Responses:
     @property
     def lr_effects(self) -> Array:
         """The limit of `cum_effects`, ``(mn, mn)``."""
+        if self._levels:
+            raise ValueError(
+                "Responses in levels do not die out, so their sums have no limit. After diff=1, "
+                "the limit of the responses themselves is irf().lr_effects."
+            )
         return implied.long_run_effects(self._fit.polynomial)
 
     @property
@@ -156,7 +162,7 @@ class Responses:
             draws = bootstrap_responses(
                 self._fit, kind, shocks, self.periods, repl, rng, n_jobs, progress
             )
-            draws = draws.cumsum(axis=1) if cumulative else draws
+            draws = self._summed(draws.swapaxes(0, 1), cumulative).swapaxes(0, 1)
             lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
         if shock is None:
             return lower.swapaxes(1, 2), upper.swapaxes(1, 2)
@@ -177,9 +183,18 @@ class Responses:
 
     def _paths(self, shocks: Array, kind: str, cumulative: bool) -> Array:
         """Return the responses ``(periods + 1, shock, series)``."""
-        impulses = self._fit.shock_covariance(choice(kind, "kind", KINDS)).impulses(kind, shocks)
-        paths = self._fit.polynomial.propagate(impulses, self.periods)
+        return self._summed(self._modelled(shocks, kind), cumulative)
+
+    def _summed(self, paths: Array, cumulative: bool) -> Array:
+        """Undo the differences of `paths` ``(periods + 1, ..., k)`` and cumulate them, as asked."""
+        if self._levels:
+            tables = paths.reshape(*paths.shape[:-1], *self._fit.shape)
+            paths = self._fit.transformation.integrated(tables).reshape(paths.shape)
         return paths.cumsum(axis=0) if flag(cumulative, "cumulative") else paths
+
+    def _modelled(self, shocks: Array, kind: str) -> Array:
+        impulses = self._fit.shock_covariance(choice(kind, "kind", KINDS)).impulses(kind, shocks)
+        return self._fit.polynomial.propagate(impulses, self.periods)
 
     def _stderr(self, shocks: Array, kind: str, cumulative: bool) -> Array:
         """Carry the errors in the factors and in the impact, which are independent, along."""
@@ -190,7 +205,7 @@ class Responses:
             f"Asymptotic bands for {self.periods:,} periods",
             'Ask for fewer periods, or use method="bootstrap"',
         )
-        paths, noise = self._paths(shocks, kind, False), fit.shock_covariance(kind)
+        paths, noise = self._modelled(shocks, kind), fit.shock_covariance(kind)
         variances = np.empty_like(paths)
         for index, shock in enumerate(shocks):
             padded = np.pad(paths[:, index], ((p, 0), (0, 0))).reshape(-1, *fit.shape)
@@ -199,8 +214,7 @@ class Responses:
             slopes = slopes.reshape(count, len(covariance), fit.width)
             impact = noise.impulse_noise(kind, shock, fit.estimation.nobs)
             spread = polynomial.propagate(impact, self.periods)
-            if cumulative:
-                slopes, spread = slopes.cumsum(axis=0), spread.cumsum(axis=0)
+            slopes, spread = (self._summed(x, cumulative) for x in (slopes, spread))
             variances[:, index] = (slopes * (covariance @ slopes)).sum(axis=1)
             variances[:, index] += (spread**2).sum(axis=1)
         return np.sqrt(np.maximum(variances, 0.0))

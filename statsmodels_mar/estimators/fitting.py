@@ -12,9 +12,10 @@ from ..linalg.kronecker import normalize, rescale, transform
 from ..process.polynomial import LagPolynomial
 from .methods import METHODS
 from .methods.lse import lse
-from .options import count_factor_params, require_periods
-from .sample import TRENDS, Sample, count_fixed, design
+from .sample import Sample
+from .sizes import count_factor_params, require_periods
 from .spec import Estimate, Report, Restart, Spec
+from .trend import count_fixed, design
 from .unrestricted import VECTOR_METHODS
 
 #: The spectral radius that an explosive estimate is pulled back to.
@@ -56,7 +57,7 @@ def fit_coefficients(
     restart: Restart | None = None,
     products: Array | None = None,
 ) -> tuple[Coefficients, Restart | None]:
-    """Fit a ``(T, m, n)`` series.
+    """Fit a ``(T, m, n)`` series, to which the transformation of `spec` has been applied.
 
     `restart` and `products` save work when a similar sample was fitted just before; the
     second value returned is the next such `restart`.
@@ -64,7 +65,7 @@ def fit_coefficients(
     m, n = shape = values.shape[1:]
     require_periods(spec, shape, count_fixed(spec.trend, exog), len(values))
     _require_ordinary_size(values)
-    sample = Sample(values, exog, spec.trend, spec.standardize, products)
+    sample = Sample(values, exog, spec.trend, spec.standardize, products, spec.subset)
     _require_distinct_exog(sample, spec.lags, exog_names)
     estimate = Estimate(np.zeros((0, m, m)), np.zeros((0, n, n)))
     if spec.lags:
@@ -81,12 +82,16 @@ def fit_coefficients(
 
 
 def vector_coefficients(
-    values: Array, exog: Array | None, lags: int, trend: str, method: str = "ols"
+    values: Array, exog: Array | None, spec: Spec, method: str = "ols"
 ) -> Coefficients:
-    """Fit a VAR to ``(T, k, 1)`` values, as the matrix autoregression of one column."""
-    k = values.shape[1]
-    sample = Sample(values, exog, trend)
-    needed = lags + sample.n_fixed + k * lags + 1
+    """Fit a VAR to ``(T, k, 1)`` values, as the matrix autoregression of one column.
+
+    Only the lags and the trend of `spec` count.
+    """
+    k, lags = values.shape[1], spec.lags
+    spec = Spec(lags, trend=spec.trend, subset=spec.subset)
+    sample = Sample(values, exog, spec.trend, subset=spec.subset)
+    needed = lags + sample.n_fixed + k * spec.n_lags + 1
     if len(values) < needed:
         raise ValueError(
             f"An unrestricted VAR of {k:,} series with {lags:,} lag(s) needs at least {needed:,} "
@@ -95,11 +100,10 @@ def vector_coefficients(
         )
     if sample.dependent_regressors(lags):
         raise ValueError("exog is collinear over the periods fitted. Drop the redundant columns.")
-    estimator = VECTOR_METHODS[method]
-    coefs = estimator(sample, lags) if lags else np.zeros((0, k, k))
-    polynomial = LagPolynomial(coefs, np.ones((lags, 1, 1)), np.arange(1, lags + 1))
+    coefs = VECTOR_METHODS[method](sample, lags) if lags else np.zeros((0, k, k))
+    polynomial = LagPolynomial(coefs, np.ones((spec.n_lags, 1, 1)), spec.term_lags)
     fixed = fixed_coefficients(sample, polynomial, joint=method == "ols")
-    return Coefficients(Spec(lags, trend=trend), polynomial, fixed, Report())
+    return Coefficients(spec, polynomial, fixed, Report())
 
 
 def stabilized(polynomial: LagPolynomial) -> LagPolynomial:
@@ -119,10 +123,12 @@ def working_sample(sample: Sample, spec: Spec) -> Sample:
     if sample.exog is None or METHODS[spec.method].joint:
         return sample
     pilot = _in_data_units(lse(sample, spec), sample, spec)
-    effects = fixed_coefficients(sample, pilot, joint=True)[TRENDS[spec.trend] :]
+    effects = fixed_coefficients(sample, pilot, joint=True)[spec.trend.size :]
     exog = Sample(sample.exog[:, :, None], None, spec.trend).detrended(0, sample.length)
     driven = stabilized(pilot).run(np.tensordot(exog, effects, 1))
-    return Sample(sample.values - driven, None, spec.trend, sample.scales or False)
+    return Sample(
+        sample.values - driven, None, spec.trend, sample.scales or False, None, spec.subset
+    )
 
 
 def lag_projections(sample: Sample, lags: int, joint: bool) -> Array:
@@ -142,7 +148,7 @@ def fixed_coefficients(sample: Sample, polynomial: LagPolynomial, joint: bool) -
     """Return the coefficients ``(q, m, n)`` of the deterministic terms and exog."""
     projections = lag_projections(sample, polynomial.order, joint)
     fixed = projections[0].copy()
-    for lag, A, B in polynomial.pairs:
+    for lag, A, B in polynomial.terms:
         fixed -= transform(A, projections[lag], B)
     return fixed
 
@@ -151,8 +157,7 @@ def _in_data_units(estimate: Estimate, sample: Sample, spec: Spec) -> LagPolynom
     A, B = estimate.A, estimate.B
     if sample.scales is not None:
         A, B = rescale(A, sample.scales[0]), rescale(B, sample.scales[1])
-    lags = np.arange(1, spec.lags + 1).repeat(spec.terms)
-    return LagPolynomial(*normalize(A, B, spec.terms), lags)
+    return LagPolynomial(*normalize(A, B, spec.terms), spec.term_lags)
 
 
 def _require_ordinary_size(values: Array) -> None:
@@ -168,12 +173,13 @@ def _require_distinct_exog(sample: Sample, lags: int, exog_names: Sequence[str])
     dependent = sample.dependent_regressors(lags)
     if not dependent:
         return
-    names = ["the constant", "the trend", "the squared trend"][: TRENDS[sample.trend]]
+    names = ["the constant", "the trend", "the squared trend"][: sample.trend.powers]
+    names += [f"the dummy of season {season + 1}" for season in sample.trend.seasons]
     names += [repr(name) for name in exog_names or range(sample.n_fixed - len(names))]
     *others, last = (names[i] for i in dependent)
     cause = f"is collinear with {' and '.join(others)}" if others else "is zero"
     raise ValueError(
         f"exog {last} {cause} over the periods fitted, so its effect cannot be estimated. "
         "Drop it from exog"
-        + (", or use a smaller trend." if dependent[0] < TRENDS[sample.trend] else ".")
+        + (", or use fewer deterministic terms." if dependent[0] < sample.trend.size else ".")
     )

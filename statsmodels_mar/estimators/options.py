@@ -1,20 +1,30 @@
-"""Check the options of a fit, and that the sample is long enough for them."""
+"""Check the options of a fit, and which of them combine."""
 
 from __future__ import annotations
 
-from numbers import Real
+from collections.abc import Callable
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from .._checks import choice, flag, fraction, quoted, whole
-from .._limits import require_memory
 from ..linalg.solver import Control
+from ..process.transformation import Transformation
 from .methods import METHODS
-from .sample import TRENDS
 from .spec import Spec
+from .trend import TRENDS, Trend
 
 DEFAULTS = Control()
+
+#: The pairs of options that have no sound meaning together, with the reason and the mend. Which
+#: method takes which option is in `METHODS`.
+CONFLICTS = {
+    ("shrinkage", "rank"): "the target of shrinkage has full rank. Use one of them",
+    ("shrinkage", "terms"): "all terms would be pulled to one target. Use one of them",
+    ("rank", "terms"): "the terms of a lag mix freely, which changes their ranks. Use one of them",
+    ("rank", "more than one lag"): "rank is defined for one lag. Use maxlags=1",
+}
 
 
 def make_spec(
@@ -32,8 +42,15 @@ def make_spec(
     n_starts: Any = None,
     maxiter: Any = DEFAULTS.maxiter,
     tol: Any = DEFAULTS.tol,
+    log: Any = False,
+    diff: Any = 0,
+    seasonal: Any = False,
+    period: Any = None,
 ) -> Spec:
-    """Return the checked options for a panel of this `shape`; see ``MatrixAR.fit``."""
+    """Return the checked options for a panel of this `shape`; see ``MatrixAR.fit``.
+
+    No labels are known here: a `log` or `diff` that differs by column has an entry for each.
+    """
     row = METHODS[choice(method, "method", METHODS)]
     if enforce_stationarity is None:
         enforce_stationarity = row.causal
@@ -41,10 +58,15 @@ def make_spec(
         choice(covariance, "covariance", ("full", "separable"))
     if n_starts is not None:
         n_starts = whole(n_starts, "n_starts")
+    order, subset = _lags(lags)
+    dummies, season = _seasons(seasonal, period)
+    transformation = Transformation(
+        _by_column(log, lambda x: flag(x, "log"), shape), _by_column(diff, _order, shape), season
+    )
     spec = Spec(
-        whole(lags, "maxlags", 0),
+        order,
         method,
-        choice(trend, "trend", TRENDS),
+        Trend(choice(trend, "trend", TRENDS), dummies),
         flag(standardize, "standardize"),
         flag(enforce_stationarity, "enforce_stationarity"),
         covariance or ("separable" if row.weighted else None),
@@ -52,66 +74,66 @@ def make_spec(
         _rank(rank, shape),
         whole(terms, "terms"),
         Control(n_starts, whole(maxiter, "maxiter"), fraction(tol, "tol")),
+        subset,
+        transformation,
     )
     _check_combination(spec, shape)
     return spec._replace(rank=None) if spec.rank == shape else spec
 
 
-def count_factor_params(spec: Spec, shape: tuple[int, int]) -> int:
-    """Return the number of free parameters in A and B."""
-    ranks = spec.rank or shape
-    entries = sum(d * d - (d - r) ** 2 for d, r in zip(shape, ranks, strict=True))
-    return spec.lags * spec.terms * (entries - spec.terms)
+def keywords(spec: Spec) -> dict[str, Any]:
+    """Return the arguments of `make_spec` that give `spec`."""
+    options, transformation = spec._asdict(), spec.transformation
+    del options["transformation"]
+    options |= options.pop("control")._asdict()
+    return options | {
+        "lags": [x for x in options.pop("subset") if x <= spec.lags] or spec.lags,
+        "trend": spec.trend.name,
+        "log": transformation.log or False,
+        "diff": transformation.diff or 0,
+        "seasonal": "diff" if transformation.season else bool(spec.trend.period),
+        "period": transformation.season or spec.trend.period or None,
+    }
 
 
-def periods_needed(spec: Spec, shape: tuple[int, int], n_fixed: int) -> int:
-    """Return the shortest sample that determines the factors and leaves some residual."""
-    spare = 3
-    if not spec.shrinkage:
-        row, (small, large) = METHODS[spec.method], sorted(shape)
-        # Each solve for the long side has `small` equations a period and K * `large` unknowns.
-        # The likelihood also needs that side's covariance from what is left.
-        unknowns = (spec.lags * spec.terms + row.weighted) * large
-        spare = max(unknowns // small, count_factor_params(spec, shape) // (small * large)) + 1
-        if row.outnumber and spec.lags:
-            spare = max(spare, small * large * (spec.lags if row.outnumber == "lags" else 1) + 1)
-    return max(spec.lags + n_fixed + spare, 2 * spec.lags, spec.lags + 3)
+def _lags(lags: Any) -> tuple[int, tuple[int, ...]]:
+    """Return the largest lag, and the lags if some below it are left out."""
+    if not isinstance(lags, list | tuple | range) and not np.ndim(lags):
+        return whole(lags, "maxlags", 0), ()
+    chosen = sorted(whole(x, "Each lag in maxlags") for x in lags)
+    if len(set(chosen)) < len(chosen):
+        raise ValueError(f"maxlags={chosen} repeats a lag. Give each once; terms= adds products.")
+    order = max(chosen, default=0)
+    return order, () if order == len(chosen) else tuple(chosen)
 
 
-def require_periods(spec: Spec, shape: tuple[int, int], n_fixed: int, length: int) -> None:
-    """Refuse a sample that is too short, naming what would work."""
-    needed = periods_needed(spec, shape, n_fixed)
-    if length < needed:
-        raise ValueError(_too_short(spec, shape, n_fixed, length, needed))
-    order = spec.lags * spec.terms * max(shape)
-    require_memory(6 * order**2, f"A fit with {spec.lags:,} lags", "Use fewer lags or terms")
+def _seasons(seasonal: Any, period: Any) -> tuple[int, int]:
+    """Return the period of the dummies and that of the difference, 0 for none."""
+    differenced = isinstance(seasonal, str) and seasonal == "diff"
+    if not differenced and not isinstance(seasonal, bool | np.bool_):
+        raise ValueError(f'seasonal must be False, True (dummies) or "diff", not {seasonal!r}.')
+    if not seasonal:
+        if period is not None:
+            raise ValueError('period has no effect alone. Add seasonal=True or seasonal="diff".')
+        return 0, 0
+    period = whole(period, "period", 2)
+    return (0, period) if differenced else (period, 0)
 
 
-def _too_short(spec: Spec, shape: tuple[int, int], n_fixed: int, length: int, needed: int) -> str:
-    def fits(**changes: Any) -> bool:
-        return periods_needed(spec._replace(**changes), shape, n_fixed) <= length
+def _by_column(value: Any, check: Callable[[Any], Any], shape: tuple[int, int]) -> tuple[Any, ...]:
+    values = tuple(map(check, value if isinstance(value, list | tuple) else [value] * shape[1]))
+    if len(values) != shape[1]:
+        raise ValueError(f"log and diff need an entry for each of the {shape[1]} columns.")
+    return values if any(values) else ()
 
-    mends = []
-    if spec.lags > 1 and fits(lags=1):
-        most = next(p for p in range(1, spec.lags) if not fits(lags=p + 1))
-        mends.append(f"at most {most} lag{'s' * (most > 1)}")
-    others = [name for name in METHODS if name != spec.method and fits(method=name)]
-    if others:
-        mends.append(f"one of the methods {quoted(others)}")
-    elif fits(method="lse", shrinkage="auto"):
-        mends.append('method="lse" with shrinkage="auto"')
-    reason = {
-        "series": ", as it needs more observations than series",
-        "lags": ", as its VAR needs more observations than series times lags",
-        None: "",
-    }[METHODS[spec.method].outnumber]
-    return (
-        f'Too few observations: method="{spec.method}" with {spec.lags:,} lag(s) of '
-        f"{shape[0]} x {shape[1]} = {shape[0] * shape[1]} series needs at least {needed:,} "
-        f"periods{reason}, and there are {length:,}. Use "
-        + ", or ".join([*mends, "a longer sample or fewer series"])
-        + "."
-    )
+
+def _order(diff: Any) -> int:
+    if isinstance(diff, bool) or not isinstance(diff, Integral) or not 0 <= int(diff) <= 2:
+        raise ValueError(
+            f"diff must be 0, 1 or 2, or a dict of those by column, not {diff!r}. For a seasonal "
+            'difference use seasonal="diff".'
+        )
+    return int(diff)
 
 
 def _strength(shrinkage: Any) -> float | str:
@@ -135,18 +157,24 @@ def _rank(rank: Any, shape: tuple[int, int]) -> tuple[int, int] | None:
 
 
 def _check_combination(spec: Spec, shape: tuple[int, int]) -> None:
-    given = {"shrinkage": spec.shrinkage, "rank": spec.rank, "terms": spec.terms > 1}
+    given = {
+        "shrinkage": spec.shrinkage,
+        "rank": spec.rank,
+        "terms": spec.terms > 1,
+        "n_starts": spec.control.n_starts is not None,
+        "a list of lags": spec.subset,
+        "more than one lag": spec.lags > 1,
+    }
     used = [option for option, value in given.items() if value]
-    for option in used + ["n_starts"] * (spec.control.n_starts is not None):
-        if option not in METHODS[spec.method].options:
-            able = [name for name, row in METHODS.items() if option in row.options]
+    for option in used:
+        able = [name for name, row in METHODS.items() if option in row.options]
+        if able and spec.method not in able:
             raise ValueError(
                 f'method="{spec.method}" cannot honour {option}. Use one of {quoted(able)}.'
             )
-    if len(used) > 1:
-        raise ValueError(f"{' and '.join(used)} cannot be combined. Use one of them.")
-    if spec.rank and spec.lags > 1:
-        raise ValueError(f"rank is defined for one lag, not {spec.lags}. Use maxlags=1.")
+    for (first, second), reason in CONFLICTS.items():
+        if first in used and second in used:
+            raise ValueError(f"{first} and {second} cannot be combined: {reason}.")
     if spec.terms > min(shape) ** 2:
         raise ValueError(
             f"terms={spec.terms} is too many: {min(shape) ** 2} already give the unrestricted "

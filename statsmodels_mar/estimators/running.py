@@ -6,7 +6,7 @@ import numpy as np
 
 from .._typing import Array
 from ..linalg.moments import blocks, lag_products
-from .sample import TRENDS
+from .trend import Trend
 
 
 class RunningProducts:
@@ -17,8 +17,8 @@ class RunningProducts:
     outside the windows asked for so far is ever read.
     """
 
-    def __init__(self, values: Array, trend: str, lags: int, start: int, stop: int) -> None:
-        self._values, self._lags, self._terms = values, lags, TRENDS[trend]
+    def __init__(self, values: Array, trend: Trend, lags: int, start: int, stop: int) -> None:
+        self._values, self._lags, self._trend, self._terms = values, lags, trend, trend.size
         self._width = values[0].size
         self._middle, self._span = (start + stop) / 2, stop - start
         self._anchor = np.zeros((self._terms, self._width))
@@ -48,7 +48,8 @@ class RunningProducts:
 
     def _read(self, start: int, stop: int) -> Array:
         time = (np.arange(start, stop) - self._middle) / self._span
-        trend = np.vander(time, self._terms, increasing=True)
+        powers = np.vander(time, self._trend.powers, increasing=True)
+        trend = np.hstack([powers, self._trend.dummies(start, stop)])
         x = self._values[start:stop].reshape(-1, self._width)
         return np.hstack([x - trend @ self._anchor, trend])
 

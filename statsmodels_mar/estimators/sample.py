@@ -11,20 +11,7 @@ from .._limits import require_memory
 from .._typing import Array
 from ..linalg.moments import block_toeplitz, blocks, lag_products, padded_rows
 from ..linalg.problems import DataProblem, MomentProblem, Problem, prefers_moments
-
-#: The number of deterministic terms in each trend.
-TRENDS = {"n": 0, "c": 1, "ct": 2, "ctt": 3}
-
-
-def design(trend: str, start: int, stop: int, exog: Array | None = None) -> Array:
-    """Return 1, t, t² as the trend asks, then `exog`; position 0 has t = 1, as in VAR."""
-    columns = np.vander(np.arange(start + 1.0, stop + 1), TRENDS[trend], increasing=True)
-    return columns if exog is None else np.hstack([columns, exog])
-
-
-def count_fixed(trend: str, exog: Array | None) -> int:
-    """Return the number of columns in `design`."""
-    return TRENDS[trend] + (0 if exog is None else exog.shape[1])
+from .trend import Trend, count_fixed, design
 
 
 def orthonormal(columns: Array) -> tuple[Array, Array]:
@@ -63,22 +50,25 @@ class Sample:
     values : ndarray
         May be memory-mapped, of any real type.
     exog : ndarray or None
-    trend : str
+    trend : Trend
     standardize : bool or tuple of ndarray
         Whether to scale rows and columns, or the scales to divide them by.
     products : ndarray, optional
         Lag products of the detrended, unscaled series, if they are known already.
+    subset : tuple of int
+        If given, a regression on p lags has only these of them.
     """
 
     def __init__(
         self,
         values: Array,
         exog: Array | None,
-        trend: str,
+        trend: Trend,
         standardize: bool | tuple[Array, Array] = False,
         products: Array | None = None,
+        subset: tuple[int, ...] = (),
     ) -> None:
-        self.values, self.exog, self.trend = values, exog, trend
+        self.values, self.exog, self.trend, self.subset = values, exog, trend, subset
         self.length, m, n = values.shape
         self.shape, self.width = (m, n), m * n
         self.n_fixed = count_fixed(trend, exog)
@@ -93,9 +83,9 @@ class Sample:
 
     def detrended(self, start: int, stop: int) -> Array:
         """Return flat rows less the trend fitted to the whole sample, in the data's units."""
-        if self.trend == "n":
+        if not self.trend.size:
             return self.raw(start, stop)
-        if self.trend == "c":
+        if self.trend.size == 1:
             return self.raw(start, stop) - self._trend_coefs * self._trend_basis[0]
         return self.raw(start, stop) - self._trend_basis[start:stop] @ self._trend_coefs
 
@@ -145,6 +135,14 @@ class Sample:
             return products
         return products / self.series_scale / self.series_scale[:, None]
 
+    def lags(self, order: int) -> list[int]:
+        """Return 0 and then the lags in a regression of this `order`."""
+        return [0, *(x for x in self.subset or range(1, order + 1) if x <= order)]
+
+    def toeplitz(self, lags: int) -> Array:
+        """Return the autocovariances of the series and its `lags`, times the length."""
+        return block_toeplitz(self.products(lags), self.lags(lags))
+
     def regressors(self, lags: int) -> Regressors:
         """Return the terms that a regression on `lags` lags has beside them."""
         if lags not in self._regressors:
@@ -177,7 +175,9 @@ class Sample:
 
         With `partial`, the deterministic terms and exog are partialled out of each.
         """
-        moments = block_toeplitz(self.products(lags))
+        if self.subset:
+            return self._moments_of_lagged(lags)
+        moments = self.toeplitz(lags)
         rows = padded_rows(self.read, self.length, lags)
         if partial and self.n_fixed:
             rows = np.vstack([rows, np.hstack(list(self._explained(lags)))])
@@ -186,23 +186,23 @@ class Sample:
 
     def lagged(self, lags: int) -> list[Array]:
         """Return the series and each lag, ``(T - p, m, n)``, partialled as in `moments`."""
-        self.require_copies(2 * lags, lags)
+        self.require_copies(2 * len(self.lags(lags)) - 2, lags)
         x, basis = self.read(0, self.length), self.regressors(lags).basis
         series = []
-        for lag, explained in enumerate(self._explained(lags)):
+        chosen = self.lags(lags)
+        for lag, explained in zip(chosen, self._explained(lags)[chosen], strict=True):
             part = x[lags - lag : self.length - lag].reshape(-1, *self.shape)
             # Built in the solver's own layout, so that it need not copy them again.
             part = np.array(part.swapaxes(0, 1), order="C")
-            for row, coefs in zip(
-                part, explained.reshape(-1, *self.shape).swapaxes(0, 1), strict=True
-            ):
-                row -= basis @ coefs
+            coefs = explained.reshape(-1, *self.shape).swapaxes(0, 1)
+            for first, last in blocks(0, len(part), part[0].size, least=1):
+                part[first:last] -= basis @ coefs[first:last]
             series.append(part.swapaxes(0, 1))
         return series
 
     def prefers_moments(self, lags: int) -> bool:
         """Say whether to solve from moments and not from the data."""
-        return prefers_moments(self.length, *self.shape, lags)
+        return prefers_moments(self.length, *self.shape, len(self.lags(lags)) - 1)
 
     def regression(self, lags: int, terms: int = 1) -> Problem:
         """Return the problem of predicting the series from its lags."""
@@ -215,6 +215,12 @@ class Sample:
         if copies > 8:
             what = f"A fit of {self.width:,} series at {lags:,} lags"
             require_memory(copies * self.values.size, what, "Use fewer lags")
+
+    def _moments_of_lagged(self, lags: int) -> Array:
+        size = (self.width * len(self.lags(lags))) ** 2
+        require_memory(3 * size, f"Forming the moments of {self.width:,} series", "Use fewer lags")
+        columns = np.hstack([x.reshape(-1, self.width) for x in self.lagged(lags)])
+        return columns.T @ columns
 
     def _explained(self, lags: int) -> Array:
         regressors = self.regressors(lags)

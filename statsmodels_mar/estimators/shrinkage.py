@@ -11,7 +11,8 @@ from ..linalg.moments import blocks
 from ..linalg.penalty import Penalty
 from ..linalg.sweeps import LeastSquares, SingularCovarianceError
 from .running import RunningProducts
-from .sample import Sample, design
+from .sample import Sample
+from .trend import design
 
 #: The candidates, strongest first, half a decade apart.
 STRENGTHS = np.array([300.0, 100.0, 30.0, 10.0, 3.0, 1.0, 0.3])
@@ -42,14 +43,15 @@ def _validation_losses(kind: type[LeastSquares], sample: Sample, lags: int) -> A
     if first >= sample.length:
         return losses[0]
     running = None
-    if sample.prefers_moments(lags):
+    if sample.prefers_moments(lags) and not sample.subset:
         running = RunningProducts(sample.values, sample.trend, lags, 0, first)
     cuts = np.unique(np.linspace(first, sample.length, _FOLDS + 1).round().astype(int))
     factors = None
     for cut, stop in pairwise(cuts.tolist()):
         exog = None if sample.exog is None else sample.exog[:cut]
         products = running.window(0, cut) if running else None
-        past = Sample(sample.values[:cut], exog, sample.trend, sample.scales or False, products)
+        scales = sample.scales or False
+        past = Sample(sample.values[:cut], exog, sample.trend, scales, products, sample.subset)
         if past.dependent_regressors(lags):
             continue
         try:
@@ -68,7 +70,7 @@ def _fit_candidates(
 ) -> tuple[Array, Array]:
     problem = sample.regression(lags)
     sweep = kind(problem, None, Penalty(problem, STRENGTHS))
-    identity = np.tile(np.eye(sweep.order), (len(STRENGTHS), lags, 1, 1))
+    identity = np.tile(np.eye(sweep.order), (len(STRENGTHS), sweep.pairs, 1, 1))
     step = sweep(sweep.pack(identity if warm is None else warm[sweep.side]))
     for _ in range((_FIRST_SWEEPS if warm is None else _WARM_SWEEPS) - 1):
         step = sweep(step.state)
@@ -84,8 +86,8 @@ def _losses(
     exog = None if sample.exog is None else sample.exog[start:stop]
     fixed = design(sample.trend, start, stop, exog) @ np.linalg.inv(regressors.triangle)
     series = [
-        (sample.raw(start - lag, stop - lag) - fixed @ coefs) / sample.series_scale
-        for lag, coefs in enumerate(regressors.raw)
+        (sample.raw(start - lag, stop - lag) - fixed @ regressors.raw[lag]) / sample.series_scale
+        for lag in sample.lags(lags)
     ]
     y, *lagged = (x.reshape(-1, m, n).swapaxes(0, 1).reshape(-1, n) for x in series)
     errors = np.tile(y.reshape(m, -1), (len(A), 1, 1))

@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from .._typing import Array
 from ..linalg.gram import independence, most_dependent
 from ..linalg.solver import Control, Solution
+from ..process.transformation import Transformation
+from .trend import Trend
 
 #: The factors that each call of the solver ended at, from which a similar fit can begin.
 Restart = tuple[tuple[Array, Array], ...]
@@ -21,7 +25,7 @@ class Spec(NamedTuple):
 
     lags: int = 1
     method: str = "lse"
-    trend: str = "c"
+    trend: Trend = Trend()
     standardize: bool = False
     enforce_stationarity: bool = False
     covariance: str | None = None
@@ -29,6 +33,20 @@ class Spec(NamedTuple):
     rank: tuple[int, int] | None = None
     terms: int = 1
     control: Control = Control()
+    #: The only lags to use, of those up to `lags`; empty for all.
+    subset: tuple[int, ...] = ()
+    transformation: Transformation = Transformation()
+
+    @property
+    def term_lags(self) -> Array:
+        """The lag of each pair of factors."""
+        lags = [x for x in self.subset if x <= self.lags] or np.arange(1, self.lags + 1)
+        return np.repeat(lags, self.terms)
+
+    @property
+    def n_lags(self) -> int:
+        """The number of lags in use."""
+        return sum(x <= self.lags for x in self.subset) or self.lags
 
 
 class Report(NamedTuple):

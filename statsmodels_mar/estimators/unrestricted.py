@@ -9,7 +9,6 @@ import numpy as np
 
 from .._typing import Array
 from ..linalg.gram import independence, inverse_root, most_dependent, solve_gram
-from ..linalg.moments import block_toeplitz
 from .sample import Sample
 
 
@@ -49,7 +48,7 @@ def vector_ols(sample: Sample, lags: int) -> Array:
 
 def vector_yw(sample: Sample, lags: int) -> Array:
     """Return the Yule-Walker coefficients ``(p, k, k)``."""
-    return _regress(block_toeplitz(sample.products(lags)), sample.width)
+    return _regress(sample.toeplitz(lags), sample.width)
 
 
 def vector_burg(sample: Sample, lags: int) -> Array:

@@ -10,7 +10,6 @@ import numpy as np
 
 from .._checks import warn
 from .._typing import Array
-from ..estimators.sample import TRENDS
 from ..inference.fit import Fit
 from ..panel import Labels, Panel
 
@@ -19,7 +18,7 @@ _Data = TypeVar("_Data")
 
 def trend_offset(fit: Fit, labels: Labels, panel: Panel) -> int:
     """Return the position of `panel`'s first period on the clock of the fit's trend."""
-    if TRENDS[fit.spec.trend] < 2:
+    if fit.spec.trend.powers < 2 and not fit.spec.trend.period:
         return 0
     shift = _shift(_dated, labels, panel.labels)
     if shift is not None:
@@ -28,8 +27,8 @@ def trend_offset(fit: Fit, labels: Labels, panel: Panel) -> int:
     if shift is not None:
         return fit.offset + fit.length - len(fit.kept) + shift
     warn(
-        "Neither dates nor shared periods tell where these data lie on the fitted trend, so it "
-        "starts again from their first period. If they follow the sample, use append(); "
+        "Neither dates nor shared periods tell where these data lie in the fitted trend or seasons, so "
+        "the clock starts again from their first period. If they follow the sample, use append(); "
         "otherwise give both dates, or use refit=True.",
     )
     return 0

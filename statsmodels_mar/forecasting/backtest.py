@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Mapping
-from functools import partial
-from numbers import Integral, Real
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,21 +10,15 @@ import pandas as pd
 from scipy import stats
 from statsmodels.iolib.summary import Summary
 
-from .. import metrics
-from .._checks import choice, fraction, quoted, warn, whole
-from .._limits import require_memory
-from .._parallel import run_jobs
+from .._checks import choice, fraction, whole
 from .._tables import Table, Tables, clip, number
 from .._typing import Array
 from ..diagnostics.result import HypothesisTest
-from ..estimators.options import make_spec
-from ..inference.likelihood import CRITERIA
-from ..panel import Labels, Panel
-from .candidates import BENCHMARKS, Candidate, Outcome, run_origins
+from ..metrics import mae, rmse, smape
+from ..panel import Panel
+from .candidates import Candidate, Outcome
 
-# Origins in a job. Moments and starts carry over within one, so n_jobs must not change it.
-_RUN = 16
-_METRICS = {"rmse": metrics.rmse, "mae": metrics.mae, "smape": metrics.smape}
+_METRICS = {"rmse": rmse, "mae": mae, "smape": smape}
 
 
 class Backtest:
@@ -47,11 +38,13 @@ class Backtest:
         first: int,
         steps: int,
         window: int | None,
+        period: int,
         candidates: dict[str, Candidate],
         outcomes: dict[str, list[Outcome]],
     ) -> None:
         self._labels, self._window, self._candidates = panel.labels, window, candidates
         self.models, self.steps = list(outcomes), steps
+        self._values, self._first, self._period = panel.values, first, period
         count = len(panel.values) - first
         self._origins = panel.labels.time_index(first - 1, first - 1 + count)
         self._origin, self._ahead = np.nonzero(np.add.outer(range(count), range(steps)) < count)
@@ -93,13 +86,17 @@ class Backtest:
             label: self._frame(label, self._actual - self._paths[label]) for label in self.models
         }
 
-    def accuracy(self, by: str | None = None) -> pd.DataFrame:
-        """Return the ``rmse``, ``mae`` and ``smape`` of each model, in the data's units.
+    def accuracy(self, by: str | None = None, metrics: Sequence[str] | None = None) -> pd.DataFrame:
+        """Return each model's errors, which are measured in the data's units.
 
         Parameters
         ----------
         by : {None, "row", "column", "horizon"}
             Add this as a second index level.
+        metrics : list of {"rmse", "mae", "smape", "mase"}, optional
+            By default the first three. ``mase`` divides each absolute error by its series' mean
+            absolute change over the periods fitted: the change over a season if the dates or a
+            model have one, and otherwise over a period.
 
         Returns
         -------
@@ -112,17 +109,26 @@ class Backtest:
             choice(by, "by", ("row", "column", "horizon"))
             axes = {"row": self._labels.rows, "column": self._labels.columns}
             groups = axes.get(by, range(1, self.steps + 1))
+        names = [metrics] if isinstance(metrics, str) else list(metrics or _METRICS)
+        scaled = "mase" in [choice(x, "Each metric", [*_METRICS, "mase"]) for x in names]
+        scales = self._scales() if scaled else self._actual
         keys, lines = [], []
         for label in self.models:
             for index, group in enumerate(groups):
                 made = self._made[label] & ((self._ahead == index) | (by != "horizon"))
                 rows, columns = (index if by == side else slice(None) for side in ("row", "column"))
-                x, f = (y[:, rows, columns][made] for y in (self._actual, self._paths[label]))
+                x, f, scale = (
+                    y[:, rows, columns][made] for y in (self._actual, self._paths[label], scales)
+                )
                 if len(x):
                     keys.append((label, group))
-                    lines.append([score(x, f) for score in _METRICS.values()] + [len(x)])
+                    scores = (
+                        _METRICS[y](x, f) if y in _METRICS else mae(x / scale, f / scale)
+                        for y in names
+                    )
+                    lines.append([*scores, len(x)])
         levels = [pd.Index([key[i] for key in keys], tupleize_cols=False) for i in (0, 1)]
-        table = pd.DataFrame(lines, columns=[*_METRICS, "forecasts"])
+        table = pd.DataFrame(lines, columns=[*names, "forecasts"])
         table.index = pd.MultiIndex.from_arrays(levels, names=["model", by])
         return table if by else table.droplevel(1)
 
@@ -212,9 +218,25 @@ class Backtest:
             spec = self._candidates[fitted[0]].spec
             notes.append(
                 f"For {' and '.join(map(repr, fitted))} the order is {spec.lags} and the trend "
-                f"{spec.trend!r}, which follow the first model."
+                f"{spec.trend.name!r}. These, and any transformation or seasons, follow the first "
+                "model."
             )
         return Tables(tables, notes + self._troubles(self.models))
+
+    def _scales(self) -> Array:
+        """Return the mean absolute change of each series before each forecast's origin."""
+        lag, values = self._period, np.asarray(self._values, dtype=float)
+        stops = self._first + self._origin - lag
+        starts = np.zeros_like(stops) if self._window is None else stops + lag - self._window
+        totals = np.pad(
+            np.abs(values[lag:] - values[:-lag]).cumsum(axis=0), ((1, 0), (0, 0), (0, 0))
+        )
+        if (stops <= starts).any() or not (sums := totals[stops] - totals[starts]).all():
+            raise ValueError(
+                f"mase needs every series to change over {lag} period(s) within each fit. Use a "
+                "later start, a longer window, or another metric."
+            )
+        return sums / (stops - starts)[:, None, None]
 
     def _line(self, label: str, overall: pd.DataFrame, baseline: str) -> list[str]:
         if label not in overall.index:
@@ -222,7 +244,7 @@ class Backtest:
         both, ratio, pvalue = self._made[label] & self._made[baseline], "", ""
         if label != baseline and both.any():
             ours, theirs = (
-                metrics.rmse(self._actual[both], self._paths[x][both]) for x in (label, baseline)
+                rmse(self._actual[both], self._paths[x][both]) for x in (label, baseline)
             )
             ratio = number(ours / theirs) if theirs else ""
             if (both & (self._ahead == 0)).sum() >= 3:
@@ -252,90 +274,3 @@ class Backtest:
         levels = [self._origins[self._origin[made]], self._ahead[made] + 1]
         index = pd.MultiIndex.from_arrays(levels, names=["origin", "horizon"])
         return pd.DataFrame(values.reshape(len(made), -1)[made], index, self._labels.series)
-
-
-def backtest(
-    panel: Panel,
-    models: Any,
-    start: Any,
-    steps: Any,
-    window: Any,
-    benchmarks: Any,
-    n_jobs: int,
-    progress: bool,
-) -> Backtest:
-    """Run a backtest; see ``MatrixAR.backtest``."""
-    values, length = panel.values, len(panel.values)
-    candidates = _candidates(models, benchmarks, panel.labels.shape)
-    first, steps = _first_forecast(start, panel.labels), whole(steps, "steps")
-    if steps > length - first:
-        raise ValueError(
-            f"steps={steps:,} is more than the {length - first:,} periods after start. Use fewer "
-            "steps or an earlier start."
-        )
-    if window is not None and whole(window, "window", 2) > first:
-        raise ValueError(
-            f"window={window} is longer than the {first} periods before start. Use a shorter "
-            "window or a later start."
-        )
-    require_memory(
-        (2 * len(candidates) + 1) * steps * values[first:].size,
-        "Holding this backtest's forecasts",
-        "Use a later start, or fewer steps or models",
-    )
-    spans = [(0 if window is None else stop - window, stop) for stop in range(first, length)]
-    runs = [spans[i : i + _RUN] for i in range(0, len(spans), _RUN)]
-    jobs = [(candidate, run) for candidate in candidates.values() for run in runs]
-    work = partial(run_origins, values, panel.exog, panel.labels.exog_names, steps)
-    done = iter(run_jobs(work, jobs, n_jobs, progress, "Backtest"))
-    outcomes = {label: [x for _ in runs for x in next(done)] for label in candidates}
-    result = Backtest(panel, first, steps, window, candidates, outcomes)
-    for note in result._troubles([label for label, x in candidates.items() if not x.benchmark]):
-        warn(note)
-    return result
-
-
-def _candidates(models: Any, benchmarks: Any, shape: tuple[int, int]) -> dict[str, Candidate]:
-    models = {"mar": {}} if models is None else models
-    if (
-        not isinstance(models, Mapping)
-        or not models
-        or not all(
-            isinstance(label, str) and isinstance(options, Mapping)
-            for label, options in models.items()
-        )
-    ):
-        raise ValueError(
-            'models must map labels to keywords of fit, as in {"burg": {"method": "burg"}}.'
-        )
-    known = ["maxlags", "ic", *list(inspect.signature(make_spec).parameters)[2:]]
-    candidates = {}
-    for label, given in models.items():
-        options = {
-            choice(key, f"A keyword of model {label!r}", known): x for key, x in given.items()
-        }
-        maxlags, ic = options.pop("maxlags", None), options.pop("ic", None)
-        spec = make_spec(shape, 1 if maxlags is None else maxlags, **options)
-        if ic is not None:
-            spec, ic = spec._replace(lags=1), choice(ic, "ic", CRITERIA)
-        candidates[label] = Candidate(spec, None, ic, maxlags)
-    leading = next(iter(candidates.values())).spec
-    for name in [benchmarks] if isinstance(benchmarks, str) else benchmarks or ():
-        if choice(name, "Each benchmark", BENCHMARKS) in models:
-            raise ValueError(
-                f"The labels {quoted(BENCHMARKS)} are the benchmarks'. Rename {name!r}."
-            )
-        candidates[name] = Candidate(leading._replace(lags=max(leading.lags, 1)), name)
-    return candidates
-
-
-def _first_forecast(start: Any, labels: Labels) -> int:
-    share = isinstance(start, Real) and not isinstance(start, Integral) and 0 < float(start) < 1
-    first = int(float(start) * labels.n_periods + 1e-9) if share else labels.position(start)
-    if not 2 <= first < labels.n_periods:
-        raise ValueError(
-            f"start={start!r} must leave at least two periods to fit and one to forecast, of "
-            f"{labels.n_periods}. Give a share such as 0.7, or the first period to forecast, as "
-            f"in {labels.time_index(labels.n_periods - 1, labels.n_periods).astype(str)[0]}."
-        )
-    return first

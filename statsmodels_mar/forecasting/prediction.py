@@ -24,11 +24,17 @@ class Prediction:
 
     Values are ``(periods, m, n)`` arrays, or frames if the data were labelled. As in
     statsmodels' VAR, the errors are taken as Gaussian and the coefficients as known.
+
+    All are in the data's units. For a column under ``log`` the prediction is the median, the
+    bounds are those of the logarithm mapped back, and `se_mean` is the lognormal's.
     """
 
-    def __init__(self, fit: Fit, labels: Labels, start: int, mean: Array, horizons: Array) -> None:
+    def __init__(
+        self, fit: Fit, labels: Labels, start: int, centre: Array, horizons: Array
+    ) -> None:
         self._fit, self._labels, self._start = fit, labels, start
-        self._mean, self._horizons = mean, horizons
+        self._centre, self._horizons = centre, horizons
+        self._mean = fit.transformation.unlogged(centre)
 
     @property
     def predicted_mean(self) -> Array | pd.DataFrame:
@@ -69,14 +75,25 @@ class Prediction:
         return pd.DataFrame({name: values.ravel() for name, values in columns}, index=index)
 
     @cached_property
-    def _se(self) -> Array:
+    def _spread(self) -> Array:
+        """The standard errors before logarithms are undone."""
         fit = self._fit
-        variances = forecast_variances(fit.polynomial, fit.noise.unbiased, self._horizons.max())
+        variances = forecast_variances(fit.in_levels, fit.noise.unbiased, self._horizons.max())
         return np.sqrt(variances[self._horizons - 1]).reshape(self._mean.shape)
 
+    @property
+    def _se(self) -> Array:
+        transformation = self._fit.transformation
+        if not transformation.log:
+            return self._spread
+        variance = np.where(transformation.log, self._spread**2, 0.0)
+        lognormal = transformation.unlogged(self._centre + variance) * np.sqrt(-np.expm1(-variance))
+        return np.where(transformation.log, lognormal, self._spread)
+
     def _bounds(self, alpha: float) -> tuple[Array, Array]:
-        margin = critical_value(alpha) * self._se
-        return self._mean - margin, self._mean + margin
+        margin = critical_value(alpha) * self._spread
+        unlogged = self._fit.transformation.unlogged
+        return unlogged(self._centre - margin), unlogged(self._centre + margin)
 
     def _wrap(self, values: Array) -> Array | pd.DataFrame:
         return self._labels.wrap(values, self._start)
@@ -92,12 +109,12 @@ def predict(fit: Fit, labels: Labels, start: Any, end: Any, dynamic: Any, exog: 
     """Predict from `start` to `end`, both included; see ``MatrixARResults.predict``."""
     keys = {name: key for name, key in {"start": start, "end": end}.items() if key is not None}
     found = dict(zip(keys, labels.positions(**keys), strict=True))
-    first = found.get("start", fit.order)
+    first = found.get("start", fit.start)
     last = found.get("end", max(fit.length - 1, first))
-    if first < fit.order:
-        earliest = labels.time_index(fit.order, fit.order + 1)[0]
+    if first < fit.start:
+        earliest = labels.time_index(fit.start, fit.start + 1)[0]
         raise ValueError(
-            f"start={start!r} is too early: the first {fit.order} period(s) have no lags to "
+            f"start={start!r} is too early: the first {fit.start} period(s) have no lags to "
             f"predict from. Start at {earliest} or later."
         )
     if last < first:
@@ -128,10 +145,12 @@ def _predict(fit: Fit, labels: Labels, start: int, stop: int, switch: int, exog:
         future = labels.future_exog(exog, stop - fit.length, exact=start < fit.length)
     elif exog is not None:
         raise ValueError("exog is for periods after the sample, and none is predicted. Omit it.")
-    parts = [fit.residuals.predicted(start, switch)] if start < switch else []
+    parts = [fit.predicted(start, switch)] if start < switch else []
     if switch < stop:
-        history = fit.recent if switch == fit.length else fit.values[switch - fit.order : switch]
-        path = fit.polynomial.run(fit.forcing(switch, stop, future), history)
+        history = fit.recent if switch == fit.length else fit.values[switch - fit.start : switch]
+        path = fit.in_levels.run(
+            fit.forcing(switch, stop, future), fit.transformation.logged(history)
+        )
         parts.append(path[max(start - switch, 0) :])
         for doubt in fit.forecast_doubts():
             warn(doubt)

@@ -11,6 +11,7 @@ from .._limits import require_memory
 from .._parallel import run_jobs
 from .._typing import Array, Seed
 from ..estimators.fitting import fit_coefficients
+from ..process.transformation import Transformation
 from .estimation import Estimation
 from .fit import Fit
 from .sampling import require_unshrunk
@@ -44,7 +45,7 @@ def bootstrap_responses(
     )
     seeds = generator(rng).integers(2**63, size=repl)
     size = int(np.clip(2**22 // sample.values.size, 1, _BATCH))
-    spec = fit.spec._replace(covariance=fit.noise.structure)
+    spec = fit.spec._replace(covariance=fit.noise.structure, transformation=Transformation())
     bare = Fit(fit.coefficients._replace(spec=spec), sample.values, sample.exog)
     batches = [seeds[first : first + size] for first in range(0, repl, size)]
     work = partial(_replicate, bare, kind, shocks, periods)

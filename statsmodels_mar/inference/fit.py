@@ -8,8 +8,8 @@ import numpy as np
 
 from .._typing import Array
 from ..estimators.fitting import Coefficients
-from ..estimators.sample import TRENDS
 from ..linalg.covariance import Covariance, require_dense
+from ..process.polynomial import LagPolynomial
 from .estimation import Estimated, Estimation
 from .likelihood import Noise, criteria, log_likelihood
 from .residuals import Residuals
@@ -20,18 +20,21 @@ _MOST_OPTIMISM = 1.5
 
 
 class Fit:
-    """Coefficients applied to a ``(T, m, n)`` series.
+    """Coefficients applied to ``(T, m, n)`` data.
+
+    Positions count the periods of the data. `residuals` sees the transformed series, which
+    lacks the first `lost` of them.
 
     Parameters
     ----------
     coefficients : Coefficients
     values : ndarray
-        The series, or only its last periods if the data were removed.
+        The data, or only their last periods if they were removed.
     exog : ndarray or None
     origin : Estimation or Estimated, optional
         Where the coefficients were estimated, if not on `values`. Covariances come from there.
     offset : int
-        The position of the first period on the trend's clock.
+        The position of the transformed series' first period on the trend's clock.
     length, logdet : optional
         Given when the data were removed.
     """
@@ -51,7 +54,11 @@ class Fit:
         self.kept, self.has_data = values, length is None
         self.length = len(values) if length is None else length
         self.shape, self.width = self.polynomial.shape, self.polynomial.width
-        self.order, self.nobs = self.spec.lags, self.length - self.spec.lags
+        self.transformation, self.order = self.spec.transformation, self.spec.lags
+        self.lost = self.transformation.lost
+        #: The first position that can be predicted.
+        self.start = self.lost + self.order
+        self.nobs = self.length - self.start
         self.factor_params, self.n_params = coefficients.factor_params, coefficients.n_params
         self._logdet = logdet
 
@@ -64,7 +71,13 @@ class Fit:
     @cached_property
     def residuals(self) -> Residuals:
         """The errors on this sample, and their covariances."""
-        return Residuals(self.coefficients, self.values, self.exog, self.offset)
+        series = self.transformation.apply(self.values, self.exog)
+        return Residuals(self.coefficients, *series, self.offset)
+
+    @cached_property
+    def in_levels(self) -> LagPolynomial:
+        """The polynomial of the logged data, from which forecasts and their errors follow."""
+        return self.transformation.in_levels(self.polynomial)
 
     @cached_property
     def estimation(self) -> Estimation | Estimated:
@@ -96,13 +109,13 @@ class Fit:
 
     @property
     def recent(self) -> Array:
-        """The last p periods."""
-        return np.array(self.kept[len(self.kept) - self.order :], dtype=float)
+        """The last periods, as many as a forecast needs."""
+        return np.array(self.kept[len(self.kept) - self.start :], dtype=float)
 
     @property
     def intercept(self) -> Array:
         """The constant, ``(m, n)``."""
-        return self.fixed[0] if TRENDS[self.spec.trend] else np.zeros(self.shape)
+        return self.fixed[0] if self.spec.trend.powers else np.zeros(self.shape)
 
     @property
     def df_resid(self) -> float:
@@ -125,15 +138,15 @@ class Fit:
         if not self.polynomial.is_stable():
             doubts.append(
                 f"The fit is explosive (spectral radius {self.polynomial.radius:.4g}), so its "
-                "forecasts grow without bound. Difference the series that trend, or refit with "
+                "forecasts grow without bound. Refit with diff=1 if the series trend, or else with "
                 'shrinkage="auto" or enforce_stationarity=True.'
             )
         if self.estimation.optimism > _MOST_OPTIMISM:
             doubts.append(
                 "The fit is badly overfitted: it misses periods left out of it by "
                 f"{self.estimation.optimism:.1f} times the standard error that it states, so "
-                "forecasts are poor and their intervals too narrow. Refit with fewer lags or rows, "
-                'or with shrinkage="auto", and check with backtest().'
+                "forecasts are poor and their intervals too narrow. Refit with fewer lags, "
+                'shrinkage="auto" or pattern=("identity", "full"), and check with backtest().'
             )
         return doubts
 
@@ -154,9 +167,9 @@ class Fit:
 
     def applied(self, values: Array, exog: Array | None, offset: int) -> Fit:
         """Return these coefficients and covariances on other data."""
-        if len(values) < max(self.order, 1):
+        if len(values) < max(self.start, 1):
             raise ValueError(
-                f"A model with {self.order} lags needs at least {self.order} periods to forecast "
+                f"A model with these lags needs at least {self.start} periods to forecast "
                 f"from, and there are {len(values)}. Give more periods."
             )
         return Fit(self.coefficients, values, exog, self.estimation, offset)
@@ -167,7 +180,13 @@ class Fit:
         if future_exog is not None:
             parts.append(future_exog[max(start - self.length, 0) : stop - self.length])
         exog = np.vstack(parts) if parts else None
-        return self.coefficients.forcing(self.offset + start, self.offset + stop, exog)
+        clock = self.offset - self.lost
+        return self.coefficients.forcing(clock + start, clock + stop, exog)
+
+    def predicted(self, start: int, stop: int) -> Array:
+        """Return the one-step predictions of the logged data at positions ``start:stop``."""
+        x = np.asarray(self.values[start - self.start : stop], dtype=float)
+        return self.in_levels.one_step(self.transformation.logged(x)) + self.forcing(start, stop)
 
     def dense_noise(self, unbiased: bool) -> Array:
         """Return the ``(k, k)`` error covariance, refusing before any work if it is too large."""

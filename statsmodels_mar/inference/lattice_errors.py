@@ -12,6 +12,7 @@ from .._typing import Array
 from ..estimators.methods.burg import lattice, levinson
 from ..estimators.sample import Sample
 from ..estimators.spec import Spec
+from ..estimators.trend import Trend
 from ..linalg.kronecker import rearrange
 from ..linalg.moments import blocks
 from ..process.polynomial import LagPolynomial
@@ -60,7 +61,7 @@ def burg_bootstrap(sample: Sample, polynomial: LagPolynomial, spec: Spec) -> Arr
     x, window = sample.read(0, sample.length).reshape(-1, *sample.shape), _window(sample.length)
 
     def refit(weights: Array) -> Array:
-        weighted = Sample(x * np.sqrt(weights)[:, None, None], None, "n")
+        weighted = Sample(x * np.sqrt(weights)[:, None, None], None, Trend("n"))
         A, B = levinson(lattice(weighted, spec, restart))
         match = (A * polynomial.A).sum(axis=(1, 2)) / (polynomial.A**2).sum(axis=(1, 2))
         return flatten(A / match[:, None, None], B * match[:, None, None])

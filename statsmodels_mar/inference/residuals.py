@@ -33,7 +33,7 @@ class Residuals:
         """Return the series as the estimators see it."""
         spec = self.coefficients.spec
         standardize = spec.standardize if standardize is None else standardize
-        return Sample(self.values, self.exog, spec.trend, standardize)
+        return Sample(self.values, self.exog, spec.trend, standardize, None, spec.subset)
 
     def predicted(self, start: int, stop: int) -> Array:
         """Return the one-step predictions at positions ``start:stop``."""

@@ -84,7 +84,7 @@ def require_parameter_covariance(coefficients: Coefficients) -> None:
     polynomial = coefficients.polynomial
     size = polynomial.A.size + polynomial.B.size
     require_memory(
-        6 * size**2 + 3 * ((polynomial.order + 1) * polynomial.width) ** 2,
+        6 * size**2 + 3 * ((coefficients.spec.n_lags + 1) * polynomial.width) ** 2,
         f"The covariance of the {size:,} entries of A and B",
         "Use A and B without standard errors",
     )
@@ -108,7 +108,9 @@ def parameter_covariance(
         stretch = np.ones_like(polynomial.B)
         if METHODS[spec.method].power is not None:
             weight = None if weights is None else pseudo_inverse(weights.dense() / units)
-            factors = _minimum_distance(coefficients, working, scaled, errors / units, weight)
+            factors = _minimum_distance(
+                coefficients, working, scaled.compact(), errors / units, weight
+            )
         else:
             raw = coefficients.report.raw_radius
             damping = 1.0 if raw is None else STABLE_RADIUS / raw

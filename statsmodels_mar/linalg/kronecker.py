@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._typing import Array
+from .pooled import Factor
 
 
 def rearrange(matrix: Array, m: int, n: int) -> Array:
@@ -12,7 +13,7 @@ def rearrange(matrix: Array, m: int, n: int) -> Array:
     return matrix.reshape(m, n, m, n).swapaxes(1, 2).reshape(m * m, n * n)
 
 
-def transform(A: Array, x: Array, B: Array) -> Array:
+def transform(A: Factor, x: Array, B: Array) -> Array:
     """Return ``A @ x @ B.T`` for `x` of shape ``(..., m, n)``."""
     return A @ (x.reshape(-1, x.shape[-1]) @ B.T).reshape(x.shape)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -31,14 +31,18 @@ def lag_products(read: Reader, length: int, width: int, lags: int) -> Array:
     return products
 
 
-def block_toeplitz(products: Array) -> Array:
-    """Arrange lag products as the moments of ``(x_t, ..., x_{t-p})``, padded with zeros."""
-    count, k, _ = products.shape
-    stacked = np.empty((count, k, count, k))
-    for i in range(count):
-        for j in range(count):
-            stacked[i, :, j] = products[j - i] if j >= i else products[i - j].T
-    return stacked.reshape(count * k, count * k)
+def block_toeplitz(products: Array, lags: Sequence[int] | None = None) -> Array:
+    """Arrange lag products as the moments of ``(x_t, ..., x_{t-p})``, padded with zeros.
+
+    `lags` keeps only some of those vectors.
+    """
+    lags, k = range(len(products)) if lags is None else lags, products.shape[1]
+    stacked = np.empty((len(lags), k, len(lags), k))
+    for i, first in enumerate(lags):
+        for j, second in enumerate(lags):
+            gap = second - first
+            stacked[i, :, j] = products[gap] if gap >= 0 else products[-gap].T
+    return stacked.reshape(len(lags) * k, -1)
 
 
 def padded_rows(read: Reader, length: int, lags: int) -> Array:

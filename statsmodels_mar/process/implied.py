@@ -81,7 +81,7 @@ def mean(polynomial: LagPolynomial, intercept: Array) -> Array:
 
     def remainder(level: Array) -> Array:
         x = level.reshape(intercept.shape)
-        return (x - sum(A @ x @ B.T for _, A, B in polynomial.pairs)).ravel()
+        return (x - sum(A @ x @ B.T for _, A, B in polynomial.terms)).ravel()
 
     operator = LinearOperator((k, k), matvec=remainder, dtype=float)
     level, wanted = np.zeros(k), 1e-11 * np.linalg.norm(intercept)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 from .._limits import require_memory
 from .._typing import Array
 from ..linalg.kronecker import transform
+from ..linalg.pooled import Factor, Pooled
 
 _DENSE_EIGENVALUES = 400
 _DENSE_PATHS = 64
@@ -18,12 +20,26 @@ _DENSE_PATHS = 64
 class LagPolynomial:
     """Factors ``A (K, m, m)`` and ``B (K, n, n)``, and the lag ``(K,)`` of each pair."""
 
-    def __init__(self, A: Array, B: Array, term_lags: Array) -> None:
-        self.A, self.B, self.term_lags = A, B, term_lags
-        self.shape: tuple[int, int] = (A.shape[1], B.shape[1])
-        self.width: int = A.shape[1] * B.shape[1]
-        self.pairs = list(zip(term_lags.tolist(), A, B, strict=True))
+    def __init__(self, A: Array | Sequence[Factor], B: Array, term_lags: Array) -> None:
+        self.rows, self.B, self.term_lags = A, B, term_lags
+        m = A.shape[1] if isinstance(A, np.ndarray) else len(A[0])
+        self.shape: tuple[int, int] = (m, B.shape[1])
+        self.width: int = m * B.shape[1]
+        #: The lag, row factor and column factor of each pair, with `Pooled` ones left so.
+        self.terms = list(zip(term_lags.tolist(), A, B, strict=True))
         self.order: int = max(term_lags.tolist(), default=0)
+
+    @cached_property
+    def A(self) -> Array:
+        """The row factors as one array."""
+        if isinstance(self.rows, np.ndarray):
+            return self.rows
+        return np.array([np.asarray(x) for x in self.rows])
+
+    @cached_property
+    def pairs(self) -> list[tuple[int, Array, Array]]:
+        """`terms`, with every factor an array."""
+        return list(zip(self.term_lags.tolist(), self.A, self.B, strict=True))
 
     def dense(self) -> Array:
         """Return the VAR coefficients ``(p, k, k)``."""
@@ -41,7 +57,7 @@ class LagPolynomial:
     def one_step(self, x: Array) -> Array:
         """Return what the lags predict for ``x[p:]``, given `x` of shape ``(T, ..., m, n)``."""
         fitted = np.zeros(x[self.order :].shape)
-        for lag, A, B in self.pairs:
+        for lag, A, B in self.terms:
             fitted += transform(A, x[self.order - lag : len(x) - lag], B)
         return fitted
 
@@ -55,13 +71,14 @@ class LagPolynomial:
         with np.errstate(over="ignore", invalid="ignore"):
             if k <= _DENSE_PATHS:
                 flat = path.reshape(len(path), -1, k)
-                coefs = list(enumerate(self.dense().swapaxes(1, 2), start=1))
+                dense = self.dense()
+                coefs = [(lag, dense[lag - 1].T) for lag in sorted(set(self.term_lags.tolist()))]
                 for t in range(p, len(path)):
                     for lag, coef in coefs:
                         flat[t] += flat[t - lag] @ coef
             else:
                 for t in range(p, len(path)):
-                    for lag, A, B in self.pairs:
+                    for lag, A, B in self.terms:
                         path[t] += transform(A, path[t - lag], B)
         if not np.isfinite(path[-1:]).all():
             raise ValueError(
@@ -92,15 +109,20 @@ class LagPolynomial:
 
     def eigenvalues(self) -> Array:
         """Return all the companion matrix's eigenvalues."""
-        if self.order == len(self.pairs) == 1:
+        if self._pooled:
+            mean, contrast = (part.eigenvalues() for part in self._pooled)
+            return np.concatenate([mean, np.tile(contrast, self.shape[0] - 1)])
+        if self.order == len(self.terms) == 1:
             return np.outer(np.linalg.eigvals(self.A[0]), np.linalg.eigvals(self.B[0])).ravel()
         return np.linalg.eigvals(self.companion())
 
     @cached_property
     def radius(self) -> float:
         """The largest modulus of an eigenvalue."""
+        if self._pooled:
+            return max(part.radius for part in self._pooled[: self.shape[0]])
         size = self.width * self.order
-        if size > _DENSE_EIGENVALUES and not self.order == len(self.pairs) == 1:
+        if size > _DENSE_EIGENVALUES and not self.order == len(self.terms) == 1:
             operator = LinearOperator((size, size), matvec=self._advance, dtype=float)
             guess = np.random.default_rng(0).standard_normal(size)
             # Eigenvalues crowd at the rim, so ask for several, with a larger basis if need be.
@@ -114,7 +136,7 @@ class LagPolynomial:
 
     def is_stable(self) -> bool:
         """Say whether the radius is below one, by a bound on the norms where that settles it."""
-        if len(self.pairs) > 1 and "radius" not in self.__dict__:
+        if len(self.terms) > 1 and not self._pooled and "radius" not in self.__dict__:
             norms = [np.linalg.norm(x, 2, axis=(1, 2)) for x in (self.A, self.B)]
             if norms[0] @ norms[1] < 1:
                 return True
@@ -123,14 +145,25 @@ class LagPolynomial:
     def damped(self, factor: float) -> LagPolynomial:
         """Return the polynomial whose eigenvalues are ours times `factor`."""
         return LagPolynomial(
-            self.A, self.B * factor ** self.term_lags[:, None, None], self.term_lags
+            self.rows, self.B * factor ** self.term_lags[:, None, None], self.term_lags
         )
 
     def compact(self) -> LagPolynomial:
         """Return the same pairs with their distinct lags renumbered 1, 2, and so on."""
-        return LagPolynomial(self.A, self.B, np.unique(self.term_lags, return_inverse=True)[1] + 1)
+        return LagPolynomial(
+            self.rows, self.B, np.unique(self.term_lags, return_inverse=True)[1] + 1
+        )
+
+    @cached_property
+    def _pooled(self) -> list[LagPolynomial]:
+        """If all rows are treated alike, the polynomials of their mean and of any contrast."""
+        rows = [x for x in self.rows if isinstance(x, Pooled)]
+        if not rows or len(rows) < len(self.terms):
+            return []
+        sizes = [x.own + x.shared for x in rows], [x.own for x in rows]
+        return [LagPolynomial(np.reshape(x, (-1, 1, 1)), self.B, self.term_lags) for x in sizes]
 
     def _advance(self, state: Array) -> Array:
         past = state.reshape(self.order, *self.shape)
-        now = sum(A @ past[lag - 1] @ B.T for lag, A, B in self.pairs)
+        now = sum(A @ past[lag - 1] @ B.T for lag, A, B in self.terms)
         return np.concatenate([np.ravel(now), past[:-1].ravel()])

@@ -12,7 +12,7 @@ from ..panel import Labels
 def effects(fit: Fit, labels: Labels, side: int) -> pd.DataFrame:
     """Return one side's factors, one below the other, indexed by lag, term and label."""
     axis, factors = (labels.rows, labels.columns)[side], (fit.polynomial.A, fit.polynomial.B)[side]
-    levels = [pd.RangeIndex(1, fit.order + 1, name="lag")]
+    levels = [pd.Index(np.unique(fit.spec.term_lags), name="lag")]
     levels += [pd.RangeIndex(1, fit.spec.terms + 1, name="term")] * (fit.spec.terms > 1) + [axis]
     codes = np.indices([len(level) for level in levels]).reshape(len(levels), -1)
     index = pd.MultiIndex(levels, codes, names=[level.name for level in levels])

@@ -15,15 +15,20 @@ from statsmodels.stats.contrast import ContrastResults
 from .._checks import warn
 from .._typing import Array
 from ..diagnostics.causality import wald_statistic
-from ..estimators.sample import TRENDS
 from ..inference.fit import Fit
 from ..inference.geometry import flatten, split
 from ..panel import Labels
+from ..panel.time.seasons import season_names
 
 
 def fixed_names(fit: Fit, labels: Labels) -> list[str]:
     """Return the names of the deterministic terms, then of exog."""
-    return ["const", "trend", "trend_squared"][: TRENDS[fit.spec.trend]] + labels.exog_names
+    trend, seasons = fit.spec.trend, []
+    if trend.period:
+        positions = np.array(trend.seasons) + fit.lost - fit.offset
+        named = season_names(labels.timeline, trend.period, positions)
+        seasons = [f"season_{x}" for x in named or np.array(trend.seasons) + 1]
+    return ["const", "trend", "trend_squared"][: trend.powers] + seasons + labels.exog_names
 
 
 def term_names(fit: Fit) -> list[str]:

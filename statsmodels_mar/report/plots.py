@@ -82,7 +82,7 @@ def plot_acorr(
     fit: Fit, labels: Labels, nlags: int, resid: bool, alpha: float, rows: Any, columns: Any
 ) -> Figure:
     """Draw each series' autocorrelations; see ``MatrixARResults.plot_acorr``."""
-    x = fit.resid if resid else np.asarray(fit.values, dtype=float)
+    x = fit.resid if resid else np.asarray(fit.residuals.values, dtype=float)
     if whole(nlags, "nlags") >= len(x):
         raise ValueError(f"nlags must be below the {len(x)} observations, not {nlags}.")
     x, lags, bound = (
@@ -116,7 +116,7 @@ def plot_diagnostics(fit: Fit, labels: Labels) -> Figure:
     figure, ((over_time, quantiles), (histogram, between)) = subplots(2, 2, (11, 8.5))
     figure.suptitle(f"Residual diagnostics ({noise.structure} covariance)")
 
-    times = time_values(labels, fit.order, fit.length)
+    times = time_values(labels, fit.start, fit.length)
     over_time.plot(times, distances, lw=1)
     over_time.axhline(law.ppf(0.99), color="C3", ls="--", lw=1, label="99% point if normal")
     over_time.set_title("Squared Mahalanobis distance")

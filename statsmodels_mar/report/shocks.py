@@ -83,7 +83,8 @@ class ImpulseResponses(Responses):
         path, *bands = (frame.to_numpy().reshape(-1, *self._fit.shape) for frame in frames)
         row, column = divmod(self._shock(shock)[0], self._fit.shape[1])
         title = (
-            f"{'Cumulative responses' if cumulative else 'Responses'} to the {kind} shock in "
+            f"{'Cumulative responses' if cumulative else 'Responses'}"
+            f"{' in levels' * self._levels} to the {kind} shock in "
             f"{texts(self._labels.rows)[row]}, {texts(self._labels.columns)[column]}\n"
             + (f"{100 * (1 - alpha):g}% {method} bands" if bands else "no bands")
         )

@@ -140,17 +140,17 @@ def _units_blur_the_norm(fit: Fit) -> bool:
 
 def _overview(fit: Fit, labels: Labels) -> Table:
     spec, report, (m, n), k = fit.spec, fit.report, fit.shape, fit.width
-    first, last = (labels.time_index(t, t + 1).astype(str)[0] for t in (fit.order, fit.length - 1))
+    first, last = (labels.time_index(t, t + 1).astype(str)[0] for t in (fit.start, fit.length - 1))
     count = f"{fit.n_params:,.1f} effective" if report.shrinkage else f"{fit.n_params:,}"
     left = {
         "Model": f"MAR({fit.order}), {m} x {n}",
         "Method": f"{spec.method} ({METHODS[spec.method].title})",
-        "Trend": spec.trend,
+        "Trend": spec.trend.name,
         "Sample": clip(first, 32),
         "  to": clip(last, 32),
         "Observations": f"{fit.nobs:,}",
         "Parameters": count,
-        "  in a VAR": f"{k * (k * fit.order + len(fit.fixed)):,}",
+        "  in a VAR": f"{k * (k * spec.n_lags + len(fit.fixed)):,}",
     }
     options = {
         "Rank": spec.rank,

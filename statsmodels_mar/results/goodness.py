@@ -16,15 +16,15 @@ class GoodnessMembers(ResultsBase):
 
     @property
     def resid(self) -> Frame:
-        """The one-step errors, from period p + 1 on."""
-        return self._labels.wrap(self._fit.resid.copy(), self.k_ar)
+        """The one-step errors of the transformed series, for the last `nobs` periods."""
+        return self._labels.wrap(self._fit.resid.copy(), self._fit.start)
 
     @property
     def fittedvalues(self) -> Frame:
-        """The one-step predictions, from period p + 1 on."""
-        return self._labels.wrap(
-            self._fit.residuals.predicted(self.k_ar, self._fit.length), self.k_ar
-        )
+        """The one-step predictions in the data's units, for the last `nobs` periods."""
+        fit = self._fit
+        predicted = fit.transformation.unlogged(fit.predicted(fit.start, fit.length))
+        return self._labels.wrap(predicted, fit.start)
 
     @property
     def n_params(self) -> float:

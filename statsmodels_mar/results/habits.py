@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..forecasting.alignment import trend_offset
 from ..panel import Labels, Panel, read_like
+from ..panel.request import require_usable
 
 
 def unflattened(labels: Labels, data: Any) -> Any:
@@ -59,6 +60,7 @@ def _ending_in(results: Any, y: Any) -> Any:
     """Return results that forecast from `y`. Without dates, it stands for the sample's end."""
     fit, labels = results._fit, results._labels
     panel = read_like(replace(labels, regressors=()), unflattened(labels, y))
+    require_usable(fit.spec, panel.values, panel.labels)
     if isinstance(y, np.ndarray) or not panel.labels.labelled:
         fit = fit.ending_in(panel.values, fit.length, fit.offset)
     else:

@@ -13,6 +13,7 @@ from .._checks import flag
 from ..forecasting.alignment import trend_offset
 from ..inference.fit import Fit
 from ..panel import Panel, read_like
+from ..panel.request import require_usable
 from .checks import DiagnosticMembers
 from .coefficients import CoefficientMembers
 from .estimates import EstimateMembers
@@ -50,7 +51,7 @@ class MatrixARResults(
     neqs : int
         The number of series, m n.
     nobs : int
-        The number of periods less the lag order.
+        The number of periods less the lag order and those that differencing uses up.
     converged : bool
     n_iter : int
         The solver's iterations on the start that won.
@@ -62,7 +63,7 @@ class MatrixARResults(
 
     def __init__(self, model: MatrixAR, fit: Fit) -> None:
         self.model, self._fit = model, fit
-        self.method, self.trend = fit.spec.method, fit.spec.trend
+        self.method, self.trend = fit.spec.method, fit.spec.trend.name
         self.k_ar, self.neqs, self.nobs = fit.order, fit.width, fit.nobs
         self.converged, self.n_iter = fit.report.converged, fit.report.n_iter
         self.stabilized, self.shrinkage = fit.report.raw_radius is not None, fit.report.shrinkage
@@ -92,6 +93,7 @@ class MatrixARResults(
             # The kept periods only supply lags, so their exog is never read.
             panel = replace(panel, exog=np.zeros((len(panel.values), count)))
         panel = panel.append(*self._new_data(endog, exog))
+        require_usable(fit.spec, panel.values, panel.labels)
         fit = fit.continued(panel.values, panel.exog)
         panel = Panel(fit.kept, None, panel.labels, panel.notes)
         return type(self)(self.model._from_panel(panel, has_data=False), fit)
@@ -99,7 +101,7 @@ class MatrixARResults(
     def apply(self, endog: Any, exog: Any = None, refit: bool = False) -> MatrixARResults:
         """Return results for other data with the same labels; see `append`.
 
-        A trend keeps its clock if the dates, or periods that both samples share, place the
+        A trend and seasons keep their clock if the dates, or periods that both samples share, place the
         data on it. Otherwise it starts again from their first period, with a warning.
         """
         panel = read_like(self._labels, *self._new_data(endog, exog))
@@ -149,6 +151,7 @@ class MatrixARResults(
         return panel.to_frame() if panel.labels.labelled else panel.values, exog
 
     def _reuse(self, panel: Panel, refit: bool, offset: int) -> MatrixARResults:
+        require_usable(self._fit.spec, panel.values, panel.labels)
         model = self.model._from_panel(panel)
         if flag(refit, "refit"):
             panel.check_series()

@@ -20,11 +20,17 @@ if TYPE_CHECKING:
 class PropagationMembers(ResultsBase):
     """One group of the members of ``MatrixARResults``."""
 
-    def irf(self, periods: int = 10) -> ImpulseResponses:
-        """Return the impulse responses at horizons 0 to `periods`."""
-        return ImpulseResponses(self._fit, self._labels, periods)
+    def irf(self, periods: int = 10, *, levels: bool = False) -> ImpulseResponses:
+        """Return the impulse responses at horizons 0 to `periods`.
 
-    def fevd(self, periods: int = 10, *, kind: str = "orthogonal") -> VarianceDecomposition:
+        They are those of the transformed series. `levels` undoes its differences, but not its
+        logarithms, so a logged column responds in proportions.
+        """
+        return ImpulseResponses(self._fit, self._labels, periods, levels)
+
+    def fevd(
+        self, periods: int = 10, *, kind: str = "orthogonal", levels: bool = False
+    ) -> VarianceDecomposition:
         """Decompose the forecast error variance at horizons 1 to `periods`.
 
         Parameters
@@ -32,8 +38,10 @@ class PropagationMembers(ResultsBase):
         periods : int
         kind : {"orthogonal", "generalized"}
             Orthogonal shocks depend on the order of the series; generalized ones do not.
+        levels : bool
+            Undo the differences, as in `irf`.
         """
-        return VarianceDecomposition(self._fit, self._labels, periods, kind)
+        return VarianceDecomposition(self._fit, self._labels, periods, kind, levels)
 
     def connectedness(self, horizon: int = 10, *, kind: str = "generalized") -> Connectedness:
         """Return Diebold and Yilmaz's spillover tables, from `fevd` at one `horizon`."""
@@ -53,14 +61,14 @@ class PropagationMembers(ResultsBase):
         return implied.autocovariances(self._fit.polynomial, self._fit.noise.unbiased, nlags)
 
     def mean(self) -> Frame:
-        """Return the model's mean ``(m, n)``, with any trend and exog at their sample averages."""
+        """Return the transformed series' mean ``(m, n)``, with trend and exog at their averages."""
         level, labels = average_level(self._fit), self._labels
         return pd.DataFrame(level, labels.rows, labels.columns) if labels.labelled else level
 
     def simulate(
         self, steps: int | None = None, rng: Seed = None, *, exog: Any = None, initial: Any = None
     ) -> Frame:
-        """Draw a new sample from the fitted model, with Gaussian errors.
+        """Draw a new sample from the fitted model in the data's units, with Gaussian errors.
 
         Parameters
         ----------
@@ -70,7 +78,8 @@ class PropagationMembers(ResultsBase):
         exog : array_like, optional
             ``(steps, q)``, taken in order. By default the data's own.
         initial : array_like or DataFrame, optional
-            The p periods before it, ``(p, m, n)`` or labelled as the data. By default it starts
-            in the stationary distribution, which an explosive model does not have.
+            The periods before it, as many as a forecast needs, as an array or labelled as the
+            data. By default it starts in the stationary distribution, which an explosive model
+            does not have; differences are then summed from the data's first levels.
         """
         return simulate(self._fit, self._labels, steps, rng, exog, initial)

@@ -10,7 +10,8 @@ import pandas as pd
 from .._checks import choice, whole
 from .._typing import Array
 from ..estimators.fitting import vector_coefficients
-from ..estimators.sample import TRENDS
+from ..estimators.spec import Spec
+from ..estimators.trend import TRENDS, Trend
 from ..estimators.unrestricted import naming_series
 from ..forecasting.prediction import forecast
 from ..inference.fit import Fit
@@ -95,11 +96,8 @@ def fit_var(endog: Any, lags: int = 1, method: str = "yw", trend: str = "c") -> 
     panel = read_panel(endog)
     panel.check_series()
     values = panel.values.reshape(len(panel.values), -1, 1)
-    options = (
-        whole(lags, "lags"),
-        choice(trend, "trend", TRENDS),
-        choice(method, "method", ("yw", "burg")),
-    )
+    spec = Spec(whole(lags, "lags"), trend=Trend(choice(trend, "trend", TRENDS)))
+    choice(method, "method", ("yw", "burg"))
     with naming_series(lambda: panel.labels.names):
-        coefficients = vector_coefficients(values, None, *options)
+        coefficients = vector_coefficients(values, None, spec, method)
     return VectorARResults(Fit(coefficients, values, None), panel, method, plain)

@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 
 from ..estimators.fitting import Coefficients
-from ..estimators.options import count_factor_params
+from ..estimators.sizes import count_factor_params
 from ..estimators.spec import Spec
 from ..inference.likelihood import criteria
 
@@ -29,7 +29,7 @@ def noise_gain(spec: Spec, shape: tuple[int, int], ranks: bool = False) -> float
         return count + sum(excess)
     a, b = (min(x + more, d * d) for x, more, d in zip(entries, excess, shape, strict=True))
     each = sum(_excess(a - j, b - j) for j in range(spec.terms)) + a + b - sum(entries)
-    return count + spec.lags * each
+    return count + spec.n_lags * each
 
 
 def charges(

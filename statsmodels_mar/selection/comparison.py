@@ -14,7 +14,7 @@ from statsmodels.tsa.vector_ar.var_model import VAR, VARResults
 from .._limits import affordable
 from .._typing import Array
 from ..diagnostics.structure import kronecker
-from ..estimators.sample import TRENDS
+from ..estimators.trend import design
 from ..estimators.unrestricted import vector_ols
 from ..inference.fit import Fit
 from ..inference.likelihood import criteria, log_likelihood
@@ -37,6 +37,11 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
         One line for each model, in the order given. Likelihoods and criteria can be ranked
         only within a ``group``, whose models share their sample and covariance structure.
 
+    Raises
+    ------
+    ValueError
+        If the matrix autoregressions differ in ``log`` or in their differences.
+
     Warns
     -----
     ValueWarning
@@ -44,6 +49,14 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
     """
     if not results:
         raise ValueError("compare() needs at least one fitted model.")
+    fits = [
+        x._fit for x in results if isinstance(getattr(x, "_fit", None), Fit) and hasattr(x, "A")
+    ]
+    if len({fit.transformation for fit in fits}) > 1:
+        raise ValueError(
+            "These fits differ in their logarithms or differences, so their likelihoods are of "
+            "different series and cannot be ranked. Compare their forecasts with backtest()."
+        )
     lines, samples = zip(*map(_describe, results), strict=True)
     defaults = pd.Series([line.pop("name") for line in lines])
     if names is None:
@@ -73,7 +86,7 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
 
 def compare_var(fit: Fit) -> pd.DataFrame:
     """Return a fit beside statsmodels' VAR; see ``MatrixARResults.compare_var``."""
-    count = fit.width * (fit.width * fit.order + len(fit.fixed))
+    count = fit.width * (fit.width * fit.spec.n_lags + len(fit.fixed))
     ours = _scores(fit.resid, fit.n_params, fit.logdet, fit.noise.description)
     theirs: dict[str, Any] = {"n_params": count}
     obstacle = _var_obstacle(fit)
@@ -92,7 +105,7 @@ def compare_var(fit: Fit) -> pd.DataFrame:
         if 2 * (count / fit.width + fit.width) > fit.nobs:
             theirs["note"] = "overfitted: trust bic only"
         ours |= _kronecker_lines(fit)
-    first = {"k_ar": fit.order, "trend": fit.spec.trend, "nobs": fit.nobs}
+    first = {"k_ar": fit.order, "trend": fit.spec.trend.name, "nobs": fit.nobs}
     columns = {
         "MAR": {"method": fit.spec.method} | first | ours,
         "VAR": {"method": "ols"} | first | theirs,
@@ -104,21 +117,27 @@ def compare_var(fit: Fit) -> pd.DataFrame:
 
 def _var_residuals(fit: Fit) -> Array:
     """Fit statsmodels' VAR to standardized data, as it loses accuracy on large numbers."""
+    trend, values, exog = fit.spec.trend, fit.residuals.values, fit.residuals.exog
 
     def standardized(x: Array) -> tuple[Array, Array]:
-        x = x - x.mean(axis=0) if TRENDS[fit.spec.trend] else x
+        x = x - x.mean(axis=0) if trend.powers else x
         scale = np.abs(x).max(axis=0)
         return x / np.where(scale > 0, scale, 1.0), scale
 
-    flat, scale = standardized(np.asarray(fit.values, dtype=float).reshape(fit.length, -1))
-    exog = None if fit.exog is None else standardized(fit.exog)[0]
-    resid = VAR(flat, exog).fit(fit.order, trend=fit.spec.trend).resid
+    flat, scale = standardized(np.asarray(values, dtype=float).reshape(len(values), -1))
+    exog = design(trend, 0, len(flat), exog)[:, trend.powers :]
+    if fit.spec.subset:
+        # statsmodels' VAR cannot skip lags, so they enter one without lags as regressors.
+        lagged = [np.roll(flat, lag, axis=0) for lag in np.unique(fit.spec.term_lags)]
+        flat, exog = flat[fit.order :], np.hstack([exog, *lagged])[fit.order :]
+    model = VAR(flat, standardized(exog)[0] if exog.size else None)
+    resid = model.fit(0 if fit.spec.subset else fit.order, trend=trend.name).resid
     return (resid * scale).reshape(-1, *fit.shape)
 
 
 def _var_obstacle(fit: Fit) -> str | None:
     k, p = fit.width, fit.order
-    regressors = k * p + len(fit.fixed)
+    regressors = k * fit.spec.n_lags + len(fit.fixed)
     if k == 1 or not regressors:
         return "needs two series and a regressor"
     if fit.nobs <= regressors:
@@ -176,10 +195,10 @@ def _describe(result: Any) -> tuple[dict[str, Any], Array]:
     """Return a model's line, and the periods that it explains."""
     fit, var = getattr(result, "_fit", None), getattr(result, "_results", result)
     if isinstance(fit, Fit) and hasattr(result, "A"):
-        name, sample = _name(fit), fit.values[fit.order :]
+        name, sample = _name(fit), fit.residuals.values[fit.order :]
         scores = _scores(fit.resid, fit.n_params, fit.logdet, fit.noise.description)
     elif isinstance(fit, Fit) and hasattr(result, "coefs"):
-        name, sample = f"VAR({fit.order}) {result.method}", fit.values[fit.order :]
+        name, sample = f"VAR({fit.order}) {result.method}", fit.residuals.values[fit.order :]
         scores = _var_scores(fit.resid, int(fit.n_params))
     elif isinstance(var, VARResults):
         name, sample = f"VAR({var.k_ar})", np.asarray(var.endog)[var.k_ar :]
@@ -195,6 +214,8 @@ def _describe(result: Any) -> tuple[dict[str, Any], Array]:
 def _name(fit: Fit) -> str:
     spec = fit.spec
     options = {
+        "lags": spec.subset and np.unique(spec.term_lags).tolist(),
+        "seasonal": bool(spec.trend.period),
         "rank": spec.rank,
         "terms": spec.terms > 1 and spec.terms,
         "shrinkage": fit.report.shrinkage,

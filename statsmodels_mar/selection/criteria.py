@@ -15,9 +15,9 @@ from .._checks import whole
 from .._tables import Table
 from .._typing import Array
 from ..estimators.methods import METHODS
-from ..estimators.options import count_factor_params, periods_needed, require_periods
-from ..estimators.sample import count_fixed
+from ..estimators.sizes import count_factor_params, periods_needed, require_periods
 from ..estimators.spec import Spec
+from ..estimators.trend import count_fixed
 from ..inference.likelihood import CRITERIA, without_log
 from .scoring import Scores, crowded, score
 
@@ -100,7 +100,7 @@ def select_order(
         maxlags = 1 if spec.rank else _default_maxlags(spec, shape, n_fixed, len(values))
     require_periods(spec._replace(lags=maxlags), shape, n_fixed, len(values))
     # As in VAR, a model with no terms at all is not a candidate.
-    orders = range(min(int(not n_fixed), maxlags), maxlags + 1)
+    orders = [0, *(spec.subset or range(1, maxlags + 1))][min(int(not n_fixed), maxlags) :]
     specs = [spec._replace(lags=p) for p in orders]
     return OrderSelection("lags", orders, score(values, exog, specs, names))
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from .._typing import Array
 from ..estimators.fitting import Coefficients, fit_coefficients
-from ..estimators.sample import count_fixed
 from ..estimators.spec import Spec
+from ..estimators.trend import count_fixed
 from ..inference.estimation import Estimation
 from ..inference.likelihood import Noise
 from ..inference.residuals import Residuals
@@ -82,4 +82,4 @@ def score(
 def crowded(spec: Spec, shape: tuple[int, int], n_fixed: int, length: int) -> bool:
     """Say whether overfitting can make a full covariance nearly singular, and so win."""
     k, spare = shape[0] * shape[1], length - spec.lags - n_fixed
-    return spare >= k and spare - spec.lags * spec.terms * max(shape) < 1.5 * k
+    return spare >= k and spare - spec.n_lags * spec.terms * max(shape) < 1.5 * k

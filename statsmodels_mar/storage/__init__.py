@@ -1,5 +1,5 @@
 """The file format of saved results, and its migrations."""
 
-from .archive import File, read, write
+from .archive import File, read, refuse_unpickling, write
 
-__all__ = ["File", "read", "write"]
+__all__ = ["File", "read", "refuse_unpickling", "write"]

@@ -24,6 +24,8 @@ from .records import FORMAT, VERSION, Stored, decode, encode
 
 File = str | os.PathLike[str] | IO[bytes]
 
+# Readers of zip archives skip this; statsmodels' load, which unpickles, is sent to our own.
+_SIGNPOST = b"cstatsmodels_mar.storage\nrefuse_unpickling\n(tR.\n"
 _BLOCK_BYTES = 2**16
 # The most that deflate can achieve. We do not compress, but a user may have packed the file anew.
 _MAX_COMPRESSION = 1032
@@ -84,6 +86,13 @@ def read(file: File) -> Stored:
     )
 
 
+def refuse_unpickling() -> None:
+    """Tell whoever unpickles a saved file how to open it. Saved files name this function."""
+    raise ValueError(
+        "This file is not a pickle. Open it with statsmodels_mar.MatrixARResults.load(file)."
+    )
+
+
 def _forward_only(stream: IO[bytes]) -> Any:
     """Hide `seek` from zipfile: devices, gzip and files open for appending only pretend to."""
     return SimpleNamespace(write=stream.write, flush=stream.flush)
@@ -113,6 +122,7 @@ def _check_sizes(archive: zipfile.ZipFile, size: int) -> None:
 
 
 def _write_archive(handle: IO[bytes], meta: dict[str, Any], arrays: dict[str, Array]) -> None:
+    handle.write(_SIGNPOST)
     with zipfile.ZipFile(handle, "w") as archive:
         archive.writestr("meta.json", json.dumps(meta | {"arrays": list(arrays)}, indent=1))
         for name, array in arrays.items():

@@ -14,8 +14,7 @@ import numpy as np
 from .._checks import choice, whole
 from .._typing import Array
 from ..estimators.fitting import Coefficients
-from ..estimators.options import make_spec
-from ..estimators.sample import TRENDS
+from ..estimators.options import keywords, make_spec
 from ..estimators.spec import Report
 from ..inference.estimation import Estimated
 from ..inference.fit import Fit
@@ -27,7 +26,7 @@ from ..process.polynomial import LagPolynomial
 from .labels_json import dump_labels, load_labels
 
 FORMAT = "statsmodels-mar"
-VERSION = 1
+VERSION = 2
 
 Stored = tuple[Fit, Labels, tuple[str, ...]]
 #: Gives the array of this name, and refuses before it allocates if the shape is another.
@@ -38,14 +37,12 @@ def encode(
     fit: Fit, labels: Labels, notes: tuple[str, ...]
 ) -> tuple[dict[str, Any], dict[str, Array]]:
     """Return the contents of ``meta.json``, and the arrays."""
-    options = fit.spec._asdict()
-    options |= options.pop("control")._asdict()
     meta: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
         "labels": dump_labels(labels),
         "notes": notes,
-        "options": options,
+        "options": keywords(fit.spec),
         "report": fit.report._asdict(),
         "offset": fit.offset,
         "removed": None,
@@ -57,11 +54,16 @@ def encode(
     if fit.exog is not None:
         arrays["exog"] = fit.exog
     if fit.origin is not None:
-        nobs, noise, separable, parameters, _ = fit.estimation.kept()
+        nobs, noise, separable, parameters, optimism = fit.estimation.kept()
         described = noise._asdict()
         del described["mle"]
         withheld = parameters if isinstance(parameters, str) else None
-        meta["estimated"] = {"nobs": nobs, "noise": described, "withheld": withheld}
+        meta["estimated"] = {
+            "nobs": nobs,
+            "noise": described,
+            "withheld": withheld,
+            "optimism": optimism,
+        }
         arrays |= {"noise_left": noise.mle.row, "noise_right": noise.mle.column}
         arrays |= {"sigma_row": separable.row, "sigma_col": separable.column}
         if not isinstance(parameters, str):
@@ -72,26 +74,28 @@ def encode(
 def decode(meta: dict[str, Any], read: Reader) -> Stored:
     """Undo `encode`, for any released version of the format.
 
+    Version 2 only adds options and fields, whose defaults are what version 1 meant.
     No size in `meta` is acted on until an array has borne it out.
     """
     # Taken out of `meta`, a long list of dates is freed before the arrays arrive.
     labels = load_labels(meta.pop("labels"))
     (m, n), length, removed = labels.shape, labels.n_periods, meta["removed"] or {}
     spec = make_spec(labels.shape, **meta["options"])
-    if length < max(spec.lags, 1) or removed.get("length", length) != length:
+    needed = spec.lags + spec.transformation.lost
+    if length < max(needed, 1) or removed.get("length", length) != length:
         raise ValueError(f"its {length} periods do not go with its lags or its stated length")
     if not isinstance(meta["offset"], int):
         raise ValueError("the trend's offset is not a whole number")
-    count, q = spec.lags * spec.terms, len(labels.exog_names)
+    count, q = spec.n_lags * spec.terms, len(labels.exog_names)
     A, B = read("A", (count, m, m)), read("B", (count, n, n))
-    polynomial = LagPolynomial(A, B, np.arange(1, spec.lags + 1).repeat(spec.terms))
-    fixed = read("fixed", (TRENDS[spec.trend] + q, m, n))
+    polynomial = LagPolynomial(A, B, spec.term_lags)
+    fixed = read("fixed", (spec.trend.size + q, m, n))
     coefficients = Coefficients(spec, polynomial, fixed, Report(**meta["report"]))
     origin = None
     if meta["estimated"] or removed:
         origin = _decode_estimated(meta["estimated"], coefficients, read)
     exog = read("exog", (length, q)) if q and not removed else None
-    values = read("values", (spec.lags if removed else length, m, n))
+    values = read("values", (needed if removed else length, m, n))
     fit = Fit(coefficients, values, exog, origin, meta["offset"], **removed)
     return fit, labels, tuple(meta["notes"])
 
@@ -114,4 +118,6 @@ def _decode_estimated(meta: dict[str, Any], coefficients: Coefficients, read: Re
         square("cov_design", q),
         read("cov_projections", (coefficients.spec.lags, q, m, n)),
     )
-    return Estimated(whole(meta["nobs"], "nobs"), noise, separable, parameters)
+    return Estimated(
+        whole(meta["nobs"], "nobs"), noise, separable, parameters, float(meta.get("optimism", 1.0))
+    )

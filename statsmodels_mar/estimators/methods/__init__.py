@@ -36,22 +36,25 @@ class Method(NamedTuple):
     outnumber: str | None = None
 
 
-_SEARCH = ("n_starts",)
+# A lattice passes through every lag, so the methods built on one cannot skip any.
+_LATTICE = ("n_starts",)
+_SEARCH = (*_LATTICE, "a list of lags")
+_PROJECTION = ("terms", "a list of lags")
 _REGRESSION = (*_SEARCH, "shrinkage", "rank", "terms")
 
 METHODS = {
     "lse": Method(lse, "least squares", 1, _REGRESSION, joint=True),
     "yw": Method(yw, "Yule-Walker", 2, _SEARCH, causal=True),
-    "burg": Method(burg, "Burg", None, _SEARCH, causal=True),
+    "burg": Method(burg, "Burg", None, _LATTICE, causal=True),
     "mle": Method(mle, "maximum likelihood", 1, _REGRESSION, joint=True, weighted=True),
     "nuttall-strand": Method(
-        nuttall_strand, "Nuttall-Strand", 1, _SEARCH, causal=True, outnumber="series"
+        nuttall_strand, "Nuttall-Strand", 1, _LATTICE, causal=True, outnumber="series"
     ),
     "proj": Method(
-        partial(project, vector_ols), "projected OLS", 0, ("terms",), joint=True, outnumber="lags"
+        partial(project, vector_ols), "projected OLS", 0, _PROJECTION, joint=True, outnumber="lags"
     ),
     "proj-yw": Method(
-        partial(project, vector_yw), "projected Yule-Walker", 0, ("terms",), outnumber="lags"
+        partial(project, vector_yw), "projected Yule-Walker", 0, _PROJECTION, outnumber="lags"
     ),
     "proj-burg": Method(
         partial(project, vector_burg), "projected Burg", 0, ("terms",), outnumber="lags"

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.linalg.lapack import dpstrf
 
 from ..._typing import Array
-from ...linalg.moments import block_toeplitz
 from ...linalg.problems import DataProblem, MomentProblem, Problem
 from ...linalg.solver import solve
 from ...linalg.sweeps import LeastSquares
@@ -34,14 +33,14 @@ def yw(sample: Sample, spec: Spec, restart: Restart | None = None) -> Estimate:
 
 
 def _from_moments(sample: Sample, lags: int) -> Problem:
-    columns = block_toeplitz(sample.products(lags))[:, sample.width :]
+    columns = sample.toeplitz(lags)[:, sample.width :]
     # These are fourth powers of the data, which would overflow sooner than anything else.
     columns = columns / columns[sample.width :].trace()
     return MomentProblem(columns @ columns.T, sample.shape, columns.shape[1])
 
 
 def _from_data(sample: Sample, lags: int) -> Problem:
-    sample.require_copies(2 * lags * (lags + 1), lags)
+    sample.require_copies(2 * (count := len(sample.lags(lags))) * (count - 1), lags)
     x = sample.read(0, sample.length)
     instruments = x
     if sample.width > sample.length:
@@ -55,7 +54,7 @@ def _from_data(sample: Sample, lags: int) -> Problem:
         return instruments[behind : len(x) - ahead].T @ x[ahead : len(x) - behind]
 
     def equations(regressor: int) -> Array:
-        parts = [columns(h - regressor).reshape(-1, *sample.shape) for h in range(1, lags + 1)]
+        parts = [columns(h - regressor).reshape(-1, *sample.shape) for h in sample.lags(lags)[1:]]
         return np.concatenate([part.swapaxes(0, 1) for part in parts], axis=1).swapaxes(0, 1)
 
-    return DataProblem([equations(regressor) for regressor in range(lags + 1)])
+    return DataProblem([equations(regressor) for regressor in sample.lags(lags)])

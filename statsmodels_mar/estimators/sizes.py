@@ -1,0 +1,74 @@
+"""How many parameters a model has, and how many periods it needs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._checks import quoted
+from .._limits import require_memory
+from .methods import METHODS
+from .spec import Spec
+
+
+def count_factor_params(spec: Spec, shape: tuple[int, int]) -> int:
+    """Return the number of free parameters in A and B."""
+    ranks = spec.rank or shape
+    entries = sum(d * d - (d - r) ** 2 for d, r in zip(shape, ranks, strict=True))
+    return spec.n_lags * spec.terms * (entries - spec.terms)
+
+
+def periods_needed(spec: Spec, shape: tuple[int, int], n_fixed: int) -> int:
+    """Return the shortest sample that determines the factors and leaves some residual."""
+    spare = 3
+    if not spec.shrinkage:
+        row, (small, large) = METHODS[spec.method], sorted(shape)
+        # Each solve for the long side has `small` equations a period and K * `large` unknowns.
+        # The likelihood also needs that side's covariance from what is left.
+        unknowns = (spec.n_lags * spec.terms + row.weighted) * large
+        spare = max(unknowns // small, count_factor_params(spec, shape) // (small * large)) + 1
+        if row.outnumber and spec.lags:
+            spare = max(spare, small * large * (spec.n_lags if row.outnumber == "lags" else 1) + 1)
+    # A season that is seen once is fitted exactly, and says nothing of its errors.
+    fitted = max(n_fixed + spare, 2 * spec.trend.period, 0 if spec.subset else spec.lags, 3)
+    return spec.lags + fitted
+
+
+def require_periods(spec: Spec, shape: tuple[int, int], n_fixed: int, length: int) -> None:
+    """Refuse a sample that is too short, naming what would work."""
+    needed = periods_needed(spec, shape, n_fixed)
+    if length < needed:
+        raise ValueError(_too_short(spec, shape, n_fixed, length, needed))
+    order = spec.n_lags * spec.terms * max(shape)
+    require_memory(6 * order**2, f"A fit with {spec.lags:,} lags", "Use fewer lags or terms")
+
+
+def _too_short(spec: Spec, shape: tuple[int, int], n_fixed: int, length: int, needed: int) -> str:
+    def fits(**changes: Any) -> bool:
+        return periods_needed(spec._replace(**changes), shape, n_fixed) <= length
+
+    mends = []
+    if spec.trend.period and fits(trend=spec.trend._replace(period=0)):
+        mends.append(f"no seasonal dummies, which need two full seasons of {spec.trend.period}")
+    if spec.transformation.season:
+        mends.append(f"no seasonal difference, which uses up {spec.transformation.season} periods")
+    if spec.lags > 1 and not spec.subset and fits(lags=1):
+        most = next(p for p in range(1, spec.lags) if not fits(lags=p + 1))
+        mends.append(f"at most {most} lag{'s' * (most > 1)}")
+    others = [name for name in METHODS if name != spec.method and fits(method=name)]
+    if others:
+        mends.append(f"one of the methods {quoted(others)}")
+    elif fits(method="lse", shrinkage="auto"):
+        mends.append('method="lse" with shrinkage="auto"')
+    reason = {
+        "series": ", as it needs more observations than series",
+        "lags": ", as its VAR needs more observations than series times lags",
+        None: "",
+    }[METHODS[spec.method].outnumber]
+    lost = spec.transformation.lost
+    return (
+        f'Too few observations: method="{spec.method}" with {spec.lags:,} lag(s) of '
+        f"{shape[0]} x {shape[1]} = {shape[0] * shape[1]} series needs at least {needed + lost:,} "
+        f"periods{reason}, and there are {length + lost:,}. Use "
+        + ", or ".join([*mends, "a longer sample or fewer series"])
+        + "."
+    )
