@@ -172,6 +172,7 @@ class MatrixAR(TimeSeriesModel):
         diff: int | Mapping[Any, int] = 0,
         seasonal: bool | str = False,
         period: int | None = None,
+        pattern: tuple[Any, Any] = ("full", "full"),
     ) -> MatrixARResults:
         """Estimate the model. The same data and options always give the same result.
 
@@ -225,6 +226,11 @@ class MatrixAR(TimeSeriesModel):
         period : int, optional
             The length of a season. By default from the dates: 4 for quarters, 12 for months, 52
             for weeks, a week for days and a day for hours.
+        pattern : pair
+            What A and B may be, for "lse" and "mle". Each is "full", "diagonal", "identity" (a
+            multiple of it), "common" (that plus a multiple of the mean), a boolean matrix of the
+            free entries, or a list of known matrices whose weights are estimated. Frames are
+            aligned by label. ``("identity", "full")`` is the pooled panel VAR.
 
         Returns
         -------
@@ -255,6 +261,7 @@ class MatrixAR(TimeSeriesModel):
             diff=diff,
             seasonal=seasonal,
             period=period,
+            pattern=pattern,
         )
         if ic is not None:
             choice(ic, "ic", CRITERIA)
@@ -276,7 +283,8 @@ class MatrixAR(TimeSeriesModel):
         Parameters
         ----------
         maxlags : int or list of int, optional
-            The largest order; with a list, order p means its lags up to p. By default VAR's rule of thumb, lowered on a short sample.
+            The largest order; with a list, order p means its lags up to p. By default VAR's
+            rule of thumb, lowered on a short sample.
         trend, method, **options
             As in `fit`.
 

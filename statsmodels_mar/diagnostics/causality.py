@@ -9,8 +9,10 @@ import numpy as np
 from scipy import stats
 
 from .._typing import Array
+from ..inference.coordinates import Coordinates
 from ..inference.fit import Fit
 from ..inference.geometry import flatten, places
+from ..linalg.patterns import Mask, Pattern, Pooling
 from ..process.polynomial import LagPolynomial
 from .result import HypothesisTest
 
@@ -31,12 +33,16 @@ def causality(
     """
     if not fit.order:
         raise ValueError("A model without lags has no Granger causality to test. Fit with lags.")
-    polynomial, covariance = fit.parameters.unit_free(fit.polynomial)
-    polynomial = polynomial.compact()
-    branches = _branches(fit.shape, caused, causing)
+    coordinates, covariance = fit.parameters.unit_free(fit.coordinates)
+    polynomial, branches = coordinates.polynomial.compact(), _branches(coordinates, caused, causing)
+
+    def wald(values: Array, jacobian: Array) -> tuple[float, int]:
+        jacobian = coordinates.project(jacobian)
+        return wald_statistic(values, jacobian @ covariance @ jacobian.T)
+
     notes: tuple[str, ...] = ()
     if len(branches) > 1 and fit.spec.terms > 1:
-        tests = [_wald(*_coefficients(polynomial, caused, causing), covariance)]
+        tests = [wald(*_coefficients(polynomial, caused, causing))]
         notes = ("This tests the summed terms directly, so it is conservative if all are zero.",)
     elif len(branches) ** polynomial.order > _MOST_BRANCHES:
         raise ValueError(
@@ -45,7 +51,7 @@ def causality(
         )
     else:
         choices = product(branches, repeat=polynomial.order)
-        tests = [_wald(*_entries(polynomial, choice), covariance) for choice in choices]
+        tests = [wald(*_entries(polynomial, choice)) for choice in choices]
         if len(tests) > 1:
             notes = (
                 "The zeros can come from A or from B. This is the least significant of the "
@@ -58,7 +64,7 @@ def causality(
         )
     spare = fit.width * fit.estimation.nobs - fit.n_params
     laws = [stats.f(count, spare) if kind == "f" else stats.chi2(count) for _, count in tests]
-    statistics = [wald / count if kind == "f" else wald for wald, count in tests]
+    statistics = [x / count if kind == "f" else x for x, count in tests]
     pvalues = [law.sf(x) for law, x in zip(laws, statistics, strict=True)]
     worst = max(range(len(tests)), key=lambda i: (pvalues[i], -tests[i][0] / tests[i][1]))
     count = tests[worst][1]
@@ -75,12 +81,21 @@ def causality(
     )
 
 
-def _branches(shape: tuple[int, int], caused: list[int], causing: list[int]) -> list[_Branch]:
+def _branches(coordinates: Coordinates, caused: list[int], causing: list[int]) -> list[_Branch]:
     """Return the minimal sets of entries whose vanishing makes every product vanish."""
-    m, n = shape
+    m, n = coordinates.polynomial.shape
+    target, source = np.meshgrid(caused, causing)
+    in_A, in_B = target // n * m + source // n, target % n * n + source % n
+    rows, columns = coordinates.patterns
+    free = rows.support.flat[in_A] & columns.support.flat[in_B]
+    if not free.any():
+        raise ValueError(
+            "The pattern fixes all these effects at zero, so there is nothing to test. Fit with a "
+            "pattern that leaves them free."
+        )
     partners: dict[int, set[int]] = defaultdict(set)
-    for target, source in product(caused, causing):
-        partners[target // n * m + source // n].add(target % n * n + source % n)
+    for a, b in zip(_alike(rows, in_A[free]), _alike(columns, in_B[free]), strict=True):
+        partners[a].add(b)
     # The entries of B that a branch zeroes are the partners of the entries of A that it spares.
     unions: set[frozenset[int]] = {frozenset()}
     for group in {frozenset(x) for x in partners.values()}:
@@ -91,7 +106,25 @@ def _branches(shape: tuple[int, int], caused: list[int], causing: list[int]) -> 
         for union in sorted(unions, key=sorted)
     ]
     # A whole factor of zeros removes the lag, which every other branch includes already.
-    return [(a, b) for a, b in branches if len(a) < m * m and len(b) < n * n] or branches[-1:]
+    kept = [(a, b) for a, b in branches if not _is_all(rows, a) and not _is_all(columns, b)]
+    return kept or branches[-1:]
+
+
+def _alike(pattern: Pattern, entries: Array) -> list[int]:
+    """Replace each of the `entries` by the first that the pattern makes proportional to it."""
+    if isinstance(pattern, Pooling):
+        return np.where(entries % (pattern.order + 1), 1, 0).tolist()
+    return entries.tolist()
+
+
+def _is_all(pattern: Pattern, entries: list[int]) -> bool:
+    """Say whether a factor vanishes with these `entries`."""
+    if isinstance(pattern, Mask) or not entries:
+        return len(entries) == pattern.size
+    return (
+        np.linalg.matrix_rank(pattern.matrices.reshape(pattern.size, -1)[:, entries])
+        == pattern.size
+    )
 
 
 def _entries(polynomial: LagPolynomial, choice: tuple[_Branch, ...]) -> tuple[Array, Array]:
@@ -127,10 +160,6 @@ def _coefficients(
         jacobian[lag - 1, each, rows.start + in_A] = B.flat[in_B]
         jacobian[lag - 1, each, columns.start + in_B] = A.flat[in_A]
     return values.ravel(), jacobian.reshape(values.size, -1)
-
-
-def _wald(values: Array, jacobian: Array, covariance: Array) -> tuple[float, int]:
-    return wald_statistic(values, jacobian @ covariance @ jacobian.T)
 
 
 def wald_statistic(values: Array, variance: Array) -> tuple[float, int]:

@@ -7,7 +7,7 @@ import numpy as np
 from .._typing import Array
 from ..estimators.sample import Sample
 from ..estimators.unrestricted import vector_ols
-from ..inference.geometry import flatten, identified_inverse, quadratic, split
+from ..inference.geometry import Form, flatten, identified_inverse, quadratic, split
 from ..linalg.gram import pseudo_inverse
 from ..process.polynomial import LagPolynomial
 from .efficient import efficient_step
@@ -18,21 +18,21 @@ _SHARES = np.array([0.0, 0.1, 0.25, 0.5, 0.7, 0.85, 1.0, 1.15, 1.35, 1.6, 2.0])[
 
 
 def least_distance(
-    sample: Sample, polynomial: LagPolynomial, rank: tuple[int, int] | None
+    sample: Sample, polynomial: LagPolynomial, form: Form
 ) -> tuple[float, LagPolynomial]:
     """Return the Wald distance from the VAR estimate to the model, and where it is nearest."""
-    p, k = polynomial.order, polynomial.width
+    p, k, rank = polynomial.order, polynomial.width, form.rank
     unrestricted, moments = np.hstack(list(vector_ols(sample, p))), sample.moments(p)
-    spare = sample.length - p - sample.n_fixed - k * p
+    spare = sample.length - p - sample.n_fixed - (len(moments) - k)
     precision = pseudo_inverse((moments[:k, :k] - unrestricted @ moments[k:, :k]) / spare)
 
     def distance(candidate: LagPolynomial) -> float:
-        gap = unrestricted - np.hstack(list(candidate.dense()))
+        gap = unrestricted - np.hstack(list(candidate.compact().dense()))
         return float(np.vdot(precision @ gap, gap @ moments[k:, k:]))
 
     current = distance(polynomial)
     for remaining in range(_MOST_STEPS, -1, -1):
-        step, gain = efficient_step(polynomial, moments, precision, rank)
+        step, gain = efficient_step(polynomial.compact(), moments, precision, form)
         if gain < 1e-4 * current or not remaining:
             break
         for share in (1.0, 0.3, 0.1):
@@ -49,24 +49,24 @@ def least_distance(
     return max(current - gain, 0.0), polynomial
 
 
-def null_distances(
-    paths: Array, basis: Array, polynomial: LagPolynomial, rank: tuple[int, int] | None
-) -> Array:
+def null_distances(paths: Array, basis: Array, polynomial: LagPolynomial, form: Form) -> Array:
     """Return the least distance for each of `paths`, ``(S, T, k)``, drawn from `polynomial`.
 
     `basis` spans the fixed terms. The paths are alike, so their mean information preconditions
     conjugate gradients for all of them, and no path needs a Hessian of its own.
     """
     p, k, length = polynomial.order, polynomial.width, paths.shape[1]
-    lagged = np.concatenate([paths[:, p - lag : length - lag] for lag in range(p + 1)], axis=2)
+    lags = [0, *np.unique(polynomial.term_lags).tolist()]
+    lagged = np.concatenate([paths[:, p - lag : length - lag] for lag in lags], axis=2)
+    polynomial = polynomial.compact()
     lagged -= basis @ (basis.T @ lagged)
     products = lagged.swapaxes(1, 2) @ lagged
     moments = products[:, k:, k:]
     unrestricted = np.linalg.solve(moments, products[:, k:, :k]).swapaxes(1, 2)
-    spare = length - p - basis.shape[1] - k * p
+    spare = length - p - basis.shape[1] - k * polynomial.order
     precision = np.linalg.inv(products[:, :k, :k] - unrestricted @ products[:, k:, :k]) * spare
     information = quadratic(polynomial, precision.mean(axis=0), moments.mean(axis=0))
-    inverse = identified_inverse(information, polynomial, rank)
+    inverse = identified_inverse(information, polynomial, form)
 
     bilinear = _Bilinear(polynomial)
     theta = np.tile(flatten(polynomial.A, polynomial.B), (len(paths), 1))

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from .._typing import Array
-from ..inference.geometry import gradient, identified_inverse, quadratic
+from ..inference.geometry import Form, gradient, identified_inverse, quadratic
 from ..process.polynomial import LagPolynomial
 
 
 def efficient_step(
-    polynomial: LagPolynomial, moments: Array, precision: Array, rank: tuple[int, int] | None
+    polynomial: LagPolynomial, moments: Array, precision: Array, form: Form
 ) -> tuple[Array, float]:
     """Return the step in the parameters, and the fall it promises in the weighted squares.
 
@@ -20,5 +20,5 @@ def efficient_step(
     unexplained = moments[:k, k:] - np.hstack(list(polynomial.dense())) @ moments[k:, k:]
     score = gradient(polynomial, precision @ unexplained)
     information = quadratic(polynomial, precision, moments[k:, k:])
-    step = identified_inverse(information, polynomial, rank) @ score
+    step = identified_inverse(information, polynomial, form) @ score
     return step, float(score @ step)

@@ -11,8 +11,10 @@ from ..estimators.sample import Sample
 from ..estimators.sizes import count_factor_params
 from ..estimators.spec import Spec
 from ..inference.fit import Fit
+from ..inference.geometry import Form
 from ..linalg.covariance import Covariance
 from ..linalg.kronecker import normalize
+from ..linalg.patterns import rescale_patterns
 from ..process.polynomial import LagPolynomial
 from .distances import least_distance, null_distances
 from .result import HypothesisTest
@@ -27,12 +29,14 @@ _MOST_INFLATION = 1.25
 
 def kronecker(fit: Fit, signif: float) -> HypothesisTest:
     """Test whether the VAR's coefficients have the fit's form; see ``test_kronecker``."""
-    k, p = fit.width, fit.order
-    spec = Spec(p, trend=fit.spec.trend, rank=fit.spec.rank, terms=fit.spec.terms)
+    k, p = fit.width, fit.spec.n_lags
+    kept = ("lags", "trend", "rank", "terms", "subset", "patterns")
+    spec = Spec(**{name: getattr(fit.spec, name) for name in kept})
     h0 = "each lag's VAR coefficient is " + (
         f"a sum of {spec.terms} Kronecker products" if spec.terms > 1 else "a Kronecker product"
     )
     h0 += f" of factors with ranks {spec.rank}" if spec.rank else ""
+    h0 += " of factors in their patterns" if any(spec.patterns) else ""
     df = p * k * k - count_factor_params(spec, fit.shape)
     if not df:
         note = "This model is the unrestricted VAR, so there is no restriction to test."
@@ -47,8 +51,11 @@ def kronecker(fit: Fit, signif: float) -> HypothesisTest:
 
     sample = fit.residuals.sample(standardize=True)
     start = lse(sample, spec)
-    polynomial = LagPolynomial(*normalize(start.A, start.B, spec.terms), fit.polynomial.term_lags)
-    statistic, nearest = least_distance(sample, polynomial, spec.rank)
+    polynomial = LagPolynomial(
+        *normalize(np.array(start.A), start.B, spec.terms), fit.polynomial.term_lags
+    )
+    form = Form(spec.rank, rescale_patterns(spec.patterns, sample.scales))
+    statistic, nearest = least_distance(sample, polynomial, form)
 
     # McKeon's F approximation to the Lawley-Hotelling trace allows for the estimated covariance.
     # The restrictions fall on `size` combinations of the errors for each of the k p regressors.
@@ -60,7 +67,7 @@ def kronecker(fit: Fit, signif: float) -> HypothesisTest:
     notes, doubts = [], []
     if _persistence(nearest) * (df / 2) ** 0.5 > _NEGLIGIBLE_SHIFT * fit.nobs:
         # One seed for all data would make the simulation's error the same in every test.
-        mean = _simulated_mean(sample, stabilized(nearest), spec.rank, seed=round(statistic))
+        mean = _simulated_mean(sample, stabilized(nearest), form, seed=round(statistic))
         notes.append(
             "The VAR's estimate is biased at this size and persistence, so the p-value uses the "
             f"statistic's mean under the null ({mean:,.0f}), from a seeded simulation."
@@ -95,9 +102,7 @@ def _persistence(polynomial: LagPolynomial) -> float:
     return float((squares / (1 - squares)).sum())
 
 
-def _simulated_mean(
-    sample: Sample, polynomial: LagPolynomial, rank: tuple[int, int] | None, seed: int
-) -> float:
+def _simulated_mean(sample: Sample, polynomial: LagPolynomial, form: Form, seed: int) -> float:
     """Return the mean statistic over Gaussian paths that start and are forced as the data are."""
     p, k, length = polynomial.order, sample.width, sample.length
     x = (sample.raw(0, length) / sample.series_scale).reshape(-1, *sample.shape)
@@ -115,5 +120,5 @@ def _simulated_mean(
         shocks = (shocks + forcing[:, None]).reshape(length - p, -1, *sample.shape)
         paths = np.empty((shocks.shape[1], *x.shape))
         paths[:, :p], paths[:, p:] = x[:p], polynomial.run(shocks, x[:p, None]).swapaxes(0, 1)
-        statistics.extend(null_distances(paths.reshape(-1, length, k), basis, polynomial, rank))
+        statistics.extend(null_distances(paths.reshape(-1, length, k), basis, polynomial, form))
     return float(np.mean(statistics))

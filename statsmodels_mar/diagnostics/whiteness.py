@@ -12,8 +12,7 @@ from .._limits import require_memory
 from .._typing import Array
 from ..inference.estimation import QUICK_ENTRIES
 from ..inference.fit import Fit
-from ..inference.geometry import UnidentifiedError
-from ..inference.sampling import in_units
+from ..inference.geometry import Form, UnidentifiedError, in_units
 from ..linalg.acceleration import converge
 from ..linalg.covariance import DEPENDENT, Covariance
 from ..linalg.gram import independence, inverse_root, pseudo_inverse
@@ -145,7 +144,8 @@ def _inefficiency(fit: Fit, covariance: Covariance, separable: bool) -> float:
 
     The usual degrees of freedom assume that estimate. Any other leaves this much more.
     """
-    if not fit.order or fit.report.shrinkage:
+    # The few weights of a pattern absorb too little of the statistic to matter.
+    if not fit.order or fit.report.shrinkage or any(fit.spec.patterns):
         return 0.0
     polynomial = fit.polynomial
     if not separable and polynomial.A.size + polynomial.B.size <= QUICK_ENTRIES:
@@ -156,7 +156,7 @@ def _inefficiency(fit: Fit, covariance: Covariance, separable: bool) -> float:
         precision = pseudo_inverse(covariance.dense() / units)
         with suppress(UnidentifiedError):
             return efficient_step(
-                scaled.compact(), sample.moments(fit.order), precision, fit.spec.rank
+                scaled.compact(), sample.moments(fit.order), precision, Form(fit.spec.rank)
             )[1]
     noise = fit.residuals.separable[0]
     series = [noise.whiten(x) for x in fit.residuals.sample(standardize=False).lagged(fit.order)]

@@ -12,7 +12,6 @@ from .._limits import require_memory
 from .._typing import Array, Seed
 from ..inference.bootstrap import bootstrap_responses
 from ..inference.fit import Fit
-from ..inference.geometry import sensitivity
 from ..inference.sampling import critical_value
 from ..panel import Labels
 from ..process import implied
@@ -210,7 +209,7 @@ class Responses:
         for index, shock in enumerate(shocks):
             padded = np.pad(paths[:, index], ((p, 0), (0, 0))).reshape(-1, *fit.shape)
             lagged = padded[np.arange(count) + np.arange(p - 1, -1, -1)[:, None]]
-            slopes = polynomial.run(sensitivity(polynomial, lagged))
+            slopes = polynomial.run(fit.coordinates.sensitivity(lagged))
             slopes = slopes.reshape(count, len(covariance), fit.width)
             impact = noise.impulse_noise(kind, shock, fit.estimation.nobs)
             spread = polynomial.propagate(impact, self.periods)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._typing import Array
 from ..linalg.kronecker import normalize, rescale, transform
+from ..linalg.patterns import Pooling
 from ..process.polynomial import LagPolynomial
 from .methods import METHODS
 from .methods.lse import lse
@@ -154,9 +155,14 @@ def fixed_coefficients(sample: Sample, polynomial: LagPolynomial, joint: bool) -
 
 
 def _in_data_units(estimate: Estimate, sample: Sample, spec: Spec) -> LagPolynomial:
-    A, B = estimate.A, estimate.B
-    if sample.scales is not None:
-        A, B = rescale(A, sample.scales[0]), rescale(B, sample.scales[1])
+    A, B, scales = estimate.A, estimate.B, sample.scales
+    if scales is not None:
+        B = rescale(B, scales[1])
+    if isinstance(rows := spec.patterns[0], Pooling) and spec.lags:
+        working = rows if scales is None else rows.rescaled(1 / scales[0])[0]
+        weights, B = rows.normalize(np.array([working.weights(x) for x in A]), B)
+        return LagPolynomial(rows.factors(weights), B, spec.term_lags)
+    A = np.asarray(A) if scales is None else rescale(np.asarray(A), scales[0])
     return LagPolynomial(*normalize(A, B, spec.terms), spec.term_lags)
 
 

@@ -12,6 +12,7 @@ from .._checks import choice, flag, fraction, quoted, whole
 from ..linalg.solver import Control
 from ..process.transformation import Transformation
 from .methods import METHODS
+from .pattern_option import read_patterns
 from .spec import Spec
 from .trend import TRENDS, Trend
 
@@ -23,6 +24,8 @@ CONFLICTS = {
     ("shrinkage", "rank"): "the target of shrinkage has full rank. Use one of them",
     ("shrinkage", "terms"): "all terms would be pulled to one target. Use one of them",
     ("rank", "terms"): "the terms of a lag mix freely, which changes their ranks. Use one of them",
+    ("pattern", "rank"): "cutting the rank leaves the pattern. Use one of them",
+    ("pattern", "terms"): "the weights of mixed terms have no meaning. Use one of them",
     ("rank", "more than one lag"): "rank is defined for one lag. Use maxlags=1",
 }
 
@@ -46,6 +49,7 @@ def make_spec(
     diff: Any = 0,
     seasonal: Any = False,
     period: Any = None,
+    pattern: Any = ("full", "full"),
 ) -> Spec:
     """Return the checked options for a panel of this `shape`; see ``MatrixAR.fit``.
 
@@ -76,6 +80,7 @@ def make_spec(
         Control(n_starts, whole(maxiter, "maxiter"), fraction(tol, "tol")),
         subset,
         transformation,
+        read_patterns(pattern, shape),
     )
     _check_combination(spec, shape)
     return spec._replace(rank=None) if spec.rank == shape else spec
@@ -84,11 +89,12 @@ def make_spec(
 def keywords(spec: Spec) -> dict[str, Any]:
     """Return the arguments of `make_spec` that give `spec`."""
     options, transformation = spec._asdict(), spec.transformation
-    del options["transformation"]
+    del options["transformation"], options["patterns"]
     options |= options.pop("control")._asdict()
     return options | {
         "lags": [x for x in options.pop("subset") if x <= spec.lags] or spec.lags,
         "trend": spec.trend.name,
+        "pattern": [x.option() if x else "full" for x in spec.patterns],
         "log": transformation.log or False,
         "diff": transformation.diff or 0,
         "seasonal": "diff" if transformation.season else bool(spec.trend.period),
@@ -163,6 +169,7 @@ def _check_combination(spec: Spec, shape: tuple[int, int]) -> None:
         "terms": spec.terms > 1,
         "n_starts": spec.control.n_starts is not None,
         "a list of lags": spec.subset,
+        "pattern": any(spec.patterns),
         "more than one lag": spec.lags > 1,
     }
     used = [option for option, value in given.items() if value]

@@ -8,10 +8,11 @@ import numpy as np
 
 from .._typing import Array
 from ..linalg.moments import blocks
-from ..linalg.penalty import Penalty
 from ..linalg.sweeps import LeastSquares, SingularCovarianceError
+from .posing import pose
 from .running import RunningProducts
 from .sample import Sample
+from .spec import Spec
 from .trend import design
 
 #: The candidates, strongest first, half a decade apart.
@@ -21,14 +22,14 @@ _FIRST_SWEEPS = 5
 _WARM_SWEEPS = 2
 
 
-def choose_strength(kind: type[LeastSquares], sample: Sample, lags: int) -> float:
+def choose_strength(kind: type[LeastSquares], sample: Sample, spec: Spec) -> float:
     """Return the strongest candidate that forecasts within one standard error of the best.
 
     The second half of the sample is forecast one step ahead, in five runs, each from a fit to
     all that precedes it. The standard error is that of the difference from the best candidate,
     so the fewer the periods, the more the choice leans to a strong penalty.
     """
-    losses = _validation_losses(kind, sample, lags)
+    losses = _validation_losses(kind, sample, spec)
     if len(losses) < 3:
         return float(STRENGTHS[0])
     excess = losses - losses[:, [losses.mean(axis=0).argmin()]]
@@ -36,17 +37,18 @@ def choose_strength(kind: type[LeastSquares], sample: Sample, lags: int) -> floa
     return float(STRENGTHS[np.argmax(excess.mean(axis=0) <= error)])
 
 
-def _validation_losses(kind: type[LeastSquares], sample: Sample, lags: int) -> Array:
+def _validation_losses(kind: type[LeastSquares], sample: Sample, spec: Spec) -> Array:
     """Return the loss of each held-out period under each candidate, all fitted as one batch."""
+    lags = spec.lags
     first = max(sample.length // 2, 2 * lags + sample.n_fixed + 2)
     losses = [np.zeros((0, len(STRENGTHS)))]
     if first >= sample.length:
         return losses[0]
     running = None
-    if sample.prefers_moments(lags) and not sample.subset:
+    if sample.prefers_moments(lags) and not sample.subset and not spec.patterns[0]:
         running = RunningProducts(sample.values, sample.trend, lags, 0, first)
     cuts = np.unique(np.linspace(first, sample.length, _FOLDS + 1).round().astype(int))
-    factors = None
+    warm = None
     for cut, stop in pairwise(cuts.tolist()):
         exog = None if sample.exog is None else sample.exog[:cut]
         products = running.window(0, cut) if running else None
@@ -55,7 +57,7 @@ def _validation_losses(kind: type[LeastSquares], sample: Sample, lags: int) -> A
         if past.dependent_regressors(lags):
             continue
         try:
-            factors = _fit_candidates(kind, past, lags, factors)
+            factors, warm = _fit_candidates(kind, past, spec, warm)
         except SingularCovarianceError:
             continue
         losses.extend(
@@ -66,15 +68,16 @@ def _validation_losses(kind: type[LeastSquares], sample: Sample, lags: int) -> A
 
 
 def _fit_candidates(
-    kind: type[LeastSquares], sample: Sample, lags: int, warm: tuple[Array, Array] | None
-) -> tuple[Array, Array]:
-    problem = sample.regression(lags)
-    sweep = kind(problem, None, Penalty(problem, STRENGTHS))
+    kind: type[LeastSquares], sample: Sample, spec: Spec, warm: tuple[Array, Array] | None
+) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+    """Return each candidate's A and B, and the next `warm` start."""
+    sweep, collapsed = pose(kind, sample, spec, STRENGTHS)
     identity = np.tile(np.eye(sweep.order), (len(STRENGTHS), sweep.pairs, 1, 1))
     step = sweep(sweep.pack(identity if warm is None else warm[sweep.side]))
     for _ in range((_FIRST_SWEEPS if warm is None else _WARM_SWEEPS) - 1):
         step = sweep(step.state)
-    return sweep.factors(step)
+    A, B = sweep.factors(step)
+    return (collapsed.expand(A[:, :, 0]) if collapsed else A, B), (A, B)
 
 
 def _losses(

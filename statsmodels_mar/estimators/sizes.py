@@ -4,17 +4,24 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from .._checks import quoted
 from .._limits import require_memory
+from ..linalg.patterns import Mask, Pooling, Span
 from .methods import METHODS
 from .spec import Spec
 
 
 def count_factor_params(spec: Spec, shape: tuple[int, int]) -> int:
     """Return the number of free parameters in A and B."""
-    ranks = spec.rank or shape
-    entries = sum(d * d - (d - r) ** 2 for d, r in zip(shape, ranks, strict=True))
-    return spec.n_lags * spec.terms * (entries - spec.terms)
+    return spec.n_lags * spec.terms * (sum(count_entries(spec, shape)) - spec.terms)
+
+
+def count_entries(spec: Spec, shape: tuple[int, int]) -> list[int]:
+    """Return the number of free values in one A and in one B."""
+    sides = zip(shape, spec.rank or shape, spec.patterns, strict=True)
+    return [pattern.size if pattern else d * d - (d - rank) ** 2 for d, rank, pattern in sides]
 
 
 def periods_needed(spec: Spec, shape: tuple[int, int], n_fixed: int) -> int:
@@ -22,10 +29,16 @@ def periods_needed(spec: Spec, shape: tuple[int, int], n_fixed: int) -> int:
     spare = 3
     if not spec.shrinkage:
         row, (small, large) = METHODS[spec.method], sorted(shape)
-        # Each solve for the long side has `small` equations a period and K * `large` unknowns.
+        # Each line of a factor has as many equations a period as the other side has labels.
         # The likelihood also needs that side's covariance from what is left.
-        unknowns = (spec.n_lags * spec.terms + row.weighted) * large
-        spare = max(unknowns // small, count_factor_params(spec, shape) // (small * large)) + 1
+        spare = count_factor_params(spec, shape) // (small * large) + 1
+        for d, other, pattern in zip(shape, shape[::-1], spec.patterns, strict=True):
+            line = (
+                pattern.support.sum(axis=1).max()
+                if isinstance(pattern, Mask)
+                else d * (not pattern)
+            )
+            spare = max(spare, int(spec.n_lags * spec.terms * line + row.weighted * d) // other + 1)
         if row.outnumber and spec.lags:
             spare = max(spare, small * large * (spec.n_lags if row.outnumber == "lags" else 1) + 1)
     # A season that is seen once is fitted exactly, and says nothing of its errors.
@@ -38,7 +51,8 @@ def require_periods(spec: Spec, shape: tuple[int, int], n_fixed: int, length: in
     needed = periods_needed(spec, shape, n_fixed)
     if length < needed:
         raise ValueError(_too_short(spec, shape, n_fixed, length, needed))
-    order = spec.n_lags * spec.terms * max(shape)
+    collapsed = isinstance(spec.patterns[0], Span) and not METHODS[spec.method].weighted
+    order = spec.n_lags * spec.terms * (shape[1] if collapsed else max(shape))
     require_memory(6 * order**2, f"A fit with {spec.lags:,} lags", "Use fewer lags or terms")
 
 
@@ -59,6 +73,10 @@ def _too_short(spec: Spec, shape: tuple[int, int], n_fixed: int, length: int, ne
         mends.append(f"one of the methods {quoted(others)}")
     elif fits(method="lse", shrinkage="auto"):
         mends.append('method="lse" with shrinkage="auto"')
+    if not any(spec.patterns) and fits(
+        method="lse", patterns=(Pooling(np.ones(shape[0]), False), None)
+    ):
+        mends.append('the pooled model, pattern=("identity", "full")')
     reason = {
         "series": ", as it needs more observations than series",
         "lags": ", as its VAR needs more observations than series times lags",

@@ -9,6 +9,8 @@ import numpy as np
 
 from .._typing import Array
 from ..linalg.gram import independence, most_dependent
+from ..linalg.patterns import Patterns
+from ..linalg.pooled import Pooled
 from ..linalg.solver import Control, Solution
 from ..process.transformation import Transformation
 from .trend import Trend
@@ -36,6 +38,7 @@ class Spec(NamedTuple):
     #: The only lags to use, of those up to `lags`; empty for all.
     subset: tuple[int, ...] = ()
     transformation: Transformation = Transformation()
+    patterns: Patterns = (None, None)
 
     @property
     def term_lags(self) -> Array:
@@ -70,7 +73,7 @@ class Report(NamedTuple):
 class Estimate(NamedTuple):
     """Factors ``(K, m, m)`` and ``(K, n, n)`` in any scaling, ordered by lag."""
 
-    A: Array
+    A: Array | list[Pooled]
     B: Array
     report: Report = Report()
     #: Given only where the starts agreed, since only then is a nearby fit's answer the same.

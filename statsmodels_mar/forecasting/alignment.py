@@ -27,9 +27,9 @@ def trend_offset(fit: Fit, labels: Labels, panel: Panel) -> int:
     if shift is not None:
         return fit.offset + fit.length - len(fit.kept) + shift
     warn(
-        "Neither dates nor shared periods tell where these data lie in the fitted trend or seasons, so "
-        "the clock starts again from their first period. If they follow the sample, use append(); "
-        "otherwise give both dates, or use refit=True.",
+        "Neither dates nor shared periods tell where these data lie in the fitted trend or "
+        "seasons, so the clock starts again from their first period. If they follow the sample, "
+        "use append(); otherwise give both dates, or use refit=True."
     )
     return 0
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from ..estimators.methods import METHODS
 from ..linalg.covariance import Covariance
+from .coordinates import Coordinates
 from .leverage import left_out
 from .likelihood import Noise
 from .residuals import Residuals
-from .sampling import ParameterCovariance, parameter_covariance, require_parameter_covariance
+from .sampling import ParameterCovariance, parameter_covariance
 
 #: Up to this many entries of A and B, their covariance takes a second or less.
 QUICK_ENTRIES = 1500
@@ -55,10 +56,7 @@ class Estimation:
     @cached_property
     def parameters(self) -> ParameterCovariance:
         """The covariance of the parameters."""
-        require_parameter_covariance(self._coefficients)
-        weights = self.separable_noise if METHODS[self._spec.method].weighted else None
-        errors = self.residuals.covariance * self.inflation
-        return parameter_covariance(self._coefficients, self.residuals.sample(), errors, weights)
+        return parameter_covariance(self.residuals, self.inflation)
 
     @property
     def quick(self) -> bool:
@@ -66,6 +64,8 @@ class Estimation:
         if self._coefficients.report.shrinkage or "parameters" in self.__dict__:
             return True
         polynomial = self._coefficients.polynomial
+        if any(self._spec.patterns):
+            return Coordinates(polynomial, self._spec.patterns).size <= QUICK_ENTRIES
         if METHODS[self._spec.method].power is None and polynomial.order > 1:
             return polynomial.order * polynomial.width**2 * (self.nobs + 1000) < 1e8
         return max(polynomial.A.size + polynomial.B.size, 2 * polynomial.width) <= QUICK_ENTRIES

@@ -10,6 +10,7 @@ from .._typing import Array
 from ..estimators.fitting import Coefficients
 from ..linalg.covariance import Covariance, require_dense
 from ..process.polynomial import LagPolynomial
+from .coordinates import Coordinates
 from .estimation import Estimated, Estimation
 from .likelihood import Noise, criteria, log_likelihood
 from .residuals import Residuals
@@ -78,6 +79,11 @@ class Fit:
     def in_levels(self) -> LagPolynomial:
         """The polynomial of the logged data, from which forecasts and their errors follow."""
         return self.transformation.in_levels(self.polynomial)
+
+    @cached_property
+    def coordinates(self) -> Coordinates:
+        """The free values of A and B."""
+        return Coordinates(self.polynomial, self.spec.patterns)
 
     @cached_property
     def estimation(self) -> Estimation | Estimated:

@@ -7,17 +7,34 @@ coefficients ``[Phi_1 ... Phi_p]`` in that vector.
 from __future__ import annotations
 
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import null_space
 
 from .._typing import Array
 from ..linalg.gram import independence
-from ..linalg.kronecker import rearrange
+from ..linalg.kronecker import rearrange, rescale
+from ..linalg.patterns import Patterns
 from ..process.polynomial import LagPolynomial
 
 
 class UnidentifiedError(ValueError):
     """The sample does not determine the factors."""
+
+    def __str__(self) -> str:
+        return (
+            "The standard errors do not exist, because the sample does not determine A and B: it "
+            "is too short, some rows or columns are collinear, or a term is zero. Use fewer lags "
+            "or terms, or drop the redundant series."
+        )
+
+
+class Form(NamedTuple):
+    """What restricts the factors."""
+
+    rank: tuple[int, int] | None = None
+    patterns: Patterns = (None, None)
 
 
 def flatten(A: Array, B: Array) -> Array:
@@ -39,6 +56,12 @@ def places(polynomial: LagPolynomial) -> list[tuple[slice, slice]]:
         (slice(i * a, (i + 1) * a), slice(first + i * b, first + (i + 1) * b))
         for i in range(len(polynomial.pairs))
     ]
+
+
+def in_units(polynomial: LagPolynomial, rows: Array, columns: Array) -> LagPolynomial:
+    """Return the polynomial of the series with its `rows` and `columns` so multiplied."""
+    A, B = rescale(polynomial.A, rows), rescale(polynomial.B, columns)
+    return LagPolynomial(A, B, polynomial.term_lags)
 
 
 def quadratic(polynomial: LagPolynomial, left: Array, right: Array) -> Array:
@@ -69,38 +92,19 @@ def gradient(polynomial: LagPolynomial, direction: Array) -> Array:
     return np.concatenate(rows + [A.ravel() @ blocks[lag - 1] for lag, A, _ in polynomial.pairs])
 
 
-def sensitivity(polynomial: LagPolynomial, lagged: Array) -> Array:
-    """Return the derivatives ``(h, P, m, n)`` of the prediction from `lagged` ``(p, h, m, n)``."""
-    (m, n), count = polynomial.shape, lagged.shape[1]
-    result = np.zeros((count, polynomial.A.size + polynomial.B.size, m, n))
-    for (lag, A, B), (rows, columns) in zip(polynomial.pairs, places(polynomial), strict=True):
-        by_B, by_A = lagged[lag - 1] @ B.T, (A @ lagged[lag - 1]).swapaxes(1, 2)
-        for a in range(m):
-            result[:, rows.start + a * m : rows.start + (a + 1) * m, a] = by_B
-        for b in range(n):
-            result[:, columns.start + b * n : columns.start + (b + 1) * n, :, b] = by_A
-    return result
-
-
-def identified_inverse(
-    hessian: Array, polynomial: LagPolynomial, rank: tuple[int, int] | None
-) -> Array:
-    """Invert `hessian` over the directions that keep the `rank` and change the coefficients."""
+def identified_inverse(hessian: Array, polynomial: LagPolynomial, form: Form) -> Array:
+    """Invert `hessian` over the directions that keep the `form` and change the coefficients."""
     diagonal = hessian.diagonal()
     if (diagonal > 0).all():
         scale = np.sqrt(diagonal)
-        excluded = np.vstack([_gauge(polynomial)[0] * scale, _off_rank(polynomial, rank) / scale])
+        excluded = np.vstack([_gauge(polynomial)[0] * scale, _off_form(polynomial, form) / scale])
         basis = np.linalg.qr(excluded.T)[0]
         scaled = hessian / scale / scale[:, None]
         scaled -= (scaled @ basis) @ basis.T
         scaled -= basis @ (basis.T @ scaled - basis.T)
         if independence(scaled).min() > 1e-12:
             return (np.linalg.inv(scaled) - basis @ basis.T) / scale / scale[:, None]
-    raise UnidentifiedError(
-        "The standard errors do not exist, because the sample does not determine A and B: it is "
-        "too short, some rows or columns are collinear, or a term is zero. Use fewer lags or "
-        "terms, or drop the redundant series."
-    )
+    raise UnidentifiedError
 
 
 def onto_normalization(covariance: Array, polynomial: LagPolynomial) -> Array:
@@ -130,11 +134,17 @@ def _gauge(polynomial: LagPolynomial) -> tuple[Array, Array]:
     return np.array(free), np.array(constraints)
 
 
-def _off_rank(polynomial: LagPolynomial, rank: tuple[int, int] | None) -> Array:
-    """Return the directions that would raise the rank of the one pair."""
+def _off_form(polynomial: LagPolynomial, form: Form) -> Array:
+    """Return the directions that would leave a pattern, or raise the rank of the one pair."""
     size = polynomial.A.size + polynomial.B.size
     directions = [np.zeros((0, size))]
-    if rank is not None:
+    for side, pattern in enumerate(form.patterns):
+        if pattern:
+            outside = null_space(pattern.expand(np.eye(pattern.size)).reshape(pattern.size, -1)).T
+            for pair in places(polynomial):
+                directions.append(np.zeros((len(outside), size)))
+                directions[-1][:, pair[side]] = outside
+    if (rank := form.rank) is not None:
         factors = polynomial.A[0], polynomial.B[0]
         for factor, kept, place in zip(factors, rank, places(polynomial)[0], strict=True):
             left, _, right = np.linalg.svd(factor)

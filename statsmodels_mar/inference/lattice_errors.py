@@ -16,7 +16,7 @@ from ..estimators.trend import Trend
 from ..linalg.kronecker import rearrange
 from ..linalg.moments import blocks
 from ..process.polynomial import LagPolynomial
-from .geometry import flatten, identified_inverse, places, quadratic
+from .geometry import Form, flatten, identified_inverse, places, quadratic
 
 REPLICATIONS = 200
 _NUDGE = 1e-2
@@ -34,10 +34,10 @@ def burg_sandwich(sample: Sample, polynomial: LagPolynomial) -> Array:
     exact[rows, columns] -= misfit
     exact[columns, rows] -= misfit.T
     try:
-        inverse = identified_inverse(exact, polynomial, None)
+        inverse = identified_inverse(exact, polynomial, Form())
     except ValueError:
         # A stabilised or unconverged fit is no minimum, and only the first-order part is definite.
-        inverse = identified_inverse(hessian, polynomial, None)
+        inverse = identified_inverse(hessian, polynomial, Form())
 
     window = _window(sample.length)
     meat = np.zeros_like(hessian)

@@ -36,18 +36,22 @@ def left_out(residuals: Residuals) -> Array:
         weights = Covariance(*(np.diag(x**2) for x in scales))
     lagged = sample.lagged(spec.lags)[1:]
     errors = weights.whiten(errors)
-    spans = list(blocks(0, len(errors), len(polynomial.pairs) * polynomial.width, least=1))
+    spans = list(blocks(0, len(errors), len(polynomial.terms) * polynomial.width, least=1))
 
     def regressors(side: int, start: int, stop: int) -> Array:
         """Return what multiplies this side's factors, with a line for each label of the other."""
         parts = []
-        for lag, A, B in polynomial.compact().pairs:
+        for lag, A, B in polynomial.compact().terms:
             x = lagged[lag - 1][start:stop]
             x = weights.whiten(A @ x if side else x @ B.T)
             parts.append(x if side else x.swapaxes(1, 2))
         return np.concatenate(parts, axis=2)
 
     for side in [side for side in (0, 1) if shape[side] > 1] or [0]:
+        if pattern := spec.patterns[side]:
+            # The weights of a pattern rest on all the lines, and share their leverage evenly.
+            errors /= max(1 - spec.n_lags * (pattern.size - 1) / errors.size, _LEAST_SLACK)
+            continue
         lines = (np.concatenate(regressors(side, *span)) for span in spans)
         inverse = pseudo_inverse(reduce(np.add, (x.T @ x for x in lines)))
         view = errors if side else errors.swapaxes(1, 2)

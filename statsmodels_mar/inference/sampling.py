@@ -17,8 +17,13 @@ from ..linalg.covariance import Covariance
 from ..linalg.gram import pseudo_inverse
 from ..linalg.kronecker import rescale
 from ..process.polynomial import LagPolynomial
-from .geometry import flatten, identified_inverse, onto_normalization, quadratic, sensitivity
+from .coordinates import Coordinates
+from .geometry import Form, flatten, identified_inverse, in_units, onto_normalization, quadratic
 from .lattice_errors import burg_bootstrap, burg_sandwich
+from .residuals import Residuals
+
+# Each period's regressors are paired with the errors of this many periods after it.
+_LEADS = 12
 
 
 class ParameterCovariance(NamedTuple):
@@ -28,43 +33,47 @@ class ParameterCovariance(NamedTuple):
     uncorrelated with the factors' error, less the factors' error applied to `projections`.
     """
 
-    #: ``(P, P)``, for the entries of A and then B.
+    #: ``(P, P)``, for the vector of `Coordinates`.
     factors: Array
-    #: ``(k, k)``, of the residuals.
+    #: ``(k, k)``, the covariance of the residuals; or with fewer lines, a root of it.
     errors: Array
     #: ``(q, q)``, the inverse moments of the deterministic terms and exog.
     design: Array
     #: ``(p, q, m, n)``, the coefficients of each lag on them.
     projections: Array
 
-    def variances(self, polynomial: LagPolynomial) -> Array:
+    @property
+    def error_variances(self) -> Array:
+        """The variance of each series' residuals, ``(k,)``."""
+        square = len(self.errors) == self.errors.shape[1]
+        return self.errors.diagonal() if square else (self.errors**2).sum(axis=0)
+
+    def variances(self, coordinates: Coordinates) -> Array:
         """Return the diagonal of `full`."""
-        link = self._link(polynomial)
-        direct = np.outer(self.design.diagonal(), self.errors.diagonal()).ravel()
+        link = self._link(coordinates)
+        direct = np.outer(self.design.diagonal(), self.error_variances).ravel()
         fixed = direct + (link * (self.factors @ link)).sum(axis=0)
         return np.maximum(np.concatenate([self.factors.diagonal(), fixed]), 0.0)
 
-    def full(self, polynomial: LagPolynomial) -> Array:
+    def full(self, coordinates: Coordinates) -> Array:
         """Return the covariance of A, B and the fixed coefficients, in that order."""
-        size = len(self.factors) + len(self.design) * len(self.errors)
+        (lines, k), q = self.errors.shape, len(self.design)
+        size = len(self.factors) + q * k
         require_memory(3 * size**2, f"The covariance of {size:,} parameters", "Use bse")
-        link = self._link(polynomial)
-        cross = -self.factors @ link
-        fixed = np.kron(self.design, self.errors) - link.T @ cross
+        link = self._link(coordinates)
+        cross, errors = -self.factors @ link, self.errors
+        fixed = np.kron(self.design, errors if lines == k else errors.T @ errors) - link.T @ cross
         return np.block([[self.factors, cross], [cross.T, fixed]])
 
-    def unit_free(self, polynomial: LagPolynomial) -> tuple[LagPolynomial, Array]:
+    def unit_free(self, coordinates: Coordinates) -> tuple[Coordinates, Array]:
         """Return the factors and their covariance, with the series in units of their errors."""
-        rows, columns = side_scales(self.errors.diagonal().reshape(polynomial.shape))
-        A, B = np.ones_like(polynomial.A), np.ones_like(polynomial.B)
-        stretch = flatten(rescale(A, 1 / rows), rescale(B, 1 / columns))
-        return in_units(polynomial, 1 / rows, 1 / columns), self.factors * stretch * stretch[
-            :, None
-        ]
+        scales = side_scales(self.error_variances.reshape(coordinates.polynomial.shape))
+        scaled, stretch = coordinates.rescaled(*scales)
+        return scaled, self.factors * stretch * stretch[:, None]
 
-    def _link(self, polynomial: LagPolynomial) -> Array:
-        derivatives = sensitivity(polynomial, self.projections).swapaxes(0, 1)
-        return derivatives.reshape(len(self.factors), len(self.design) * len(self.errors))
+    def _link(self, coordinates: Coordinates) -> Array:
+        derivatives = coordinates.sensitivity(self.projections).swapaxes(0, 1)
+        return derivatives.reshape(len(self.factors), len(self.design) * self.errors.shape[1])
 
 
 def require_unshrunk(coefficients: Coefficients) -> None:
@@ -81,26 +90,33 @@ def require_unshrunk(coefficients: Coefficients) -> None:
 def require_parameter_covariance(coefficients: Coefficients) -> None:
     """Refuse where the covariance would be invalid or too large."""
     require_unshrunk(coefficients)
-    polynomial = coefficients.polynomial
-    size = polynomial.A.size + polynomial.B.size
+    spec, polynomial = coefficients.spec, coefficients.polynomial
+    size = Coordinates(polynomial, spec.patterns).size
+    if any(spec.patterns):
+        beside = 2 * size * coefficients.fixed.size
+    else:
+        beside = 3 * ((spec.n_lags + 1) * polynomial.width) ** 2
     require_memory(
-        6 * size**2 + 3 * ((coefficients.spec.n_lags + 1) * polynomial.width) ** 2,
+        6 * size**2 + beside,
         f"The covariance of the {size:,} entries of A and B",
         "Use A and B without standard errors",
     )
 
 
-def parameter_covariance(
-    coefficients: Coefficients, sample: Sample, errors: Array, weights: Covariance | None
-) -> ParameterCovariance:
-    """Return the covariance of a fit to `sample`.
-
-    `errors` is the unrestricted residual covariance, which may be singular, and `weights` the
-    separable one if the method weights by it.
-    """
+def parameter_covariance(residuals: Residuals, inflation: float) -> ParameterCovariance:
+    """Return the covariance of the fit that left `residuals`; `inflation` makes those unbiased."""
+    coefficients, sample = residuals.coefficients, residuals.sample()
+    require_parameter_covariance(coefficients)
     spec, polynomial = coefficients.spec, coefficients.polynomial
+    weights = residuals.separable[0] if METHODS[spec.method].weighted else None
+    if any(spec.patterns) and residuals.count < residuals.width:
+        errors = residuals.array.reshape(residuals.count, -1) * (inflation / residuals.count) ** 0.5
+    else:
+        errors = residuals.covariance * inflation
     factors = np.zeros((0, 0))
-    if spec.lags:
+    if spec.lags and any(spec.patterns):
+        factors = _within_patterns(residuals, weights) * inflation
+    elif spec.lags:
         working = working_sample(sample, spec)
         rows, columns = working.scales or (np.ones(d) for d in polynomial.shape)
         scaled = in_units(polynomial, 1 / rows, 1 / columns)
@@ -127,12 +143,6 @@ def parameter_covariance(
     return ParameterCovariance(factors, errors, inverse @ inverse.T, projections)
 
 
-def in_units(polynomial: LagPolynomial, rows: Array, columns: Array) -> LagPolynomial:
-    """Return the polynomial of the series with its `rows` and `columns` so multiplied."""
-    A, B = rescale(polynomial.A, rows), rescale(polynomial.B, columns)
-    return LagPolynomial(A, B, polynomial.term_lags)
-
-
 def _minimum_distance(
     coefficients: Coefficients,
     sample: Sample,
@@ -157,10 +167,31 @@ def _minimum_distance(
         metric = moments @ moments
         spread = metric @ moments
     weight = np.eye(k) if weight is None else weight * level
-    inverse = identified_inverse(quadratic(polynomial, weight, metric), polynomial, spec.rank)
+    inverse = identified_inverse(quadratic(polynomial, weight, metric), polynomial, Form(spec.rank))
     return inverse @ quadratic(polynomial, weight @ errors @ weight, spread) @ inverse
 
 
 def critical_value(alpha: Any) -> float:
     """Return the normal quantile for a two-sided interval of level ``1 - alpha``."""
     return float(stats.norm.isf(fraction(alpha, "alpha") / 2))
+
+
+def _within_patterns(residuals: Residuals, weights: Covariance | None) -> Array:
+    """Return the sandwich of a regression on patterns, with no series-by-series matrix.
+
+    The residuals' covariance would pair each period's regressors with earlier errors, which they
+    contain; with many rows that inflates the spread several times. So only later ones are used.
+    """
+    spec, polynomial = residuals.coefficients.spec, residuals.coefficients.polynomial
+    if weights is None and spec.standardize and (scales := residuals.sample().scales):
+        weights = Covariance(*(np.diag(x**2) for x in scales))
+    coordinates = Coordinates(polynomial, spec.patterns)
+    lagged = residuals.sample(standardize=False).lagged(spec.lags)[1:]
+    partners = coordinates.partners([np.ascontiguousarray(x) for x in lagged])
+    errors = residuals.array if weights is None else weights.solve(residuals.array)
+    leads = range(1, min(_LEADS, max(len(errors) - 2, 1)) + 1)
+    scores = np.vstack([coordinates.scores(partners, errors[lead:]) for lead in leads])
+    # Fixed effects give all the scores one mean, which is bias and not spread.
+    scores -= scores.mean(axis=0)
+    inverse = coordinates.inverse(coordinates.information(partners, weights))
+    return inverse @ (scores.T @ scores * (len(errors) / len(scores))) @ inverse

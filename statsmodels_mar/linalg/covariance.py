@@ -67,6 +67,14 @@ class Covariance:
         """Undo `whiten`."""
         return self._apply(self.roots[0], noise, self.roots[1])
 
+    def solve(self, errors: Array) -> Array:
+        """Multiply `errors` by the inverse of the covariance."""
+        return self._apply(self._inverses[0], errors, self._inverses[1])
+
+    @cached_property
+    def _inverses(self) -> list[Array]:
+        return [root @ root.T for root in map(inverse_root, (self.row, self.column))]
+
     def impulses(self, kind: str, shocks: Array) -> Array:
         """Return the impact ``(r, k)`` of "unit", "orthogonal" or "generalized" `shocks`."""
         left, right = (_impacts(x, root, kind) for x, root in self.sides())
@@ -132,9 +140,9 @@ def fit_separable(
         For the rows and the columns, whether that side had to be kept diagonal because its
         full estimate is singular.
     """
-    m = errors.shape[1]
+    count, m, n = errors.shape
     data = np.ascontiguousarray(errors.swapaxes(0, 1))
-    diagonal = list(flat)
+    diagonal = [flat[0] or m > count * n, flat[1] or n > count * m]
     while True:
         sides, collapsed = _alternate(data, diagonal)
         if collapsed is None:
@@ -151,23 +159,30 @@ def fit_separable(
 def _alternate(data: Array, diagonal: list[bool]) -> tuple[list[Array], int | None]:
     """Return the two covariances of ``(m, T, n)`` data, and the side that collapsed, if any."""
     m, _, n = data.shape
-    sides = [np.eye(m), np.eye(n)]
+    # Until the end, a diagonal side is held as a vector.
+    sides = [np.ones(d) if flat else np.eye(d) for d, flat in zip((m, n), diagonal, strict=True)]
     for _ in range(1000):
         change = 0.0
         for side in (0, 1):
-            root = inverse_root(sides[1 - side])
+            other = sides[1 - side]
             if side == 0:
-                x = (data.reshape(-1, n) @ root).reshape(m, -1)
+                x = data * other**-0.5 if diagonal[1] else data.reshape(-1, n) @ inverse_root(other)
+                x = x.reshape(m, -1)
             else:
-                x = (root.T @ data.reshape(m, -1)).reshape(-1, n).T
-            update = x @ x.T / x.shape[1]
+                x = data.reshape(m, -1)
+                x = x * other[:, None] ** -0.5 if diagonal[0] else inverse_root(other).T @ x
+                x = x.reshape(-1, n).T
             if diagonal[side]:
-                update = np.diag(update.diagonal())
-            if independence(update).min() < DEPENDENT:
-                return sides, side
-            spread = np.sqrt(update.diagonal())
-            change = max(change, np.abs((update - sides[side]) / np.outer(spread, spread)).max())
+                update = units = np.einsum("at,at->a", x, x) / x.shape[1]
+                if not update.all():
+                    return sides, side
+            else:
+                update = x @ x.T / x.shape[1]
+                if independence(update).min() < DEPENDENT:
+                    return sides, side
+                units = np.outer(*[np.sqrt(update.diagonal())] * 2)
+            change = max(change, np.abs((update - sides[side]) / units).max())
             sides[side] = update
         if change < 1e-9:
             break
-    return sides, None
+    return [np.diag(x) if x.ndim == 1 else x for x in sides], None

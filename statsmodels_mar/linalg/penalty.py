@@ -18,18 +18,16 @@ import numpy as np
 
 from .._typing import Array
 from .gram import solve_gram
-from .problems import Problem
 
 #: How hard unequal own effects are penalised, relative to the interactions together.
 OWN = 0.1
 
 
 class Penalty:
-    """The penalty for one problem, with one strength or one for each start of a batch."""
+    """The penalty for series of this `variance` ``(m, n)``; `strength` may differ by start."""
 
-    def __init__(self, problem: Problem, strength: float | Array) -> None:
+    def __init__(self, variance: Array, strength: float | Array) -> None:
         self.strength = np.reshape(strength, (-1, 1))
-        variance = problem.energy / problem.count
         variance = np.maximum(variance, 1e-30 * variance.max() + 1e-300)
         overall = variance.mean() ** 0.5
         self._variance = (variance.mean(axis=1) / overall, variance.mean(axis=0) / overall)

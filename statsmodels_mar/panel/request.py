@@ -11,12 +11,13 @@ import pandas as pd
 from .._checks import choice
 from .._typing import Array
 from ..estimators.options import make_spec
+from ..estimators.pattern_option import require_pair
 from ..estimators.spec import Spec
 from ..process.transformation import Transformation
-from .keys import is_collection
+from .keys import Axis, is_collection
 from .labels import Labels
 from .time.seasons import require_even_seasons, season_length
-from .wording import show
+from .wording import listing, show
 
 #: The keyword-only options of ``MatrixAR.fit``.
 OPTIONS = tuple(make_spec.__kwdefaults__ or ())
@@ -41,6 +42,12 @@ def read_spec(
         raise ValueError(
             f"diff must be 0, 1 or 2, or a dict such as {{{labels.columns.tolist()[0]!r}: 1}}, "
             f"not {diff!r}."
+        )
+    if "pattern" in options:
+        require_pair(pair := options["pattern"])
+        options["pattern"] = (
+            _aligned(pair[0], labels.row_axis, "row"),
+            _aligned(pair[1], labels.column_axis, "column"),
         )
     seasonal = options.get("seasonal", False)
     if options.get("period") is None and np.ndim(seasonal) == 0 and seasonal in (True, "diff"):
@@ -87,3 +94,25 @@ def require_positive(
 def _has_flags(keys: Any) -> bool:
     """Say whether a list holds True or False, which would be misread as the columns 1 and 0."""
     return is_collection(keys) and any(isinstance(key, bool | np.bool_) for key in keys)
+
+
+def _aligned(pattern: Any, axis: Axis, side: str) -> Any:
+    """Put the lines and columns of each frame in `pattern` in the order of `axis`."""
+    if isinstance(pattern, list | tuple):
+        return [_aligned(x, axis, side) if isinstance(x, pd.DataFrame) else x for x in pattern]
+    if not isinstance(pattern, pd.DataFrame):
+        return pattern
+    places = []
+    for keys in pattern.axes:
+        found = [axis.find(key) for key in keys]
+        absent = [label for i, label in enumerate(axis.labels) if i not in found]
+        extra = [key for i, key in enumerate(keys) if found[i] is None or found[i] in found[:i]]
+        if absent or extra:
+            faults = {"lacks": absent, "has no use for": extra}
+            raise ValueError(
+                f"A frame in the pattern must have each {side} label once, in its index and in its "
+                f"columns. It {' and '.join(f'{x} {listing(y)}' for x, y in faults.items() if y)}. "
+                "Select those labels with .loc, or pass an array in the panel's order."
+            )
+        places.append(np.argsort(np.array(found)))
+    return np.array(pattern.iloc[places[0], places[1]].to_numpy().tolist())

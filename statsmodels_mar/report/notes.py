@@ -11,7 +11,9 @@ from ..estimators.fitting import STABLE_RADIUS
 from ..estimators.methods import METHODS
 from ..inference.fit import Fit
 from ..linalg.gram import most_dependent
+from ..linalg.patterns import Span
 from ..panel import Labels
+from .levels import level_notes
 
 # The largest spread over the smallest that is worth a note, without and with standardize.
 _NOTABLE_SCALES = (10, 100)
@@ -34,8 +36,8 @@ def alarms(fit: Fit, labels: Labels) -> list[tuple[type[Warning], str]]:
             f"The lags of the {('rows', 'columns')[side]} {names} are collinear or nearly so, and "
             "their separate effects are not determined. Drop one if it is a combination of the "
             "others. Otherwise the cause is a short sample (use shrinkage), very unequal scales "
-            "(use standardize=True), or a level or trend that dwarfs the variation (difference "
-            "the data, or include that trend)."
+            "(use standardize=True), or a level or trend that dwarfs the variation (use "
+            "diff=1, or include that trend)."
         )
         found.append((ValueWarning, message))
     if _scale_matters(fit) and report.scale_ratio > _ALARMING_SCALES:
@@ -46,7 +48,7 @@ def alarms(fit: Fit, labels: Labels) -> list[tuple[type[Warning], str]]:
 def fit_notes(fit: Fit, labels: Labels) -> list[str]:
     """Return everything about the estimation that the summary should say."""
     report, spec = fit.report, fit.spec
-    notes = [message for _, message in alarms(fit, labels)]
+    notes = [message for _, message in alarms(fit, labels)] + level_notes(fit, labels)
     if fit.origin is not None and (fit.has_data or fit.estimation.nobs != fit.nobs):
         notes.append(
             f"The coefficients and all covariances were estimated on an earlier sample of "
@@ -56,13 +58,13 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
         notes.append(
             f"The raw estimate was explosive (spectral radius {report.raw_radius:.4f}) and was "
             f"stabilized to {STABLE_RADIUS}. Standard errors are not reliable so near a unit root; "
-            "consider differencing the data."
+            "consider diff=1."
         )
     elif fit.near_unit_root:
         state = "is close to a unit root" if fit.polynomial.radius < 1 else "is not stationary"
         notes.append(
             f"The fitted model {state}, so standard errors and tests are not reliable. If the "
-            "data are trending levels, difference them."
+            "data are trending levels, use diff=1."
         )
     if not fit.order:
         notes.append("The model has no lags, so its forecasts do not depend on the past.")
@@ -82,8 +84,10 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
         notes.append(
             f"There are only {fit.estimation.nobs * fit.width / fit.factor_params:.1f} data values "
             "for each parameter of A and B, so standard errors are rough and forecasts likely "
-            'poor. Try method="lse" with shrinkage="auto".'
+            'poor. Try method="lse" with shrinkage="auto", or with pattern=("identity", "full").'
         )
+    if isinstance(spec.patterns[0], Span) and spec.trend.powers and fit.order:
+        notes += _pooling_notes(fit)
     if spec.standardize:
         notes.append(
             "Rows and columns were standardized for the fit; results are in the data's units."
@@ -94,6 +98,18 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
     ):
         notes.append(_scale_note(fit))
     return notes + _covariance_notes(fit, labels)
+
+
+def _pooling_notes(fit: Fit) -> list[str]:
+    """Say when the bias from fixed effects, which more rows do not shrink, is worth knowing."""
+    nobs = fit.estimation.nobs
+    if 4 * fit.shape[0] < nobs:
+        return []
+    return [
+        f"With a constant for each series and {nobs:,} observations, own-lag coefficients are too "
+        f"low by {1 / nobs:.2g} to {2 / nobs:.2g} (Nickell's bias). With this many rows that "
+        "rivals their standard errors, so allow for it, or use a longer sample."
+    ]
 
 
 def _scale_matters(fit: Fit) -> bool:

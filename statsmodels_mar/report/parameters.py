@@ -16,7 +16,7 @@ from .._checks import warn
 from .._typing import Array
 from ..diagnostics.causality import wald_statistic
 from ..inference.fit import Fit
-from ..inference.geometry import flatten, split
+from ..linalg.patterns import Mask
 from ..panel import Labels
 from ..panel.time.seasons import season_names
 
@@ -41,34 +41,40 @@ def term_names(fit: Fit) -> list[str]:
 
 
 class Parameters:
-    """The entries of A, then of B, then the fixed coefficients, each row by row.
+    """The free entries or weights of A, then of B, then the fixed coefficients, each row by row.
 
-    With one row, A is one by its normalisation and so is left out.
+    An A that has only one is fixed by its norm, and so is left out.
     """
 
     def __init__(self, fit: Fit, labels: Labels) -> None:
-        self._fit, self._labels = fit, labels
-        self._first = len(fit.polynomial.A) if fit.shape[0] == 1 else 0
+        self._fit, self._labels, self._coordinates = fit, labels, fit.coordinates
+        self._first = fit.coordinates.cut if fit.coordinates.cut == fit.coordinates.pairs else 0
 
     @property
     def values(self) -> Array:
         """The estimates."""
-        factors = flatten(self._fit.polynomial.A, self._fit.polynomial.B)
-        return np.concatenate([factors, self._fit.fixed.ravel()])[self._first :]
+        return np.concatenate([self._coordinates.vector, self._fit.fixed.ravel()])[self._first :]
 
     @cached_property
     def names(self) -> list[str]:
-        """Names such as ``A1[USA,DEU]`` and ``const[USA,gdp]``."""
-        rows, columns, terms = self._labels.rows, self._labels.columns, term_names(self._fit)
-        blocks = [("A" + term, rows, rows) for term in terms]
-        blocks += [("B" + term, columns, columns) for term in terms]
-        blocks += [(name, rows, columns) for name in fixed_names(self._fit, self._labels)]
-        names = [f"{name}[{i},{j}]" for name, *axes in blocks for i, j in product(*axes)]
+        """Names such as ``A1[USA,DEU]``, ``A1[mean]`` and ``const[USA,gdp]``."""
+        axes, names = (self._labels.rows.tolist(), self._labels.columns.tolist()), []
+        for side, pattern, axis in zip("AB", self._coordinates.patterns, axes, strict=True):
+            if isinstance(pattern, Mask):
+                keys = [
+                    f"{axis[i]},{axis[j]}"
+                    for i, j in zip(pattern.rows, pattern.columns, strict=True)
+                ]
+            else:
+                keys = pattern.names
+            names += [f"{side}{term}[{key}]" for term in term_names(self._fit) for key in keys]
+        fixed = fixed_names(self._fit, self._labels)
+        names += [f"{name}[{i},{j}]" for name, i, j in product(fixed, *axes)]
         return names[self._first :]
 
     @cached_property
     def _errors(self) -> Array:
-        errors = np.sqrt(self._fit.parameters.variances(self._fit.polynomial))
+        errors = np.sqrt(self._fit.parameters.variances(self._coordinates))
         errors[: self._first] = 0.0
         return errors
 
@@ -77,16 +83,19 @@ class Parameters:
         """The standard errors."""
         return self._errors[self._first :].copy()
 
-    def shaped_errors(self) -> tuple[Array, Array, Array]:
-        """Return the standard errors shaped as A, as B and as the fixed coefficients."""
-        errors, fixed = self._errors.copy(), self._fit.fixed
-        return *split(errors, self._fit.polynomial), errors[len(errors) - fixed.size :].reshape(
-            fixed.shape
-        )
+    def grouped_errors(self) -> list[Array]:
+        """Return the standard errors of A's values ``(K, J)``, of B's, and of the fixed terms."""
+        fixed = self._errors[self._coordinates.size :].reshape(self._fit.fixed.shape)
+        return [*self._coordinates.split(self._errors), fixed]
+
+    def entry_errors(self) -> list[Array]:
+        """Return the standard errors shaped as A and as B."""
+        rows, columns = self._coordinates.entry_errors(self._fit.parameters.factors)
+        return [rows * (not self._first), columns]
 
     def covariance(self) -> Array:
         """Return the covariance."""
-        return self._fit.parameters.full(self._fit.polynomial)[self._first :, self._first :]
+        return self._fit.parameters.full(self._coordinates)[self._first :, self._first :]
 
     def label(self, values: Array, columns: list[str] | None = None) -> Any:
         """Index a vector or matrix by the names, if the data were labelled."""

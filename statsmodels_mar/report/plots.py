@@ -27,7 +27,7 @@ def plot_coefs(fit: Fit, labels: Labels, alpha: float, rows: Any, columns: Any) 
         (labels.select_rows(rows), labels.select_columns(columns)),
         critical_value(alpha),
     )
-    errors = Parameters(fit, labels).shaped_errors() if fit.has_quick_errors() else None
+    errors = Parameters(fit, labels).entry_errors() if fit.has_quick_errors() else None
     terms, sizes = term_names(fit), [heat_size(len(side)) for side in chosen]
     size = (sum(sizes) + 1, (max(sizes) - 0.3) * len(terms) + 0.4)
     figure, grid = subplots(len(terms), 2, size, width_ratios=[x - 1.5 for x in sizes])

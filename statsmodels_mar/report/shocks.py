@@ -11,8 +11,8 @@ from .._checks import choice
 from .._tables import Table, Tables, clip_each
 from ..dynamics.decomposition import Shares, Spillovers
 from ..dynamics.responses import Responses, kind_of
+from .estimates_tables import matrix_tables
 from .figures import Grid, heat_map, heat_size, subplots, texts
-from .summary import matrix_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

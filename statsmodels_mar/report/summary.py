@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from .._tables import WIDTH, Table, Tables, clip, clip_each, number
-from .._typing import Array
+from .._tables import Table, Tables, clip, number
 from ..diagnostics.mardia import residual_normality
 from ..diagnostics.reversibility import reversibility
 from ..diagnostics.whiteness import whiteness
 from ..estimators.methods import METHODS
 from ..inference.fit import Fit
-from ..inference.geometry import flatten, places
+from ..inference.geometry import places
 from ..inference.sampling import critical_value
 from ..panel import Labels
+from .estimates_tables import coefficient_tables
+from .levels import transformation_lines
 from .notes import fit_notes
-from .parameters import Parameters, fixed_names, term_names
+from .parameters import Parameters
 
-_LABEL = 28
 # Operations above which the summary leaves the residual tests to be asked for.
 _TEST_COST = 1e11
 
@@ -33,22 +33,12 @@ def summarize(
     critical = critical_value(alpha)
     fit.require_residuals()
     errors, reading = _standard_errors(fit, labels, alpha)
-    tables = [_overview(fit, labels)]
-    rows, columns = labels.rows[:max_labels], labels.columns[:max_labels]
-    A, B = fit.polynomial.A, fit.polynomial.B
-    for index, (term, lag) in enumerate(
-        zip(term_names(fit), fit.polynomial.term_lags, strict=True)
-    ):
-        for side, (name, factors, axis) in enumerate([("A", A, rows), ("B", B, columns)]):
-            title = f"{name}{term}: {('row', 'column')[side]} effects at lag {lag}"
-            error = errors and errors[side][index]
-            tables += matrix_tables(title, _cells(factors[index], error, critical), axis, axis)
-    for index, name in enumerate(fixed_names(fit, labels)):
-        cells = _cells(fit.fixed[index], errors and errors[2][index], critical)
-        tables += matrix_tables(f"Coefficients of {clip(name, 60)}", cells, rows, columns)
-
+    tables = [
+        _overview(fit, labels),
+        *coefficient_tables(fit, labels, errors, critical, max_labels),
+    ]
     notes = [reading]
-    if (len(rows), len(columns)) != fit.shape:
+    if max_labels is not None and max(fit.shape) > max_labels:
         notes.append(
             f"Abridged to the first {max_labels} labels. See the rest with "
             "summary(max_labels=None), or in row_effects, column_effects and params."
@@ -56,42 +46,6 @@ def summarize(
     tests, test_notes = _tests(fit)
     notes += [*input_notes, *fit_notes(fit, labels), *test_notes]
     return Tables(tables + tests, notes)
-
-
-def matrix_tables(
-    title: str, cell: Callable[[int, int], list[str]], rows: Sequence[Any], columns: Sequence[Any]
-) -> list[Table]:
-    """Lay out a labelled matrix, in as many tables as the page's width needs.
-
-    `cell` gives the lines of text for one entry.
-    """
-    depth = len(cell(0, 0))
-    stubs = ["", *(text for row in clip_each(rows, _LABEL) for text in [row, *[""] * (depth - 1)])]
-    groups: list[list[list[str]]] = []
-    room = 0
-    for j, label in enumerate(clip_each(columns, _LABEL)):
-        texts = [label, *(text for i in range(len(rows)) for text in cell(i, j))]
-        width = max(map(len, texts)) + 2
-        if width > room:
-            groups.append([stubs])
-            room = WIDTH - max(map(len, stubs))
-        groups[-1].append(texts)
-        room -= width
-    tables = []
-    for index, group in enumerate(groups):
-        header, *body = zip(*group, strict=True)
-        tables.append(Table(body, header, title + " (continued)" * (index > 0)))
-    return tables
-
-
-def _cells(values: Array, errors: Array | None, critical: float) -> Callable[[int, int], list[str]]:
-    def cell(i: int, j: int) -> list[str]:
-        if errors is None:
-            return [number(values[i, j])]
-        star = "*" if abs(values[i, j]) > critical * errors[i, j] > 0 else " "
-        return [number(values[i, j]) + star, f"({number(errors[i, j])})"]
-
-    return cell
 
 
 def _standard_errors(fit: Fit, labels: Labels, alpha: float) -> tuple[Any, str]:
@@ -106,7 +60,7 @@ def _standard_errors(fit: Fit, labels: Labels, alpha: float) -> tuple[Any, str]:
             "bse_B, after which the summary shows them."
         )
     try:
-        errors = Parameters(fit, labels).shaped_errors()
+        errors = Parameters(fit, labels).grouped_errors()
     except ValueError as error:
         return None, reading + str(error)
     reading += f"Standard errors are in parentheses; * is significant at {100 * alpha:g}%."
@@ -122,10 +76,10 @@ def _standard_errors(fit: Fit, labels: Labels, alpha: float) -> tuple[Any, str]:
 def _units_blur_the_norm(fit: Fit) -> bool:
     """Say whether the size of some B is uncertain only because of the rows' units."""
     polynomial = fit.polynomial
-    if not fit.order:
+    if not fit.order or any(fit.spec.patterns):
         return False
-    scaled, covariance = fit.parameters.unit_free(polynomial)
-    vector = flatten(scaled.A, scaled.B)
+    scaled, covariance = fit.parameters.unit_free(fit.coordinates)
+    vector = scaled.vector
     for rows, columns in places(polynomial):
         on_B, on_both = np.zeros((2, len(vector)))
         for side in (rows, columns):
@@ -152,7 +106,11 @@ def _overview(fit: Fit, labels: Labels) -> Table:
         "Parameters": count,
         "  in a VAR": f"{k * (k * spec.n_lags + len(fit.fixed)):,}",
     }
+    names = [x.name if x else "full" for x in spec.patterns]
     options = {
+        "Lags": spec.subset and clip(", ".join(map(str, np.unique(spec.term_lags))), 32),
+        **transformation_lines(spec, labels),
+        "Pattern": any(spec.patterns) and ", ".join(names),
         "Rank": spec.rank,
         "Terms": spec.terms > 1 and spec.terms,
         "Shrinkage": report.shrinkage,

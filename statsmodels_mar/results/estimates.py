@@ -23,8 +23,9 @@ class EstimateMembers(ResultsBase):
     def params(self) -> Vector:
         """The entries of A, of B, then the deterministic and exog coefficients, row by row.
 
-        For labelled data they are named like ``A1[USA,DEU]`` and ``const[USA,gdp]``. With one
-        row, A is exactly 1 and is left out.
+        For labelled data they are named like ``A1[USA,DEU]`` and ``const[USA,gdp]``. Under a
+        pattern only the free entries are here, or the weights, as in ``A1[mean]`` and ``A1[W2]``.
+        With one row, or the pattern "identity", A is fixed by its norm and is left out.
         """
         return self._parameters.label(self._parameters.values)
 
@@ -36,12 +37,12 @@ class EstimateMembers(ResultsBase):
     @property
     def bse_A(self) -> Array:
         """The standard errors of `A`, in its shape."""
-        return self._parameters.shaped_errors()[0]
+        return self._parameters.entry_errors()[0]
 
     @property
     def bse_B(self) -> Array:
         """The standard errors of `B`, in its shape."""
-        return self._parameters.shaped_errors()[1]
+        return self._parameters.entry_errors()[1]
 
     @property
     def tvalues(self) -> Vector:

@@ -101,8 +101,8 @@ class MatrixARResults(
     def apply(self, endog: Any, exog: Any = None, refit: bool = False) -> MatrixARResults:
         """Return results for other data with the same labels; see `append`.
 
-        A trend and seasons keep their clock if the dates, or periods that both samples share, place the
-        data on it. Otherwise it starts again from their first period, with a warning.
+        A trend and seasons keep their clock if the dates, or periods that both samples share,
+        place the data on it. Otherwise it starts again from their first period, with a warning.
         """
         panel = read_like(self._labels, *self._new_data(endog, exog))
         offset = 0 if flag(refit, "refit") else trend_offset(self._fit, self._labels, panel)

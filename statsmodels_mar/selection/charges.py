@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 
 from ..estimators.fitting import Coefficients
-from ..estimators.sizes import count_factor_params
+from ..estimators.sizes import count_entries, count_factor_params
 from ..estimators.spec import Spec
 from ..inference.likelihood import criteria
 
@@ -22,12 +22,13 @@ def noise_gain(spec: Spec, shape: tuple[int, int], ranks: bool = False) -> float
     With `ranks`, the lag is taken as needed and each rank as needless.
     """
     sides = list(zip(shape, spec.rank or shape, strict=True))
-    entries = [d * d - (d - rank) ** 2 for d, rank in sides]
+    entries = count_entries(spec, shape)
     excess = [sum(_excess(d - j, d - j) for j in range(rank)) for d, rank in sides]
     count = count_factor_params(spec, shape)
     if ranks:
         return count + sum(excess)
-    a, b = (min(x + more, d * d) for x, more, d in zip(entries, excess, shape, strict=True))
+    widened = (min(x + more, d * d) for x, more, d in zip(entries, excess, shape, strict=True))
+    a, b = widened if spec.rank else entries
     each = sum(_excess(a - j, b - j) for j in range(spec.terms)) + a + b - sum(entries)
     return count + spec.n_lags * each
 

@@ -216,6 +216,7 @@ def _name(fit: Fit) -> str:
     options = {
         "lags": spec.subset and np.unique(spec.term_lags).tolist(),
         "seasonal": bool(spec.trend.period),
+        "pattern": any(spec.patterns) and "/".join(x.name if x else "full" for x in spec.patterns),
         "rank": spec.rank,
         "terms": spec.terms > 1 and spec.terms,
         "shrinkage": fit.report.shrinkage,

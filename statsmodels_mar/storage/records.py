@@ -16,11 +16,13 @@ from .._typing import Array
 from ..estimators.fitting import Coefficients
 from ..estimators.options import keywords, make_spec
 from ..estimators.spec import Report
+from ..inference.coordinates import Coordinates
 from ..inference.estimation import Estimated
 from ..inference.fit import Fit
 from ..inference.likelihood import Noise
 from ..inference.sampling import ParameterCovariance
 from ..linalg.covariance import Covariance
+from ..linalg.patterns import Pooling
 from ..panel import Labels
 from ..process.polynomial import LagPolynomial
 from .labels_json import dump_labels, load_labels
@@ -50,7 +52,9 @@ def encode(
     }
     if not fit.has_data:
         meta["removed"] = {"length": fit.length, "logdet": fit.logdet if fit.nobs else None}
-    arrays = {"A": fit.polynomial.A, "B": fit.polynomial.B, "fixed": fit.fixed, "values": fit.kept}
+    pooled = isinstance(fit.spec.patterns[0], Pooling) and fit.order
+    A = fit.coordinates.split(fit.coordinates.vector)[0] if pooled else fit.polynomial.A
+    arrays = {"A": A, "B": fit.polynomial.B, "fixed": fit.fixed, "values": fit.kept}
     if fit.exog is not None:
         arrays["exog"] = fit.exog
     if fit.origin is not None:
@@ -87,7 +91,11 @@ def decode(meta: dict[str, Any], read: Reader) -> Stored:
     if not isinstance(meta["offset"], int):
         raise ValueError("the trend's offset is not a whole number")
     count, q = spec.n_lags * spec.terms, len(labels.exog_names)
-    A, B = read("A", (count, m, m)), read("B", (count, n, n))
+    rows, B = spec.patterns[0], read("B", (count, n, n))
+    if isinstance(rows, Pooling) and count:
+        A: Any = rows.factors(read("A", (count, rows.size)))
+    else:
+        A = read("A", (count, m, m))
     polynomial = LagPolynomial(A, B, spec.term_lags)
     fixed = read("fixed", (spec.trend.size + q, m, n))
     coefficients = Coefficients(spec, polynomial, fixed, Report(**meta["report"]))
@@ -105,6 +113,7 @@ def _decode_estimated(meta: dict[str, Any], coefficients: Coefficients, read: Re
         return read(name, (size, size))
 
     polynomial, (q, m, n) = coefficients.polynomial, coefficients.fixed.shape
+    nobs, patterns = whole(meta["nobs"], "nobs"), coefficients.spec.patterns
     described = meta["noise"] | {"diagonal": tuple(meta["noise"]["diagonal"])}
     full = choice(described["structure"], "structure", ("full", "separable")) == "full"
     left, right = (m * n, 1) if full else (m, n)
@@ -113,8 +122,8 @@ def _decode_estimated(meta: dict[str, Any], coefficients: Coefficients, read: Re
         raise ValueError("the degrees of freedom are not positive")
     separable = Covariance(square("sigma_row", m), square("sigma_col", n))
     parameters = meta["withheld"] or ParameterCovariance(
-        square("cov_factors", polynomial.A.size + polynomial.B.size),
-        square("cov_errors", m * n),
+        square("cov_factors", Coordinates(polynomial, patterns).size),
+        read("cov_errors", (min(nobs, m * n) if any(patterns) else m * n, m * n)),
         square("cov_design", q),
         read("cov_projections", (coefficients.spec.lags, q, m, n)),
     )

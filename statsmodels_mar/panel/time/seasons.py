@@ -26,7 +26,7 @@ def season_length(timeline: Timeline) -> int | None:
     gaps = np.diff(dates.to_numpy()) / np.timedelta64(1, "s")
     step = float(np.median(gaps))
     if step == _DAY:
-        return len(set(dates.dayofweek)) if gaps.max() > _DAY else 7
+        return len(set(dates.day_of_week)) if gaps.max() > _DAY else 7
     if step < _DAY and gaps.max() > step + 3_600:
         return len(set(dates.time))
     # Steps below an hour repeat daily too, which matters more than their hour does.
@@ -40,11 +40,11 @@ def require_even_seasons(timeline: Timeline, period: int) -> None:
     if dates is None or len(dates) <= period or season_length(timeline) != period:
         return
     daily = (dates[1:] - dates[:-1]).min() == pd.Timedelta(1, "D")
-    shifted = np.flatnonzero(dates.dayofweek[period:] != dates.dayofweek[:-period])
+    shifted = np.flatnonzero(dates.day_of_week[period:] != dates.day_of_week[:-period])
     if daily and len(shifted):
         raise ValueError(
-            f"A holiday before {dates[period + shifted[0]].date()} is skipped, so counting {period} "
-            "periods does not lead to the same weekday. Pass weekday dummies as exog instead."
+            f"A holiday before {dates[period + shifted[0]].date()} is skipped, so counting "
+            f"{period} periods does not lead to the same weekday. Pass weekday dummies as exog."
         )
 
 
@@ -58,7 +58,7 @@ def season_names(timeline: Timeline, period: int, positions: Array) -> list[str]
         return [_MONTHS[x - 1] for x in index.month]
     if period == 4 and days > 80:
         return [f"Q{x}" for x in index.quarter]
-    return [_DAYS[x] for x in index.dayofweek] if period <= 7 and 1 <= days <= 4 else None
+    return [_DAYS[x] for x in index.day_of_week] if period <= 7 and 1 <= days <= 4 else None
 
 
 def _dates(timeline: Timeline) -> pd.DatetimeIndex | None:

@@ -1,0 +1,87 @@
+"""What a summary says of logarithms, differences and seasons, used or wanted."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._tables import clip, some
+from ..diagnostics.persistence import integrated_columns, seasonal_columns
+from ..estimators.spec import Spec
+from ..inference.fit import Fit
+from ..panel import Labels
+from ..panel.time.seasons import season_length
+
+
+def transformation_lines(spec: Spec, labels: Labels) -> dict[str, str]:
+    """Return the lines of the summary's overview; those that do not apply are empty."""
+    log, diff, season = spec.transformation
+
+    def columns(chosen: Any) -> str:
+        if not np.any(chosen):
+            return ""
+        return "all columns" if np.all(chosen) else clip(some(labels.columns[list(chosen)], 99), 32)
+
+    return {
+        "Logarithms": columns(log),
+        "Differences": columns(np.equal(diff, 1)),
+        "Second differences": columns(np.equal(diff, 2)),
+        "Seasons": (f"difference at lag {season}" if season else "")
+        + (f"{spec.trend.period}, by dummies" if spec.trend.period else ""),
+    }
+
+
+def level_notes(fit: Fit, labels: Labels) -> list[str]:
+    """Return the notes on a transformation, and on one that the data seem to need."""
+    log, diff, season = fit.transformation
+    notes = []
+    if log or fit.lost:
+        notes.append(
+            "Coefficients, criteria and tests describe the transformed series. Forecasts and "
+            "fitted values are in the data's units" + (", as medians under log." if log else ".")
+        )
+    degree = max(diff, default=0) + bool(season) + fit.spec.trend.powers - 1
+    if fit.lost and fit.spec.trend.powers and degree > 1:
+        notes.append(
+            f'After these differences, trend="{fit.spec.trend.name}" is a polynomial of degree '
+            f"{degree} in the levels, which bends long forecasts. Unless you mean that, use "
+            f'trend="{"n" if fit.spec.trend.powers == 1 else "c"}".'
+        )
+    return notes + (_advice(fit, labels) if fit.has_data and fit.nobs >= 8 else [])
+
+
+def _advice(fit: Fit, labels: Labels) -> list[str]:
+    """Give the call to use if the series that is modelled looks integrated or seasonal."""
+    (log, diff, season), n = fit.transformation, fit.shape[1]
+    period = season_length(labels.timeline) or 0
+    integrated = integrated_columns(fit.residuals.values, fit.spec.trend, period)
+    integrated &= np.array(diff or [0] * n) == 0
+    modelled = bool(season or fit.spec.trend.period)
+    seasonal = np.zeros(n, dtype=bool) if modelled else seasonal_columns(fit.resid, period)
+    if not integrated.any() and not seasonal.any():
+        return []
+    values, names = np.asarray(fit.values), labels.columns.tolist()
+    quarter = max(len(values) // 4, 1)
+    with np.errstate(all="ignore"):
+        growth = np.median(values[-quarter:].mean(axis=0) / values[:quarter].mean(axis=0), axis=0)
+    # What is positive and has grown is a quantity or a price, whose changes scale with its level.
+    logs = (integrated & (values.min(axis=(0, 1)) > 0) & (growth > 1.3)) | (log or False)
+    orders = np.where(integrated, 1, diff or 0).tolist()
+    options = {
+        "log": bool(logs.all()) or [x for x, chosen in zip(names, logs, strict=True) if chosen],
+        "diff": orders[0]
+        if len(set(orders)) == 1
+        else {x: d for x, d in zip(names, orders, strict=True) if d},
+        "seasonal": "diff" if season else modelled or bool(seasonal.any()),
+    }
+    call = ", ".join(f"{name}={value!r}" for name, value in options.items() if value)
+    found = [
+        f"{some(labels.columns[chosen])} look{'s' * int(chosen.sum() == 1)} {what}"
+        for what, chosen in {"integrated": integrated, "seasonal": seasonal}.items()
+        if chosen.any()
+    ]
+    return [
+        f"In most rows, {' and '.join(found)}, which this fit does not allow for, so its tests and "
+        f"forecasts mislead. Use fit({max(fit.order, 1)}, {call})."
+    ]
