@@ -39,7 +39,7 @@ def converge(sweep: LeastSquares, state: Array, maxiter: int, tol: float) -> tup
         if count == 1 or count % 4 == 0:
             held = step.state[0, : sweep.size].reshape(change.shape)
             enough = tol**2 * np.vdot(held, step.gram[0] @ held)
-        if np.vdot(change, step.gram[0] @ change) <= enough:
+        if np.vdot(change, step.gram[0] @ change) <= enough and sweep.at_rest(move, tol):
             return step, count, True
 
         slot = kept % _MEMORY

@@ -32,6 +32,10 @@ class Penalty:
         overall = variance.mean() ** 0.5
         self._variance = (variance.mean(axis=1) / overall, variance.mean(axis=0) / overall)
 
+    def pins(self, side: int) -> bool:
+        """Say whether this side's factors are fixed but for their size."""
+        return False
+
     def half_step(
         self, side: int, gram: Array, rhs: Array, other: Array, weights: tuple[Array, Array]
     ) -> tuple[Array, Array, Array, float]:

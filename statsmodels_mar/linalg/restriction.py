@@ -29,6 +29,10 @@ class Restriction(Penalty):
             normal, own = rows.spreads(self._variance[0])
             self._collapsed = _forms(normal[None], own[None], self._variance[0][None])
 
+    def pins(self, side: int) -> bool:
+        """Say whether this side's pattern has one weight."""
+        return (pattern := self._patterns[side]) is not None and pattern.size == 1
+
     def half_step(
         self, side: int, gram: Array, rhs: Array, other: Array, weights: tuple[Array, Array]
     ) -> tuple[Array, Array, Array, float]:

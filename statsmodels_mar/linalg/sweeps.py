@@ -74,6 +74,12 @@ class LeastSquares:
         held = unstack(step.state[:, : self.size].reshape(len(step.state), -1, self.order))
         return (unstack(step.implied), held) if self.side else (held, unstack(step.implied))
 
+    def at_rest(self, move: Array, tol: float) -> bool:
+        """Say whether the weights have stopped too, where the held factors cannot show it."""
+        if self.penalty is None or not self.penalty.pins(self.side):
+            return True
+        return bool(np.abs(move * self.scale)[self.size :].max(initial=0.0) <= 10 * tol)
+
     def noise(self, loss: float) -> float:
         """Return the difference between two losses that rounding can explain."""
         return 1e-13 * self.problem.total

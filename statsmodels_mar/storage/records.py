@@ -127,6 +127,4 @@ def _decode_estimated(meta: dict[str, Any], coefficients: Coefficients, read: Re
         square("cov_design", q),
         read("cov_projections", (coefficients.spec.lags, q, m, n)),
     )
-    return Estimated(
-        whole(meta["nobs"], "nobs"), noise, separable, parameters, float(meta.get("optimism", 1.0))
-    )
+    return Estimated(nobs, noise, separable, parameters, float(meta.get("optimism", 1.0)))

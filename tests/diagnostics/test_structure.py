@@ -10,6 +10,7 @@ from support import SERIES, close, draw, factors, flat, low_rank, two_terms
 from statsmodels_mar import MatrixAR
 from statsmodels_mar.diagnostics.distances import least_distance, null_distances
 from statsmodels_mar.estimators.sample import Sample
+from statsmodels_mar.estimators.trend import Trend
 from statsmodels_mar.process.polynomial import LagPolynomial
 
 
@@ -58,7 +59,7 @@ RNG = np.random.default_rng(0)
 def test_simulated_distances_are_those_of_each_path_alone(pairs, lags, rank):
     truth = LagPolynomial(*map(np.array, zip(*pairs, strict=True)), np.array(lags))
     paths = np.array([draw(pairs, 400, seed, lags=lags) for seed in range(8)])
-    samples = [Sample(x, None, "ct") for x in paths]
+    samples = [Sample(x, None, Trend("ct")) for x in paths]
     basis = samples[0].regressors(truth.order).basis
     together = null_distances(paths.reshape(8, 400, 12), basis, truth, rank)
     alone = [least_distance(sample, truth, rank)[0] for sample in samples]
