@@ -1,23 +1,25 @@
 """A checked panel, and the three ways to read one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._checks import warn
 from .._typing import Array
-from .exog import Exog, read_exog
-from .holes import complete_periods, trimming_note
+from .codes import describe_codes, find_codes
+from .exog import Exog, Past, read_exog
+from .holes import POLICIES, without_holes
 from .labels import NO_EXOG, Labels
 from .readers.forms import read_table, read_table_like
 from .readers.long import find_layout, read_records, with_keys_as_columns
-from .screening import clearly_distinct, constant_series, duplicated_series
+from .screening import check_distinct, clearly_distinct
 from .table import Table
 from .time.clock import place, place_after
 from .time.timeline import Timeline
-from .wording import listing
+from .wording import listing, show
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,28 +42,53 @@ class Panel:
     exog: Array | None
     labels: Labels
     notes: tuple[str, ...] = ()
+    _screened: bool = field(default=False, init=False, repr=False)
 
     def to_frame(self) -> pd.DataFrame:
         """Copy the values into a frame of shape (T, m n) with (row, column) columns."""
         return self.labels.frame(self.values, 0)
 
     def check_series(self) -> None:
-        """Raise a ValueError that names the series which are constant or equal to another."""
-        if len(self.values) < 2 or clearly_distinct(self.values):
-            return
-        if constant := constant_series(self.values):
-            raise ValueError(
-                f"The series {listing(self.labels.series[constant])} "
-                f"{'is' if len(constant) == 1 else 'are'} constant, which leaves nothing to "
-                "explain. Drop the row or the column in question."
-            )
-        if groups := duplicated_series(self.values):
-            named = "; ".join(listing(self.labels.series[group], 4) for group in groups[:3])
-            more = f"; and {len(groups) - 3} more such groups" if len(groups) > 3 else ""
-            raise ValueError(
-                f"These series are duplicates, equal in every period: {named}{more}. Drop the row "
-                "or the column that repeats another; a series common to all rows belongs in exog."
-            )
+        """Check that the series can be modelled, and add to the notes what is odd about them.
+
+        Raises
+        ------
+        ValueError
+            If a series is constant, or a whole row or column repeats another.
+
+        Warns
+        -----
+        ValueWarning
+            If a number looks like a code for a missing value.
+        """
+        if len(self.values) > 1 and not clearly_distinct(self.values):
+            self._note(check_distinct(self.values, self.labels))
+        self._check_codes()
+
+    def _check_codes(self, start: int = 0) -> "Panel":
+        """Warn of likely missing-value codes from position `start` on, once for each panel."""
+        if self._screened:
+            return self
+        object.__setattr__(self, "_screened", True)
+        # Where the earlier data were removed, the values start later than the labels.
+        labels, skipped = self.labels, self.labels.n_periods - len(self.values)
+
+        def cell(names: Any, period: int, position: int) -> str:
+            return f"{names(position)} in period {show(labels.timeline.index[skipped + period])}"
+
+        series = partial(cell, lambda position: show(labels.series[position]))
+        messages = describe_codes(find_codes(self.values, start), series)
+        if self.exog is not None:
+            regressor = partial(cell, lambda position: f"exog {show(labels.regressors[position])}")
+            messages += describe_codes(find_codes(self.exog[:, None], start), regressor)
+        self._note(messages)
+        for message in messages:
+            warn(message)
+        return self
+
+    def _note(self, notes: list[str]) -> None:
+        if notes:
+            object.__setattr__(self, "notes", tuple(dict.fromkeys([*self.notes, *notes])))
 
     def append(self, endog: Any, exog: Any = None) -> "Panel":
         """Return this panel followed by more periods.
@@ -82,12 +109,13 @@ class Panel:
         if not (table.labelled and self.labels.labelled):
             table.timeline = Timeline(sample.between(len(sample), size), sample.step)
             table.labelled = self.labels.labelled
-        new = _finish(table, _exog_like(self.labels, exog, table, endog), None)
+        past = None if self.exog is None else (sample.index, self.exog)
+        new = _finish(table, _exog_like(self.labels, exog, table, endog, past), None)
         values = np.concatenate([self.values, new.values], dtype=float)
         regressors = None if self.exog is None else np.vstack([self.exog, np.asarray(new.exog)])
         labels = replace(self.labels, timeline=sample.followed_by(table.timeline))
         notes = tuple(dict.fromkeys(self.notes + new.notes))
-        return _frozen(values, regressors, labels, notes)
+        return _frozen(values, regressors, labels, notes)._check_codes(len(self.values))
 
 
 def read_panel(
@@ -106,8 +134,9 @@ def read_panel(
         Time labels for an array, or to use instead of a wide frame's index.
     freq : str or DateOffset, optional
         The frequency of the dates. By default it is inferred.
-    missing : {"raise", "drop"}
-        With "drop", incomplete periods at the two ends are trimmed.
+    missing : {"raise", "drop", "drop-rows"}
+        "drop" trims incomplete periods at the two ends, and "drop-rows" leaves out each row
+        that has a hole.
 
     Raises
     ------
@@ -137,8 +166,11 @@ def read_long(
     ----------
     data : DataFrame
         The lines, in any order.
-    time, rows : label
-        The columns, or index levels, that hold the period and the entity.
+    time : label or list of labels
+        The column, or index level, that holds the period; or a year's with those of a half, a
+        quarter, a month, a week, or a month and a day.
+    rows : label
+        The column, or index level, that holds the entity.
     columns : label, optional
         The column that says which variable a line is about, if all values are in one column.
     values : label or list of labels, optional
@@ -150,10 +182,12 @@ def read_long(
     """
     _check_missing(missing)
     names = _column_names(exog, data)
-    lines = with_keys_as_columns(data, [time, rows, columns, *names])
+    time = _time_names(time, data)
+    lines = with_keys_as_columns(data, [*time, rows, columns, *names])
     beside = [] if names else _shared_columns(exog, pd.DataFrame(data))
     layout, notes = find_layout(lines, time, rows, columns, values, names, beside)
-    table = read_records(lines, layout, partial(place, freq=freq))
+    levels = [name for name in data.index.names if name not in getattr(data, "columns", ())]
+    table = read_records(lines, layout, partial(place, freq=freq), levels)
     table.notes = notes + table.notes
     if names:
         exog = lines[list(layout.exog)].reset_index(drop=True)
@@ -163,12 +197,20 @@ def read_long(
 def read_like(labels: Labels, endog: Any, exog: Any = None) -> Panel:
     """Read other data, of any dates, with the rows, columns and regressors of `labels`."""
     table, exog = read_table_like(labels, endog, exog, place)
-    return _finish(table, _exog_like(labels, exog, table, endog), None)
+    table.left_out = labels.left_out
+    return _finish(table, _exog_like(labels, exog, table, endog), None)._check_codes()
 
 
 def _check_missing(missing: Any) -> None:
-    if not isinstance(missing, str) or missing not in ("raise", "drop"):
-        raise ValueError(f"missing must be 'raise' or 'drop', not {missing!r}.")
+    if not isinstance(missing, str) or missing not in POLICIES:
+        raise ValueError(f"missing must be {' or '.join(map(repr, POLICIES))}, not {missing!r}.")
+
+
+def _time_names(time: Any, data: Any) -> list[Any]:
+    """List the columns that `time` names; a tuple may be the name of one."""
+    known = [*getattr(data, "columns", ()), *getattr(getattr(data, "index", None), "names", ())]
+    several = isinstance(time, list | pd.Index) or (isinstance(time, tuple) and time not in known)
+    return list(time) if several and 1 <= len(time) <= 6 else [time]
 
 
 def _column_names(exog: Any, data: Any) -> list[Any]:
@@ -187,7 +229,9 @@ def _shared_columns(exog: Any, data: pd.DataFrame) -> list[Any]:
     return []
 
 
-def _exog_like(labels: Labels, exog: Any, table: Table, source: Any) -> Exog | None:
+def _exog_like(
+    labels: Labels, exog: Any, table: Table, source: Any, past: Past | None = None
+) -> Exog | None:
     if exog is not None and not labels.regressors:
         raise ValueError(NO_EXOG)
     if exog is None and labels.regressors:
@@ -195,21 +239,23 @@ def _exog_like(labels: Labels, exog: Any, table: Table, source: Any) -> Exog | N
             f"The model has exogenous regressors ({listing(labels.regressors)}). Pass their values "
             "for the new periods as exog=."
         )
-    return None if exog is None else read_exog(exog, table, source, labels.regressors)
+    return None if exog is None else read_exog(exog, table, source, labels.regressors, past)
 
 
 def _finish(table: Table, exog: Exog | None, missing: str | None) -> Panel:
-    """Trim or refuse the holes of a table, and make a panel of it."""
-    values, timeline, notes = table.values, table.timeline, table.notes
-    start, stop = complete_periods(table, exog, missing)
-    if stop - start < len(values):
-        notes.append(trimming_note(table, start, stop))
-        values, timeline = values[start:stop], timeline.cut(start, stop)
-    names = () if exog is None else exog.names
-    labels = Labels(timeline, table.rows, table.columns, table.labelled, names, table.layout)
-    if exog is None:
-        return _frozen(values, None, labels, tuple(notes))
-    return _frozen(values, exog.values[start:stop], labels, (*notes, *exog.notes))
+    """Leave out or refuse the holes of a table, and make a panel of it."""
+    table, exog = without_holes(table, exog, missing)
+    regressors, names, notes = exog or (None, (), [])
+    labels = Labels(
+        table.timeline,
+        table.rows,
+        table.columns,
+        table.labelled,
+        names,
+        table.layout,
+        table.left_out,
+    )
+    return _frozen(table.values, regressors, labels, (*table.notes, *notes))
 
 
 def _frozen(values: Array, exog: Array | None, labels: Labels, notes: tuple[str, ...]) -> Panel:

@@ -7,13 +7,18 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .keys import flat_index, fold, is_blank
+from .keys import flat_index, fold
 from .readers.arrays import as_array
 from .readers.cells import read_numbers
-from .table import Table, blank_lines
+from .readers.remarks import observed_lines
+from .table import LongLayout, Table
 from .time.clock import read_beside
+from .time.parts import join_parts
 from .time.timeline import Timeline
 from .wording import count, listing, show, span
+
+#: The periods of a sample and its regressors, shape (T, q).
+Past = tuple[pd.Index, Array]
 
 
 class Exog(NamedTuple):
@@ -32,19 +37,32 @@ class Exog(NamedTuple):
 
 
 def read_exog(
-    exog: Any, table: Table, source: Any = None, names: Sequence[str] | None = None
+    exog: Any,
+    table: Table,
+    source: Any = None,
+    names: Sequence[str] | None = None,
+    past: Past | None = None,
 ) -> Exog:
     """Line `exog` up with the periods of `table`, which was read from `source`.
 
     If `names` is given, those regressors are required, and are returned in that order.
     """
     index, lines = table.timeline.index, table.lines
+    exog = dated_by_parts(exog, table.layout)
     frame = _as_frame(exog, index.name, names, len(index))
+    counted, indexed = _is_positional(frame, index.name), hasattr(exog, "iloc")
     same_lines = isinstance(source, pd.DataFrame | pd.Series) and frame.index.equals(source.index)
-    if lines is not None and (same_lines or (_is_positional(frame) and len(frame) == len(lines))):
-        return _from_lines(frame, lines, index)
-    if table.labelled and (not _is_positional(frame) or _covers(frame, index)):
+    if lines is not None and (same_lines or (counted and len(frame) == len(lines))):
+        found = _from_lines(frame, lines, index)
+        # The lines of the data may have been shuffled, with their numbers as their periods.
+        shuffled = counted and indexed and not same_lines and len(lines) == len(index)
+        if shuffled and _covers(frame, index) and not _agree(frame, index, found.values):
+            raise _two_readings(frame, index, "exog.to_numpy()", "exog.loc[endog.index]")
+        return found
+    if table.labelled and not counted:
         return _by_time(frame, table.timeline, index)
+    if table.labelled and len(frame) > len(index) and _covers(frame, index):
+        return _by_number(frame, index, indexed, past)
     if len(frame) != len(index):
         raise ValueError(
             f"exog has {count(len(frame), 'row')} but endog has {count(len(index), 'period')}. "
@@ -58,13 +76,36 @@ def read_exog(
     return _numbers(frame, index)
 
 
+def dated_by_parts(exog: Any, layout: LongLayout | None) -> Any:
+    """Index `exog` by time, if it has the columns or levels that make up the panel's date."""
+    if layout is None or not layout.parts or not isinstance(exog, pd.DataFrame | pd.Series):
+        return exog
+    frame, wanted = pd.DataFrame(exog), [fold(name) for name in layout.time]
+    columns = {fold(name): name for name in frame.columns}
+    levels = {fold(name): name for name in frame.index.names}
+    if set(wanted) <= set(columns):
+        parts = frame[[columns[name] for name in wanted]]
+        frame = frame.drop(columns=parts.columns)
+    elif set(wanted) <= set(levels):
+        parts = frame.index.to_frame()[[levels[name] for name in wanted]]
+    else:
+        return exog
+    return frame.set_axis(pd.Index(join_parts(parts, layout.parts)))
+
+
 def read_future_exog(
-    exog: Any, steps: int, timeline: Timeline, names: Sequence[str], labelled: bool, exact: bool
+    exog: Any,
+    steps: int,
+    timeline: Timeline,
+    names: Sequence[str],
+    labelled: bool,
+    exact: bool,
+    past: Array | None,
 ) -> Array:
     """Return the regressors `names` for the `steps` periods after `timeline`, shape (steps, q).
 
     Undated rows beyond those are ignored, unless they are enough to have begun with the sample
-    or the count must be `exact`.
+    or the count must be `exact`. `past` holds the regressors of the sample, if they are known.
     """
     future = timeline.between(len(timeline), len(timeline) + steps)
     need = (
@@ -74,9 +115,10 @@ def read_future_exog(
     if exog is None:
         raise ValueError(f"{need}. Pass them as exog=.")
     frame = _as_frame(exog, future.name, names, steps)
-    by_time = labelled and not _is_positional(frame)
-    if by_time or (labelled and hasattr(exog, "iloc") and _covers(frame, future)):
+    if labelled and not _is_positional(frame, future.name):
         found = _by_time(frame, timeline, future)
+    elif labelled and hasattr(exog, "iloc") and _covers(frame, future):
+        found = _by_number(frame, future, True, None if past is None else (timeline.index, past))
     elif len(frame) < steps:
         raise ValueError(f"{need}, but exog has {len(frame)}. Add rows, or forecast fewer steps.")
     elif len(frame) > steps and (exact or len(frame) >= len(timeline)):
@@ -111,7 +153,7 @@ def _as_frame(exog: Any, time: Any, names: Sequence[str] | None, length: int) ->
         exog = _from_array(exog, len(names) if names and length == 1 else 1)
     if time is not None and not exog.columns.has_duplicates:
         clock = [name for name in exog.columns if fold(name) == fold(time)]
-        if clock and _is_positional(exog) and exog.shape[1] > 1:
+        if clock and _is_positional(exog, None) and exog.shape[1] > 1:
             exog = exog.set_index(clock[0])
     if exog.empty:
         raise ValueError("exog is empty. Check how it was selected, or leave it out.")
@@ -167,16 +209,47 @@ def _named(frame: pd.DataFrame, names: Sequence[str] | None) -> pd.DataFrame:
     )
 
 
-def _is_positional(frame: pd.DataFrame) -> bool:
-    """Tell an index that only counts the rows from 0."""
-    return frame.index.dtype.kind == "i" and frame.index.equals(pd.RangeIndex(len(frame)))
+def _is_positional(frame: pd.DataFrame, time: Any) -> bool:
+    """Tell an index that only counts the rows from 0, and is not named as the `time` is."""
+    index = frame.index
+    named = time is not None and fold(index.name) == fold(time)
+    return index.dtype.kind == "i" and not named and index.equals(pd.RangeIndex(len(frame)))
 
 
-def _covers(frame: pd.DataFrame, index: pd.Index) -> bool:
-    """Tell a count of rows that is time itself, as when differencing made the data start at 1."""
-    if index.dtype.kind != "i" or not _is_positional(frame):
-        return False
-    return len(frame) > len(index) and index[0] >= 0 and index[-1] < len(frame)
+def _covers(frame: pd.DataFrame, periods: pd.Index) -> bool:
+    """Tell whether the line numbers of `frame` include the `periods`, and so could be time."""
+    return periods.dtype.kind == "i" and periods[0] >= 0 and periods[-1] < len(frame)
+
+
+def _agree(frame: pd.DataFrame, periods: pd.Index, values: Array) -> bool:
+    """Tell whether the lines whose numbers are the `periods` hold these `values`."""
+    found = _numbers(frame.iloc[periods], periods).values
+    return np.array_equal(found, values, equal_nan=True)
+
+
+def _by_number(frame: pd.DataFrame, wanted: pd.Index, indexed: bool, past: Past | None) -> Exog:
+    """Take the lines whose numbers are the periods `wanted`, if no other reading differs.
+
+    The other reading starts at the first line. It is ruled out if the lines numbered as the
+    sample's periods repeat the sample's regressors.
+    """
+    continues = past is not None and _covers(frame, past[0]) and _agree(frame, *past)
+    if continues or _agree(frame, wanted, _numbers(frame.iloc[: len(wanted)], wanted).values):
+        return _numbers(frame.iloc[wanted], wanted)
+    step = wanted[1] - wanted[0] if len(wanted) > 1 else 1
+    numbered = f"{wanted[0]}:{wanted[-1] + 1}" + (f":{step}" if step > 1 else "")
+    name = "exog.iloc" if indexed else "exog"
+    raise _two_readings(frame, wanted, f"{name}[:{len(wanted)}]", f"{name}[{numbered}]")
+
+
+def _two_readings(
+    frame: pd.DataFrame, wanted: pd.Index, by_line: str, by_number: str
+) -> ValueError:
+    return ValueError(
+        f"exog is ambiguous: it has no time index, only the line numbers 0 to {len(frame) - 1}, "
+        f"and is needed for the periods {span(wanted)}. Pass {by_line} to take its lines in order "
+        f"from the first, or {by_number} if their numbers are the periods."
+    )
 
 
 def _numbers(frame: pd.DataFrame, periods: pd.Index) -> Exog:
@@ -218,7 +291,8 @@ def _by_time(frame: pd.DataFrame, timeline: Timeline, wanted: pd.Index) -> Exog:
             "exog must be indexed by time alone, or exactly as endog is. Keep one row for each "
             "period, for example with exog.groupby(level=...).first()."
         )
-    frame = frame[~(np.array([is_blank(label) for label in frame.index]) & blank_lines(frame))]
+    kept, remarks = observed_lines(pd.Series(frame.index.get_level_values(0)), [], frame)
+    frame = frame[kept]
     try:
         readings = read_beside(timeline, flat_index(frame.index.tolist()))
     except ValueError as error:
@@ -243,6 +317,7 @@ def _by_time(frame: pd.DataFrame, timeline: Timeline, wanted: pd.Index) -> Exog:
             "Convert them with pd.to_datetime(..., format=...)."
         )
     exog, used = _from_lines(frame, lines, wanted), times[lines >= 0]
+    exog.notes.extend(f"In exog: {remark}" for remark in remarks)
     if between := ((lines < 0) & (times > used.min()) & (times < used.max())).sum():
         exog.notes.append(f"Ignored {count(between, 'row')} of exog between the panel's periods.")
     return exog

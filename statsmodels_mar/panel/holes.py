@@ -1,63 +1,94 @@
-"""Find missing and infinite values; trim them at the ends or say where they are."""
+"""Find missing and infinite values; leave them out, or say where they are and what would do."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from .._typing import Array
 from .exog import Exog
-from .keys import Axis
 from .readers.arrays import blocks
+from .subsets import complete_without, largest_subset
 from .table import Table
 from .wording import count, listing, show, span
 
+#: The values of `missing`. Readers that have no such option to offer pass None.
+POLICIES = ("raise", "drop", "drop-rows")
 
-def complete_periods(table: Table, exog: Exog | None, missing: str | None) -> tuple[int, int]:
-    """Return the start and stop of the periods to keep.
 
-    `missing` is "raise", "drop", or None where the caller has no such option to offer.
-    """
-    size = len(table.values)
+def without_holes(
+    table: Table, exog: Exog | None, missing: str | None
+) -> tuple[Table, Exog | None]:
+    """Deal with the holes as `missing` says, and refuse those that remain."""
     if table.finite and exog is None:
-        return 0, size
-    complete = np.ones(size, dtype=bool)
-    if not table.finite and not np.all(
-        [np.isfinite(table.values[b]).all() for b in blocks(table.values)]
-    ):
-        for block in blocks(table.values):
-            _check_infinite(table, block)
-            complete[block] = ~np.isnan(table.values[block]).any(axis=(1, 2))
-    usable = complete if exog is None else complete & ~np.isnan(exog.values).any(axis=1)
+        return table, exog
+    complete = _complete_periods(table)
+    covered = np.ones_like(complete) if exog is None else ~np.isnan(exog.values).any(axis=1)
+    usable = complete & covered
     if usable.all():
-        return 0, size
+        return table, exog
     kept = np.flatnonzero(usable)
-    start, stop = (int(kept[0]), int(kept[-1]) + 1) if len(kept) else (0, size)
+    start, stop = (int(kept[0]), int(kept[-1]) + 1) if len(kept) else (0, len(usable))
     at_ends = len(kept) == stop - start
-    if at_ends and missing == "drop":
-        return start, stop
-    advice = _advice(table, usable, at_ends, missing)
-    start, stop = (start, stop) if missing == "drop" else (0, size)
-    if exog is not None and complete[start:stop].all():
+    if missing == "drop" and at_ends:
+        return _trimmed(table, exog, start, stop)
+    spoilt = _count_holes(table.values).any(axis=1)
+    rows_would_do = covered.all() and not spoilt.all()
+    if missing == "drop-rows" and rows_would_do:
+        return _without_rows(table, np.flatnonzero(spoilt).tolist()), exog
+
+    start, stop = (start, stop) if missing == "drop" else (0, len(usable))
+    only_exog = complete[start:stop].all() or (missing == "drop-rows" and not spoilt.all())
+    if exog is not None and only_exog:
         cause = exog.describe_holes(table.timeline.index, start, stop)
-        raise ValueError(
-            f"{cause} Give exog for every period, indexed as endog is. {advice}".strip()
-        )
-    raise ValueError(f"{_describe_holes(table, start, stop)} {advice}".strip())
+        sentences = [cause, "Give exog for every period, indexed as endog is."]
+    else:
+        sentences = [table.absent or _describe_holes(table, start, stop)]
+    if missing is not None:
+        sentences.append(_advise_trimming(table, usable, at_ends))
+        if rows_would_do:
+            left = count(int((~spoilt).sum()), "complete row")
+            sentences.append(f"Pass missing='drop-rows' to keep the {left}.")
+        elif spoilt.all():
+            sentences.append("Every row has a hole, so missing='drop-rows' would leave none.")
+        sentences.append(_advise_subset(table, usable, covered))
+    raise ValueError(" ".join(filter(None, sentences)))
 
 
-def trimming_note(table: Table, start: int, stop: int) -> str:
-    """Say which periods ``missing="drop"`` took off."""
+def _complete_periods(table: Table) -> Array:
+    """Mark the periods without holes, shape (T,), and refuse infinite values."""
+    values, complete = table.values, np.ones(len(table.values), dtype=bool)
+    if not table.finite:
+        for block in blocks(values):
+            if not np.isfinite(values[block]).all():
+                _check_infinite(table, block)
+                complete[block] = ~np.isnan(values[block]).any(axis=(1, 2))
+    return complete
+
+
+def _count_holes(values: Array) -> Array:
+    """Count the holes of each series, shape (m, n)."""
+    counts = np.zeros(values.shape[1:], dtype=int)
+    for block in blocks(values):
+        counts += np.isnan(values[block]).sum(axis=0)
+    return counts
+
+
+def _trimmed(table: Table, exog: Exog | None, start: int, stop: int) -> tuple[Table, Exog | None]:
     index = table.timeline.index
     ends = " and ".join(span(end) for end in (index[:start], index[stop:]) if len(end))
-    return f"Dropped {count(len(index) - stop + start, 'incomplete period')}: {ends}."
+    table.notes.append(f"Dropped {count(len(index) - stop + start, 'incomplete period')}: {ends}.")
+    table = replace(
+        table, values=table.values[start:stop], timeline=table.timeline.cut(start, stop)
+    )
+    return table, exog and exog._replace(values=exog.values[start:stop])
 
 
-def complete_subset(holed: Array, rows: Axis, columns: Axis) -> str:
-    """Say which rows or columns to leave out, given the series with holes, shape (m, n)."""
-    options = [
-        listing(axis.labels[at] for at in np.flatnonzero(spoilt))
-        for axis, spoilt in ((rows, holed.any(axis=1)), (columns, holed.any(axis=0)))
-        if not spoilt.all()
-    ]
-    return f"The panel is complete without {', or without '.join(options)}." if options else ""
+def _without_rows(table: Table, positions: list[int]) -> Table:
+    labels = tuple(table.rows.labels[at] for at in positions)
+    table.notes.append(
+        f"Dropped {count(len(labels), 'row')} with missing values: {listing(labels, len(labels))}."
+    )
+    return replace(table.without_rows(positions), left_out=labels)
 
 
 def _check_infinite(table: Table, block: slice) -> None:
@@ -73,7 +104,7 @@ def _check_infinite(table: Table, block: slice) -> None:
 
 def _describe_holes(table: Table, start: int, stop: int) -> str:
     values, index = table.values[start:stop], table.timeline.index[start:stop]
-    holes = np.sum([np.isnan(values[block]).sum(axis=0) for block in blocks(values)], axis=0)
+    holes = _count_holes(values)
     holed = np.argwhere(holes)
     places = []
     for row, column in holed[:4]:
@@ -84,13 +115,13 @@ def _describe_holes(table: Table, start: int, stop: int) -> str:
     return (
         f"The data have {count(int(holes.sum()), 'missing value')} (NaN) in {len(holed)} series: "
         f"{'; '.join(places)}{more}. Fill the holes or leave them out. "
-        + complete_subset(holes > 0, table.rows, table.columns)
+        + complete_without(holes > 0, table.rows, table.columns)
     ).strip()
 
 
-def _advice(table: Table, usable: Array, at_ends: bool, missing: str | None) -> str:
+def _advise_trimming(table: Table, usable: Array, at_ends: bool) -> str:
     """Name the longest run of complete periods, and say whether trimming would reach it."""
-    if not usable.any() or missing is None:
+    if not usable.any():
         return ""
     edges = np.flatnonzero(np.diff(usable, prepend=False, append=False)).reshape(-1, 2)
     start, stop = edges[np.diff(edges).argmax()]
@@ -100,4 +131,24 @@ def _advice(table: Table, usable: Array, at_ends: bool, missing: str | None) -> 
     return (
         f"The longest run of complete periods is {run}; missing='drop' trims only the two ends, "
         "because dropping a period inside would join periods that are not adjacent."
+    )
+
+
+def _advise_subset(table: Table, usable: Array, covered: Array) -> str:
+    """Describe the largest complete subset, with the code that selects it on a line of its own."""
+    values, periods = table.values, np.flatnonzero(~usable)
+    holes = np.concatenate([np.isnan(values[block][~usable[block]]) for block in blocks(values)])
+    subset = largest_subset(periods, holes | ~covered[periods, None, None], len(values))
+    if subset is None or table.code is None:
+        return ""
+    m, n = len(table.rows) - len(subset.rows), len(table.columns) - len(subset.columns)
+    cut = subset.stop - subset.start < len(values)
+    named = subset.columns and table.layout and table.layout.columns is None
+    also = " If you passed values=, leave the same columns out of it." if named else ""
+    also += " If you passed dates, or exog without dates, cut them alike." if cut else ""
+    return (
+        f"The largest complete subset has {count(m, 'row')} and {count(n, 'column')} in "
+        f"{span(table.timeline.index[subset.start : subset.stop])}, which is "
+        f"{m * n * (subset.stop - subset.start):,} of {values.size - holes.sum():,} values.{also} "
+        f"This selects it:\n\n    data = {table.code(subset)}"
     )

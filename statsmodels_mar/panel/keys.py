@@ -165,7 +165,7 @@ def check_lookalikes(axis: Axis, complete: Any) -> list[str]:
         if not all(complete[i] for i in group):
             raise ValueError(
                 f"{cause}, which splits their data. Spell them alike, for example with "
-                ".astype(str).str.strip().str.upper()."
+                ".astype(str).str.normalize('NFKC').str.strip().str.upper()."
             )
         notes.append(f"{cause}, and were kept apart.")
     return notes

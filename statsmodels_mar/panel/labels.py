@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .exog import read_future_exog
+from .exog import dated_by_parts, read_future_exog
 from .keys import Axis, is_blank, is_collection, is_integer
 from .table import LongLayout
 from .time.clock import read_beside
+from .time.coded import SERIAL_DATES
+from .time.offsets import is_clock_time
 from .time.timeline import Timeline, looks_like_years
 from .wording import listing, show, span
 
@@ -28,6 +30,8 @@ class Labels:
         False for an array without dates, whose results are arrays too.
     layout : LongLayout, optional
         The columns that the panel was read by, if it came from a long frame.
+    left_out : tuple
+        The rows that ``missing="drop-rows"`` left out, which new data may still have.
     """
 
     timeline: Timeline
@@ -36,6 +40,7 @@ class Labels:
     labelled: bool = True
     regressors: tuple[str, ...] = ()
     layout: LongLayout | None = None
+    left_out: tuple[Any, ...] = ()
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -150,15 +155,24 @@ class Labels:
             return list(range(self.shape[0] * self.shape[1]))
         return [self._series_position(one) for one in (key if is_collection(key) else [key])]
 
-    def future_exog(self, exog: Any, steps: int, exact: bool = False) -> Array | None:
-        """Return the regressors of the `steps` periods after the sample, shape (steps, q)."""
+    def future_exog(
+        self, exog: Any, steps: int, exact: bool = False, past: Array | None = None
+    ) -> Array | None:
+        """Return the regressors of the `steps` periods after the sample, shape (steps, q).
+
+        Given the sample's own regressors as `past`, undated lines that repeat them are known to
+        begin with the sample.
+        """
         if not self.regressors:
             if exog is not None:
                 raise ValueError(NO_EXOG)
             return None
         if steps < 1:
             return np.empty((0, len(self.regressors)))
-        return read_future_exog(exog, steps, self.timeline, self.regressors, self.labelled, exact)
+        exog = dated_by_parts(exog, self.layout)
+        return read_future_exog(
+            exog, steps, self.timeline, self.regressors, self.labelled, exact, past
+        )
 
     @cached_property
     def _series(self) -> pd.MultiIndex:
@@ -183,6 +197,9 @@ class Labels:
         size = self.n_periods
         # Taken as a position, a year would silently mean two millennia after the sample.
         like_a_date = key >= max(1000, size)
+        # In a long or finely stepped sample, it is no spreadsheet's date.
+        if key in SERIAL_DATES and (key < 2 * size or is_clock_time(self.timeline.step)):
+            like_a_date = False
         if self.labelled and (self.timeline.is_numeric or like_a_date):
             position = self._find(key)
             if position is not None:

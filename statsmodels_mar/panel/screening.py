@@ -6,6 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._typing import Array
+from .labels import Labels
+from .wording import listing
 
 _MAX_CELLS = 2**20
 
@@ -14,6 +16,24 @@ def clearly_distinct(values: Array) -> bool:
     """Tell from two periods of `values`, shape (T, m, n), that no series is constant or a copy."""
     first, last = values[0].ravel().tolist(), values[-1].ravel().tolist()
     return len({*first, *last}) == 2 * len(first)
+
+
+def check_distinct(values: Array, labels: Labels) -> list[str]:
+    """Refuse constant series and equal ones."""
+    if constant := constant_series(values):
+        raise ValueError(
+            f"The series {listing(labels.series[constant])} "
+            f"{'is' if len(constant) == 1 else 'are'} constant, which leaves nothing to "
+            "explain. Drop the row or the column in question."
+        )
+    if not (groups := duplicated_series(values)):
+        return []
+    named = "; ".join(listing(labels.series[group], 4) for group in groups[:3])
+    named += f"; and {len(groups) - 3} more such groups" if len(groups) > 3 else ""
+    raise ValueError(
+        f"These series are duplicates, equal in every period: {named}. Drop the row or the column "
+        "that repeats another; a series common to all rows belongs in exog."
+    )
 
 
 def constant_series(values: Array) -> list[int]:

@@ -26,7 +26,6 @@ File = str | os.PathLike[str] | IO[bytes]
 
 # Readers of zip archives skip this; statsmodels' load, which unpickles, is sent to our own.
 _SIGNPOST = b"cstatsmodels_mar.storage\nrefuse_unpickling\n(tR.\n"
-_BLOCK_BYTES = 2**16
 # The most that deflate can achieve. We do not compress, but a user may have packed the file anew.
 _MAX_COMPRESSION = 1032
 
@@ -109,7 +108,7 @@ def _seekable(file: File) -> Iterator[IO[bytes]]:
             raise ValueError('This file was opened as text. Open it with "rb", or pass its path.')
         if not (isinstance(stream, io.IOBase) and stream.seekable()):
             copy = stack.enter_context(tempfile.TemporaryFile())
-            shutil.copyfileobj(stream, copy, _BLOCK_BYTES)
+            shutil.copyfileobj(stream, copy)
             stream = copy
         yield stream
 
@@ -145,7 +144,7 @@ def _read_array(archive: zipfile.ZipFile, name: str, shape: tuple[int, ...]) -> 
             raise ValueError(f"{name} does not have the size that it states")
         # The data keep the narrow type that a memory map may have had.
         flat = np.empty(math.prod(shape), dtype.newbyteorder("=") if name == "values" else float)
-        length = _BLOCK_BYTES // dtype.itemsize
+        length = min(max(len(flat) // 32, 2**9), 2**16)
         # Reading up to the member's end is what verifies its checksum.
         for start in range(0, len(flat), length):
             block = flat[start : start + length]

@@ -32,7 +32,7 @@ def dump_labels(labels: Labels) -> Json:
         "columns": dump_axis(labels.column_axis),
         "exog": list(labels.regressors),
         "long": dump_layout(labels.layout),
-    }
+    } | ({"left_out": _dump(labels.left_out)} if labels.left_out else {})
 
 
 def load_labels(data: Json) -> Labels:
@@ -45,6 +45,7 @@ def load_labels(data: Json) -> Labels:
             bool(data["labelled"]),
             tuple(data["exog"]),
             load_layout(data["long"]),
+            tuple(_load(data.get("left_out", ()))),
         )
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise ValueError(
@@ -65,7 +66,9 @@ def load_axis(data: Json) -> Axis:
 
 def dump_layout(layout: LongLayout | None) -> Json | None:
     """Describe the roles of a long frame's columns."""
-    return layout and {role: _dump(names) for role, names in layout._asdict().items()}
+    if layout is None:
+        return None
+    return {role: _dump(x) for role, x in layout._asdict().items() if x or role != "parts"}
 
 
 def load_layout(data: Json | None) -> LongLayout | None:

@@ -97,7 +97,13 @@ REFUSED = {
         lambda: read_panel(edited(wide(), 5, ("DE", "cpi"), "high")),
         r"\('DE', 'cpi'\) in period 1990 holds 'high'",
     ),
-    "flags on all cells": (lambda: from_long(written("{} p".format)), "strip any flag"),
+    **{
+        f"suffix {suffix!r}": (
+            lambda suffix=suffix: from_long(edited(long(), 3, "gdp", f"3.5{suffix}")),
+            "strip any flag or unit",
+        )
+        for suffix in [" m", " k", " bn", " B", "b", " pp", " kg", "e"]
+    },
     "raised footnote": (lambda: from_long(edited(long(), 3, "gdp", "1.5²")), "not a real number"),
     "date in a cell": (
         lambda: from_long(edited(long(), 3, "gdp", pd.Timestamp("2020-05-01"))),
@@ -123,7 +129,8 @@ REFUSED = {
         "no name",
     ),
     "unknown column": (lambda: read_long(long(), "date", "country"), "no column 'date'.*'year'"),
-    "two time columns": (lambda: read_long(long(), ["year", "gdp"], "country"), "one column"),
+    "two entity columns": (lambda: read_long(long(), "year", ["country", "gdp"]), "one column"),
+    "a variable as time": (lambda: read_long(long(), ["year", "gdp"], "country"), "a year with"),
     "repeated header": (
         lambda: from_long(long().rename(columns={"cpi": "gdp"})),
         "2 columns.*'gdp'",
@@ -230,11 +237,13 @@ def test_refusal_names_the_cause(name):
         read()
 
 
-def test_constant_and_duplicated_series_are_named():
+def test_constant_series_and_repeated_rows_or_columns_are_named():
     with pytest.raises(ValueError, match=r"\('DE', 'cpi'\) is constant.*Drop"):
         read_panel(with_column(("DE", "cpi"), 2.0)).check_series()
-    with pytest.raises(ValueError, match=r"\('US', 'cpi'\), \('JP', 'cpi'\)\..*exog"):
-        read_panel(with_column(("JP", "cpi"), VALUES[:, 0, 1])).check_series()
+    with pytest.raises(ValueError, match=r"duplicates.*'r0'.*'r2'"):
+        read_panel(VALUES[:, [0, 1, 0]]).check_series()
+    with pytest.raises(ValueError, match=r"duplicates.*'c1'.*'c2'"):
+        read_panel(VALUES[:, :, [0, 1, 1]]).check_series()
 
 
 def test_series_that_differ_in_one_period_pass():

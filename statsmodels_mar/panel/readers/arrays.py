@@ -2,6 +2,7 @@
 
 import mmap
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..time.clock import Clock, time_score
 from ..time.timeline import Timeline
 from ..wording import count, listing, show
 from .cells import read_numbers
+from .snippets import array_code, data_array_code
 
 # Small enough for a block to be checked while its copy is still in the processor's cache.
 _BLOCK_CELLS = 2**15
@@ -35,7 +37,9 @@ def read_array(endog: Any, dates: Any, clock: Clock) -> Table:
         )
         raise ValueError(f"endog must hold a table for each period, but {found}.{advice} {FORMS}")
     _, m, n = array.shape
-    return _read(array, numbered_axis("r", m), numbered_axis("c", n), dates, clock)
+    table = _read(array, numbered_axis("r", m), numbered_axis("c", n), dates, clock)
+    table.code = partial(array_code, table.lines, len(array))
+    return table
 
 
 def is_data_array(endog: Any) -> bool:
@@ -59,6 +63,7 @@ def read_data_array(endog: Any, dates: Any, clock: Clock) -> Table:
     table = _read(array, rows, columns, indexes[time] if dates is None else dates, clock)
     for axis in (rows, columns):
         table.notes += check_lookalikes(axis, [True] * len(axis))
+    table.code = partial(data_array_code, np.asarray(table.lines), (time, rows.name, columns.name))
     return table
 
 

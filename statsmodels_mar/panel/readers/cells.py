@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from decimal import Decimal
 from itertools import compress
-from numbers import Real
+from numbers import Number, Real
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,12 +13,12 @@ import pandas as pd
 
 from ..._typing import Array
 from ..keys import is_blank
-from ..wording import listing, show
+from ..wording import count, listing, show
 
 Where: TypeAlias = Callable[[int], str]
 
 _MISSING = re.compile(
-    r"[-.:?]*|: ?[a-z]{1,3}|\.[a-z]|#?n[./ ]?[ad]\.?|nan|nat|null|none|missing|<na>|\\n"
+    r"[-.:?]*|: ?\(?@?[a-z]{1,4}\)?|\.[a-z]|#?n[./ ]?[ad]\.?|nan|nat|null|none|missing|<na>|\\n"
     r"|#(div/0!|value!|num!|ref!|null!|name\?)",
     re.IGNORECASE,
 )
@@ -26,6 +26,9 @@ _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _UNIT = re.compile(r"[%$€£¥]")
 _SPACED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([ ']\d{3})+([.,]\d*)?")
 _FLAGGED = re.compile(r"[-+]?[\d.,]*\d ?(\*+|\(?[a-z]{1,3}\)?)")
+# Eurostat's letters, each at most once. "bn", "pc" and "m" are units, which change the value.
+_LETTERS = r"(?!bn\b|pc\b|\w*(?P<again>\w)\w*(?P=again))[bcdefinprsuz]{1,4}"
+_FLAG = re.compile(rf"(?<=[\d%):])(?: *\*+|(?: +| *[(\[]){_LETTERS}[)\]]?)$")
 
 
 def _notation(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -43,6 +46,7 @@ class _Text(NamedTuple):
     point: float | None
     comma: float | None
     unit: str = ""
+    flag: str = ""
 
 
 class _Column(NamedTuple):
@@ -52,6 +56,7 @@ class _Column(NamedTuple):
     decimal_comma: bool = False
     thousands: bool = False
     unit: str = ""
+    flags: tuple[str, ...] = ()
 
 
 def read_numbers(frame: pd.DataFrame, where: Where) -> tuple[Array, list[str]]:
@@ -75,6 +80,12 @@ def read_numbers(frame: pd.DataFrame, where: Where) -> tuple[Array, list[str]]:
         for what, flags in described.items()
         if any(flags)
     ]
+    if flags := [flag for column in columns for flag in column.flags]:
+        flagged = compress(names, [column.flags for column in columns])
+        notes.append(
+            f"The flags {listing(sorted(set(flags)))} were taken off {count(len(flags), 'cell')} "
+            f"in {listing(flagged, 4)}."
+        )
     return np.column_stack([column.values for column in columns]), notes
 
 
@@ -82,18 +93,29 @@ def holds_numbers(column: pd.Series) -> bool:
     """Tell a variable from a column of names or remarks; a few bad cells do not disqualify it."""
     if column.dtype.kind in "iufcbmM":
         return column.dtype.kind in "iufc"
-    cells = [cell for cell in column.tolist() if not _is_missing(cell)]
+    cells = [cell for cell in column.tolist() if not is_missing(cell)]
     sample = cells[:: len(cells) // 1000 + 1]
-    return 4 * sum(map(_looks_numeric, sample)) > len(sample)
+    return 4 * sum(map(looks_numeric, sample)) > len(sample)
 
 
-def _looks_numeric(cell: Any) -> bool:
+def looks_numeric(cell: Any) -> bool:
+    """Tell a cell that holds a number, even one with a suffix that cannot be read."""
+    if isinstance(cell, bytes):
+        cell = cell.decode(errors="replace")
     if isinstance(cell, str):
-        return _read_text(cell)[:2] != (None, None) or bool(_FLAGGED.fullmatch(_tidy(cell)))
-    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
+        if _PLAIN.fullmatch(cell):
+            return True
+        return is_readable(cell) or bool(_FLAGGED.fullmatch(_tidy(cell)))
+    return isinstance(cell, Number) and not isinstance(cell, bool) and not is_blank(cell)
 
 
-def _is_missing(cell: Any) -> bool:
+def is_readable(text: str) -> bool:
+    """Tell whether `text` is a number in some notation that we read."""
+    return _read_text(text)[:2] != (None, None)
+
+
+def is_missing(cell: Any) -> bool:
+    """Tell a cell that is empty, or holds a mark for no value."""
     return bool(_MISSING.fullmatch(_tidy(cell))) if isinstance(cell, str) else is_blank(cell)
 
 
@@ -107,7 +129,10 @@ def _tidy(text: str) -> str:
 
 
 def _read_text(cell: str) -> _Text:
-    text = _tidy(cell)
+    text, flag = _tidy(cell), ""
+    # A capital B is more likely billions than a break in the series.
+    if (found := _FLAG.search(text)) and not cell.rstrip().endswith(" B"):
+        text, flag = text[: found.start()], found[0].strip(" ()[]")
     units = _UNIT.findall(text)
     if len(units) == 1:
         text = re.sub(rf"^([-+(]?) ?{_UNIT.pattern} ?| ?{_UNIT.pattern}(\)?)$", r"\1\2", text)
@@ -119,7 +144,7 @@ def _read_text(cell: str) -> _Text:
         return _Text(float(text), float(text))
     point = float(text.replace(",", "")) if _POINT.fullmatch(text) else None
     comma = float(text.replace(".", "").replace(",", ".")) if _COMMA.fullmatch(text) else None
-    return _Text(point, comma, "".join(units))
+    return _Text(point, comma, "".join(units), flag)
 
 
 def _read_column(column: pd.Series, name: Any, where: Where) -> _Column:
@@ -132,9 +157,11 @@ def _read_column(column: pd.Series, name: Any, where: Where) -> _Column:
     def place(line: int) -> str:
         return f"{show(name)} {where(line)} holds {show(cells[line])}"
 
-    values, texts = np.full(len(cells), np.nan), {}
+    values, texts, flags = np.full(len(cells), np.nan), {}, []
     for line, cell in enumerate(cells):
-        if _is_missing(cell):
+        if is_missing(cell):
+            if isinstance(cell, str) and _tidy(cell).startswith(":"):
+                flags.append(_tidy(cell).strip(": ()@.-?"))
             continue
         if isinstance(cell, Real | Decimal | np.bool_):
             values[line] = float(Decimal(cell) if isinstance(cell, int) else cell)
@@ -149,7 +176,8 @@ def _read_column(column: pd.Series, name: Any, where: Where) -> _Column:
     comma = _has_decimal_comma(texts, place)
     values[list(texts)] = [text.comma if comma else text.point for text in texts.values()]
     thousands = any(("." if comma else ",") in cells[line] for line in texts)
-    return _Column(values, comma, thousands, unit)
+    flags += [text.flag for text in texts.values()]
+    return _Column(values, comma, thousands, unit, tuple(filter(None, flags)))
 
 
 def _common_unit(texts: dict[int, _Text], numeric: Array, place: Where) -> str:
@@ -175,7 +203,7 @@ def _has_decimal_comma(texts: dict[int, _Text], place: Where) -> bool:
             f"{place(needs_point[0])}. Write all numbers in one way."
         )
     if not needs_comma and not needs_point:
-        for line, (point, comma, _) in texts.items():
+        for line, (point, comma, *_) in texts.items():
             # 1.234 has its usual meaning unless other columns show otherwise; 1,234 has none.
             if abs(point or 0) > abs(comma or 0):
                 raise ValueError(

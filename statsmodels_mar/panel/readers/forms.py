@@ -10,6 +10,7 @@ from ..labels import Labels
 from ..table import Table
 from ..time.clock import Clock, Placed
 from ..time.timeline import Timeline
+from ..wording import listing
 from .arrays import FORMS, as_array, is_data_array, read_array, read_data_array
 from .headers import misread_header
 from .long import find_layout, read_records, read_stacked, with_keys_as_columns
@@ -34,10 +35,12 @@ def read_table_like(labels: Labels, endog: Any, exog: Any, clock: Clock) -> tupl
     Returns the table, and `exog` or else the regressors that a long frame holds.
     """
     layout = labels.layout
-    if layout is not None and _is_long(endog, [layout.time, layout.rows]):
-        data = with_keys_as_columns(endog, list(layout[:3]))
+    if layout is not None and _is_long(endog, [*layout.time_columns, layout.rows]):
+        data = with_keys_as_columns(endog, [*layout.time_columns, *layout.keys])
         inside = list(layout.exog) if exog is None else []
-        found, _ = find_layout(data, *layout[:3], list(layout.values), inside)
+        found, _ = find_layout(
+            data, layout.time_columns, *layout[1:3], list(layout.values), inside, parts=layout.parts
+        )
         table = read_records(data, found, clock)
         if layout.columns is None:
             table.columns = labels.column_axis
@@ -47,6 +50,7 @@ def read_table_like(labels: Labels, endog: Any, exog: Any, clock: Clock) -> tupl
         endog, dated = _with_time_axis(endog, labels)
         table = read_table(endog, None, clock if dated else _undated)
         table.labelled = table.labelled and dated
+    table = _without_rows_left_out(table, labels)
     _reorder(table, labels)
     table.layout = layout
     return table, exog
@@ -56,9 +60,7 @@ def _read_frame(frame: pd.DataFrame, dates: Any, clock: Clock) -> Table:
     if 0 in frame.shape:
         advice = misread_header(frame) or "Check how it was read and selected."
         raise ValueError(f"endog is empty: its shape is {frame.shape}. {advice}")
-    if frame.columns.nlevels == 1 and _all_pairs(frame.columns):
-        frame = frame.set_axis(pd.MultiIndex.from_tuples(frame.columns), axis=1)
-    if frame.columns.nlevels == 2:
+    if frame.columns.nlevels == 2 or (frame.columns.nlevels == 1 and _all_pairs(frame.columns)):
         return read_wide(frame, dates, clock)
     if frame.columns.nlevels == 1 and frame.index.nlevels == 2:
         if dates is not None:
@@ -111,6 +113,16 @@ def _is_transposed(table: Table, labels: Labels) -> bool:
     # In a table of exporters by importers, only the names tell the two axes apart.
     swapped = (table.rows.name, table.columns.name) == (columns.name, rows.name)
     return set(rows.labels) != set(columns.labels) or (swapped and rows.name != columns.name)
+
+
+def _without_rows_left_out(table: Table, labels: Labels) -> Table:
+    """Leave out of new data the rows that ``missing="drop-rows"`` left out of the sample."""
+    found = [at for at in map(table.rows.find, labels.left_out) if at is not None]
+    if not found or len(table.rows) - len(found) != len(labels.row_axis):
+        return table
+    names = listing((table.rows.labels[at] for at in found), len(found))
+    table.notes.append(f"Left out of the new data, as out of the sample: {names}.")
+    return table.without_rows(found)
 
 
 def _reorder(table: Table, labels: Labels) -> None:

@@ -13,8 +13,8 @@ def find_column(data: pd.DataFrame, name: Any, role: str) -> Any:
     """Return the column of `data` that is called `name`, but for letter case and spaces."""
     if not pd.api.types.is_hashable(name):
         raise ValueError(
-            f"{role} must be the name of one column, not a {type(name).__name__}. To use several "
-            "columns, combine them into one first."
+            f"{role} must be the name of one column, not a {type(name).__name__}. Only time may "
+            "be a list of names; combine other columns into one first."
         )
     labels = data.columns.tolist()
     found = [label for label in labels if not is_blank(label) and label == name]

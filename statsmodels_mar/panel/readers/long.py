@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,14 @@ from ..._typing import Array
 from ..keys import Axis, check_lookalikes, fold, is_collection, read_axis
 from ..table import LongLayout, Table, blank_lines
 from ..time.clock import Clock, time_score
+from ..time.parts import find_roles, join_parts
 from ..time.timeline import Timeline
 from ..wording import count, listing, show
 from .cells import holds_numbers, read_numbers
 from .headers import find_column, shifted_columns
+from .remarks import observed_lines, without_numbers
+from .snippets import long_code
+from .typos import check_typos
 
 _COUNTER_NAMES = re.compile(r"unnamed:\d+|level_\d|index|id|row(names?|id|num(ber)?)?|obs|_n|#|")
 
@@ -22,7 +27,8 @@ _COUNTER_NAMES = re.compile(r"unnamed:\d+|level_\d|index|id|row(names?|id|num(be
 def read_stacked(frame: pd.DataFrame, clock: Clock) -> Table:
     """Read a frame indexed by (entity, time) or (time, entity)."""
     levels = [frame.index.get_level_values(level) for level in (0, 1)]
-    scores = [time_score(level) for level in levels]
+    filled = ~without_numbers(frame)
+    scores = [time_score(level[filled] if filled.any() else level) for level in levels]
     if scores[0] == scores[1]:
         across = time_score(frame.columns) > 1
         raise ValueError(
@@ -31,14 +37,17 @@ def read_stacked(frame: pd.DataFrame, clock: Clock) -> Table:
             + ("Time seems to run across the columns: pass frame.T." if across else "")
             + ("" if across else "Name it 'time', or use MatrixAR.from_long(data, time=, rows=).")
         )
-    time, entities = (pd.Series(levels[at]) for at in np.argsort(scores)[::-1])
+    order = np.argsort(scores)[::-1]
+    time, entities = (pd.Series(levels[at]) for at in order)
     frame = frame.reset_index(drop=True)
-    kept = ~blank_lines(pd.concat([frame, time, entities], axis=1))
-    variables, notes = _choose_variables(frame[kept])
+    variables, notes = _choose_variables(frame, time, [entities])
+    kept, remarks = observed_lines(time, [entities], frame[variables])
     table = _assemble(time, [entities], frame[variables], kept, clock)
+    when, who = (f"data.index.to_frame().iloc[:, {at}]" for at in order)
+    _add_code(table, {when: time}, [who])
     if min(scores) > 0 and max(scores) < 3:
         notes.append(f"The index level that holds {listing(time.unique(), 2)} was taken as time.")
-    table.notes = notes + table.notes
+    table.notes = notes + remarks + table.notes
     return table
 
 
@@ -58,56 +67,102 @@ def with_keys_as_columns(data: Any, names: list[Any]) -> pd.DataFrame:
 
 def find_layout(
     data: pd.DataFrame,
-    time: Any,
+    time: list[Any],
     rows: Any,
     columns: Any,
     values: Any,
     exog: list[Any],
     ignored: Sequence[Any] = (),
+    parts: tuple[str, ...] = (),
 ) -> tuple[LongLayout, list[str]]:
-    """Match the arguments of ``from_long`` to columns, and choose the variables if need be."""
-    time, rows = find_column(data, time, "time"), find_column(data, rows, "rows")
+    """Match the arguments of ``from_long`` to columns, and choose the variables if need be.
+
+    `time` lists the columns of the time, and `parts` their roles if those are known.
+    """
+    time = [find_column(data, name, "time") for name in time]
+    rows = find_column(data, rows, "rows")
     columns = None if columns is None else find_column(data, columns, "columns")
     exog = [find_column(data, name, "exog") for name in exog]
-    taken = [time, rows, *([] if columns is None else [columns]), *exog]
+    taken = [*time, rows, *([] if columns is None else [columns]), *exog]
+    _check_roles(taken)
+    if len(time) > 1:
+        layout = LongLayout(tuple(time), rows, columns, (), (), parts or find_roles(data[time]))
+    else:
+        layout = LongLayout(time[0], rows, columns, (), ())
     notes: list[str] = []
     if values is None:
-        values, notes = _choose_variables(data[~blank_lines(data)].drop(columns=[*taken, *ignored]))
+        values, notes = _choose_variables(
+            data.drop(columns=[*taken, *ignored]),
+            _time_of(data, layout),
+            [data[x] for x in layout.keys],
+        )
     else:
         several = is_collection(values) or (isinstance(values, tuple) and values not in data)
         values = [find_column(data, name, "values") for name in (values if several else [values])]
-    used = taken + values
-    if twice := [name for at, name in enumerate(used) if name in used[:at]]:
-        raise ValueError(f"The column {show(twice[0])} is named twice. Give each column one role.")
+    _check_roles(taken + values)
     if not values or (columns is not None and len(values) > 1):
         raise ValueError(
             f"values must name {'at least' if columns is None else 'exactly'} one column of "
             f"numbers, but there are {len(values)} ({listing(values)}). Name one with values= and "
             "the second key with columns=, or list several with values= and leave columns out."
         )
-    return LongLayout(time, rows, columns, tuple(values), tuple(exog)), notes
+    return layout._replace(values=tuple(values), exog=tuple(exog)), notes
 
 
-def read_records(data: pd.DataFrame, layout: LongLayout, clock: Clock) -> Table:
-    """Read a long frame whose columns have the roles that `layout` gives them."""
+def read_records(
+    data: pd.DataFrame, layout: LongLayout, clock: Clock, levels: Sequence[Any] = ()
+) -> Table:
+    """Read a long frame whose columns have the roles that `layout` gives them.
+
+    `levels` names those which the user has in the index.
+    """
+
+    def column(name: Any) -> str:
+        return f"data.index.to_frame()[{name!r}]" if name in levels else f"data[{name!r}]"
+
     shifted = shifted_columns(data)
     data = data.reset_index(drop=True)
-    keys = [data[name] for name in (layout.rows, layout.columns) if name is not None]
-    cells = data[list(layout.values)]
+    time, keys = _time_of(data, layout), [data[name] for name in layout.keys]
     # Other columns do not count: a saved index numbers the blank lines too.
-    kept = ~blank_lines(pd.concat([cells, data[layout.time], *keys], axis=1))
+    kept, notes = observed_lines(time, keys, data[[*layout.values, *layout.exog]])
     try:
-        table = _assemble(data[layout.time], keys, cells, kept, clock)
+        table = _assemble(time, keys, data[list(layout.values)], kept, clock)
     except ValueError as error:
         if shifted:
             raise ValueError(f"{shifted} {error}") from None
         raise
-    table.layout = layout
+    table.layout, table.notes = layout, notes + table.notes
+    # The year comes first, and then the parts from the longest to the shortest.
+    times = sorted(
+        zip(layout.parts or ["year"], layout.time_columns, strict=True),
+        key=lambda x: (x[0] != "year", x[0] == "day"),
+    )
+    _add_code(table, {column(name): data[name] for _, name in times}, [*map(column, layout.keys)])
     return table.with_stripped_labels()
 
 
-def _choose_variables(frame: pd.DataFrame) -> tuple[list[Any], list[str]]:
+def _check_roles(used: list[Any]) -> None:
+    if twice := [name for at, name in enumerate(used) if name in used[:at]]:
+        raise ValueError(f"The column {show(twice[0])} is named twice. Give each column one role.")
+
+
+def _time_of(data: pd.DataFrame, layout: LongLayout) -> pd.Series:
+    return (
+        join_parts(data[layout.time_columns], layout.parts) if layout.parts else data[layout.time]
+    )
+
+
+def _add_code(table: Table, times: dict[str, pd.Series], keys: list[str]) -> None:
+    axes = (table.rows, table.columns)
+    table.code = partial(long_code, times, keys, np.asarray(table.lines), axes)
+
+
+def _choose_variables(
+    frame: pd.DataFrame, time: pd.Series, keys: list[pd.Series]
+) -> tuple[list[Any], list[str]]:
     """Keep the columns of numbers, and write a note on each of the others."""
+    # A footer would hide that a column is empty, or numbers the lines.
+    frame = frame[observed_lines(time, keys, frame)[0]]
     if not len(frame):
         raise ValueError("The data are empty. Check how they were read and selected.")
     if frame.columns.has_duplicates:
@@ -167,8 +222,9 @@ def _assemble(
     slots = np.ravel_multi_index((periods, *codes), shape)
     counts = np.bincount(slots, minlength=np.prod(shape)).reshape(shape)
     for at, axis in enumerate(axes, start=1):
-        complete = np.moveaxis(counts, at, 0).reshape(len(axis), -1).all(axis=1)
-        notes += check_lookalikes(axis, complete)
+        filled = np.moveaxis(counts, at, 0).reshape(len(axis), -1) > 0
+        notes += check_lookalikes(axis, filled.all(axis=1))
+        check_typos(axis, filled, "line")
     _check_repeats(counts, timeline, axes)
 
     def where(line: int) -> str:

@@ -1,26 +1,34 @@
 """Read a frame with one line per period and two column levels."""
 
 import re
+from collections import Counter
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..._typing import Array
-from ..holes import complete_subset
-from ..keys import Axis, check_lookalikes, flat_index, is_blank, read_axis
+from ..keys import Axis, check_lookalikes, is_blank, read_axis
+from ..subsets import complete_without
 from ..table import Table, blank_lines
-from ..time.clock import Clock, time_score
+from ..time.clock import Clock
 from ..wording import count, listing, show
 from .arrays import read_dates, time_order
-from .cells import read_numbers
+from .cells import is_missing, read_numbers
 from .headers import misread_header
+from .remarks import is_time, observed_lines, without_numbers
+from .snippets import wide_code
+from .typos import check_typos
 
 _UNNAMED = re.compile(r"Unnamed: \d+_level_\d+")
 
 
 def read_wide(frame: pd.DataFrame, dates: Any, clock: Clock) -> Table:
     """Read a frame whose columns are (row, column) pairs in any order."""
+    header = frame.columns
+    if header.nlevels == 1:
+        frame = frame.set_axis(pd.MultiIndex.from_tuples(header), axis=1)
     labels = frame.index if dates is None else read_dates(dates, len(frame))
     if labels.nlevels > 1:
         raise ValueError(
@@ -29,60 +37,80 @@ def read_wide(frame: pd.DataFrame, dates: Any, clock: Clock) -> Table:
             "others with .droplevel(); if time runs across the columns, pass frame.T."
         )
     labels = labels.get_level_values(0)
-    frame, notes = _without_empty_columns(frame)
+    frame, notes = _without_stray_columns(frame)
     rows, columns, cells, key_notes = _read_grid(frame)
-    kept = _filled_lines(frame, labels)
-    if kept is not None:
-        if remarks := [label for label in labels[~kept] if not is_blank(label)]:
-            notes.append(f"Ignored lines with neither a time nor values: {listing(remarks, 3)}.")
-        frame, labels = frame.iloc[kept], labels[kept]
+    kept = None
+    typed = labels.dtype.kind in "iufmM" or isinstance(labels, pd.PeriodIndex)
+    if labels.hasnans or not typed:
+        kept, remarks = observed_lines(pd.Series(labels), [], frame)
+        if not kept.any():
+            raise ValueError(
+                "endog is empty: no line has a time or a value. Check how it was read."
+            )
+        frame, labels, notes = frame.iloc[kept], labels[kept], notes + remarks
     timeline, codes, time_notes = clock(labels)
     order = time_order(codes, timeline)
     flat, cell_notes = read_numbers(frame, lambda line: f"in period {show(labels[line])}")
     flat = flat if order is None else flat[order]
-    flat = flat if (cells[1:] > cells[:-1]).all() else flat[:, np.argsort(cells)]
+    absent = None
+    if len(cells) < len(rows) * len(columns):
+        given, flat = flat, np.full((len(flat), len(rows) * len(columns)), np.nan)
+        flat[:, cells], absent = given, _describe_absent(cells, rows, columns)
+    elif not (cells[1:] > cells[:-1]).all():
+        flat = flat[:, np.argsort(cells)]
     values = np.array(flat, order="C").reshape(len(flat), len(rows), len(columns))
     if kept is not None:
         lines = np.full(len(kept), -1)
         lines[kept] = codes
         codes = lines
     notes += key_notes + time_notes + cell_notes
-    return Table(values, rows, columns, timeline, notes=notes, lines=codes)
-
-
-def _filled_lines(frame: pd.DataFrame, labels: pd.Index) -> Array | None:
-    """Mark the lines that have a time label or a value, or return None if all have labels."""
-    typed = labels.dtype.kind in "iufmM" or isinstance(labels, pd.PeriodIndex)
-    if typed and not labels.hasnans:
-        return None
-    kept = ~blank_lines(frame)
-    for line in np.flatnonzero(~kept):
-        kept[line] = time_score(flat_index([labels[line]])) > 0
-    if not kept.any():
-        raise ValueError("endog is empty: no line has a time or a value. Check how it was read.")
-    return kept
+    code = partial(wide_code, header, codes, (rows, columns))
+    return Table(
+        values, rows, columns, timeline, notes=notes, lines=codes, absent=absent, code=code
+    )
 
 
 def _is_unnamed(label: Any) -> bool:
     return not label.strip() or bool(_UNNAMED.match(label)) if isinstance(label, str) else False
 
 
-def _without_empty_columns(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """Drop what a separator at the end of each line leaves, and refuse other unnamed columns."""
-    labels = (label for level in frame.columns.levels for label in level.to_numpy())
-    if not any(map(_is_unnamed, labels)):
+def _without_stray_columns(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Drop columns that hold no series, and refuse others that lack a label.
+
+    A separator at the end of each line leaves one, and so does a footer once it is transposed.
+    """
+    header = frame.columns
+    labels = (label for level in header.levels for label in level.to_numpy())
+    grid = len(header) == len(header.levels[0]) * len(header.levels[1])
+    if grid and not any(map(_is_unnamed, labels)) and min(x.min() for x in header.codes) >= 0:
         return frame, []
-    unnamed = np.array([any(map(_is_unnamed, pair)) for pair in frame.columns])
-    empty = unnamed & blank_lines(frame.T)
-    if (unnamed & ~empty).any() or empty.all():
+    unnamed = np.array([any(_is_unnamed(x) or is_blank(x) for x in pair) for pair in header])
+    stray = unnamed.copy()
+    stray[unnamed] = without_numbers(frame.loc[:, unnamed].T)
+    # Beside a default index, text may be the time; beside any other, dates may.
+    counted = frame.index.equals(pd.RangeIndex(len(frame)))
+    stray[stray] = blank_lines(
+        frame.loc[:, stray].T, lambda cell: is_missing(cell) or not (counted or is_time(cell))
+    )
+    pairs = set(zip(*(codes.tolist() for codes in header.codes), strict=True))
+    rows, columns = (Counter(codes) for codes in zip(*pairs, strict=True))
+    alone = np.array([rows[i] == columns[j] == 1 for i, j in zip(*header.codes, strict=True)])
+    if alone.any() and not alone.all():
+        stray[alone] |= blank_lines(frame.loc[:, alone].T)
+    if (unnamed & ~stray).any() or stray.all():
         raise ValueError(
             misread_header(frame)
-            or f"The header is incomplete above {listing(frame.columns[unnamed], 3)}. Every column "
+            or f"The header is incomplete above {listing(header[unnamed], 3)}. Every column "
             "needs both labels: repeat labels that span merged cells, make time the index "
-            "(index_col=0, or .set_index), and drop columns that are not series."
+            "(index_col=0, or .set_index), and drop columns that are not series. If a label is "
+            "the text 'NA', read the file with keep_default_na=False."
         )
-    notes = [f"Left out {count(int(empty.sum()), 'empty column')} without a name."]
-    return frame.loc[:, ~empty], notes if empty.any() else []
+    if not stray.any():
+        return frame, []
+    texts = [x for pair in header[stray] for x in pair if not (_is_unnamed(x) or is_blank(x))]
+    named = f": {listing(texts, 3)}" if texts else ""
+    note = f"Left out {count(int(stray.sum()), 'empty column')} outside the table{named}."
+    return frame.loc[:, ~stray], [note]
 
 
 def _level(header: pd.MultiIndex, level: int, what: str) -> tuple[Array, Axis]:
@@ -112,20 +140,33 @@ def _read_grid(frame: pd.DataFrame) -> tuple[Axis, Axis, Array, list[str]]:
     notes = check_lookalikes(rows, present.all(axis=1))
     notes += check_lookalikes(columns, present.all(axis=0))
     if not present.all():
-        raise ValueError(misread_header(frame) or _describe_absent(present, rows, columns))
+        _check_strays(frame, present, rows, columns)
     return rows, columns, cells, notes
 
 
-def _describe_absent(present: Array, rows: Axis, columns: Axis) -> str:
+def _check_strays(frame: pd.DataFrame, present: Array, rows: Axis, columns: Axis) -> None:
+    """Refuse a grid that is incomplete through a fault in the header, and not a lack of data."""
+    if cause := misread_header(frame):
+        raise ValueError(cause)
     alone = present & (present.sum(axis=1, keepdims=True) == 1) & (present.sum(axis=0) == 1)
     if alone.any() and alone.sum() < present.sum():
         strays = [(rows.labels[i], columns.labels[j]) for i, j in np.argwhere(alone)]
-        return (
+        raise ValueError(
             f"The column {listing(strays)} shares neither label with any other. If it holds the "
             "time, make it the index (index_col=0, or .set_index); otherwise drop it."
         )
-    absent = [(rows.labels[i], columns.labels[j]) for i, j in np.argwhere(~present)]
+    check_typos(rows, present, "column")
+    check_typos(columns, present.T, "column")
+    if present.size > 100 * present.sum():
+        raise ValueError(_describe_absent(np.flatnonzero(present), rows, columns))
+
+
+def _describe_absent(cells: Array, rows: Axis, columns: Axis) -> str:
+    lacking = np.ones((len(rows), len(columns)), dtype=bool)
+    lacking.flat[cells] = False
+    absent = [(rows.labels[i], columns.labels[j]) for i, j in np.argwhere(lacking)[:6]]
     return (
-        f"Every row needs every column, but the frame lacks {len(absent)} of {present.size} "
-        f"series: {listing(absent)}. Add the rest. {complete_subset(~present, rows, columns)}"
+        f"Every row needs every column, but the frame lacks {lacking.sum()} of {lacking.size} "
+        f"series: {listing(absent, total=int(lacking.sum()))}. Add the rest. "
+        f"{complete_without(lacking, rows, columns)}"
     ).strip()

@@ -11,9 +11,11 @@ import pandas as pd
 from ..._typing import Array
 from ..keys import factorize, flat_index, fold, is_blank
 from ..wording import listing, show, span
-from .offsets import months_in
+from .coded import check_week_numbers
+from .offsets import is_clock_time, months_in, wall_clock
+from .readings import Rank, Reading
 from .spacing import build_timeline
-from .spellings import Reading, read_times
+from .spellings import read_times
 from .timeline import Timeline
 
 _TIME_NAMES = re.compile(r"t|yr|qtr|(year|quarter|month|week|day|date|time|period)(s|stamp|_\w+)?")
@@ -33,23 +35,29 @@ Clock: TypeAlias = Callable[[Any], Placed]
 def place(labels: pd.Index | pd.Series, freq: Any = None) -> Placed:
     """Sort time labels, which may repeat, into the one regular timeline that they make up."""
     codes, distinct = _distinct(labels)
-    regular, errors = [], []
+    check_week_numbers(distinct)
+    regular: list[Placed] = []
+    errors = []
     for reading in read_times(distinct):
+        if reading.rank > (Rank.LIKELY if regular else Rank.ON_REQUEST if freq else Rank.FALLBACK):
+            continue
+        # Numbers that are regular as they stand keep their meaning.
+        if regular and regular[0].timeline.is_numeric:
+            break
         order, index = _sort(reading.index)
         try:
             timeline, notes = build_timeline(index, freq)
         except ValueError as error:
-            errors.append((_unevenness(index), str(error)))
+            doubt = f" {reading.note}" if reading.beside != "any" else ""
+            errors.append((reading.rank, _unevenness(index), f"{error}{doubt}"))
         else:
             regular.append(Placed(timeline, order[codes], _notes(reading) + notes))
     if not regular:
-        raise ValueError(min(errors)[1])
-    # A number such as 197904 has a second reading as itself, which is only a fallback.
-    rivals = [placed for placed in regular[1:] if not placed.timeline.is_numeric]
-    if rivals:
+        raise ValueError(min(errors)[-1])
+    if len(regular) > 1:
         raise ValueError(
             f"The time labels {listing(distinct, 3)} are ambiguous: they run from "
-            f"{span(regular[0].timeline.index)} or from {span(rivals[0].timeline.index)}. Say "
+            f"{span(regular[0].timeline.index)} or from {span(regular[1].timeline.index)}. Say "
             "which with pd.to_datetime(..., format=...), or write them as 1979-04-30 or 1979Q2."
         )
     return regular[0]
@@ -81,8 +89,20 @@ def read_beside(sample: Timeline, labels: pd.Index) -> list[pd.Index]:
 
     Beside monthly data, 01/02/2000 is 1 February and not a day in January that could stand for it.
     """
-    readings = [reading.index for reading in read_times(labels)]
-    if isinstance(sample.index, pd.DatetimeIndex):
+    dated = isinstance(sample.index, pd.DatetimeIndex)
+    suits = {
+        "any": True,
+        "weeks": isinstance(sample.step, pd.offsets.Week),
+        "dates": dated or isinstance(sample.index, pd.PeriodIndex),
+        "wall clock": dated and sample.index.tz is None and is_clock_time(sample.step),
+    }
+    readings = [reading.index for reading in read_times(labels) if suits[reading.beside]]
+    if not readings:
+        raise ValueError(
+            f"The time labels {listing(labels, 3)} can only be weeks, which the periods of the "
+            f"sample ({span(sample.index)}) are not. Correct them."
+        )
+    if dated:
         coarse = bool(months_in(sample.step)) and _on_month_edges(sample.index)
     else:
         coarse = sample.is_numeric or bool(months_in(getattr(sample.index, "freq", None)))
@@ -108,7 +128,7 @@ def time_score(labels: pd.Index) -> int:
 
 
 def _after_holidays(sample: Timeline, dates: pd.Index) -> tuple[Timeline, list[str]] | None:
-    """Accept dates that leave the schedule only as a trading calendar does."""
+    """Accept dates that leave the schedule only as a trading calendar or summer time does."""
     ours = sample.index
     if not isinstance(ours, pd.DatetimeIndex) or not isinstance(dates, pd.DatetimeIndex):
         return None
@@ -117,8 +137,8 @@ def _after_holidays(sample: Timeline, dates: pd.Index) -> tuple[Timeline, list[s
         dates = (dates if dates.tz else dates.tz_localize(ours.tz)).as_unit(ours.unit)
         if dates[0] > ours[-1]:
             whole, notes = build_timeline(ours.append(dates))
-            if whole.step == sample.step:
-                return Timeline(dates.rename(ours.name), sample.step), notes
+            if whole.step in (sample.step, wall_clock(sample.step)):
+                return Timeline(dates.rename(ours.name), whole.step), notes
     return None
 
 

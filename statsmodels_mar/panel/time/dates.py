@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .readings import Rank, Reading
+
 # The calendar module would give these in the language of the locale.
 _MONTH_NAMES = (
     "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER"
@@ -90,13 +92,13 @@ def full_years(texts: Sequence[str]) -> tuple[list[int], str | None]:
     return years, f"Two-digit years were read as {min(years)} to {max(years)}."
 
 
-def as_index(dates: Sequence[Any]) -> tuple[pd.DatetimeIndex, str | None]:
+def as_readings(dates: Sequence[Any]) -> list[Reading]:
     """Gather dates in an index, with a note if their offsets from UTC had to be reconciled."""
     try:
         stamps = [pd.Timestamp(date) for date in dates]
         zones = {str(stamp.tz) for stamp in stamps}
         if len(zones) == 1:
-            return pd.DatetimeIndex(stamps), None
+            return [Reading(pd.DatetimeIndex(stamps))]
         local = pd.DatetimeIndex([stamp.tz_localize(None) for stamp in stamps])
     except (ValueError, OverflowError):
         raise ValueError(
@@ -105,10 +107,16 @@ def as_index(dates: Sequence[Any]) -> tuple[pd.DatetimeIndex, str | None]:
     if "None" in zones:
         raise ValueError("Only some of the dates have a time zone. Give all one, or none.")
     # A file keeps the offsets of summer and winter time, but not the zone that they came from.
+    note = "The dates have several offsets from UTC, and were {}."
     if len(set(local.time)) == 1:
-        return local, "The dates have several offsets from UTC, and were read as local time."
+        return [Reading(local, note.format("read as local time"))]
     universal = pd.DatetimeIndex([stamp.tz_convert("UTC") for stamp in stamps])
-    return universal, "The dates have several offsets from UTC, and were converted to UTC."
+    readings = [Reading(universal, note.format("converted to UTC"))]
+    if np.diff(local.sort_values()).min() > np.timedelta64(1, "h"):
+        readings.append(
+            Reading(local, note.format("read as local time"), Rank.FALLBACK, "wall clock")
+        )
+    return readings
 
 
 def _zone(text: str | None) -> dt.timezone | None:

@@ -38,17 +38,19 @@ def read_freq(freq: Any) -> pd.DateOffset:
 
 
 def spelled_out(step: Any) -> Any:
-    """Give an offset the week mask and holidays of its NumPy calendar.
+    """Give an offset the week mask, as text, and the holidays of its NumPy calendar.
 
-    The calendar overrules those two, yet pandas leaves it out when it compares or pickles.
+    The calendar overrules those two, yet pandas leaves it out when it compares or pickles. Nor
+    can it compare a mask that is a list.
     """
     options = dict(getattr(step, "kwds", {}))
     if (calendar := options.pop("calendar", None)) is None:
         return step
     stated = type(step)(step.n, step.normalize, **options).calendar
-    if all(
+    agree = all(
         np.array_equal(getattr(stated, x), getattr(calendar, x)) for x in ("weekmask", "holidays")
-    ):
+    )
+    if agree and pd.api.types.is_hashable(step.weekmask):
         return step
     options |= {
         "weekmask": " ".join(WEEKDAYS[calendar.weekmask]),
@@ -70,6 +72,17 @@ def months_in(step: Any) -> int | None:
 def is_clock_time(step: Any) -> bool:
     """Tell whether a step is a fixed duration; a day is not, when the clocks change."""
     return isinstance(step, pd.offsets.Tick) and not isinstance(step, pd.offsets.Day)
+
+
+def wall_clock(step: Any) -> Any:
+    """Turn a fixed duration into the step that keeps to local time when the clocks change."""
+    if not is_clock_time(step):
+        return step
+    minutes, rest = divmod(pd.Timedelta(step), pd.Timedelta(minutes=1))
+    # A step of an hour or less would land twice on the hour that summer time skips.
+    if rest or minutes <= 60:
+        return step
+    return pd.DateOffset(minutes=minutes) if minutes % 60 else pd.DateOffset(hours=minutes // 60)
 
 
 def periods_from(ordinals: Any, dtype: pd.PeriodDtype, name: Any = None) -> pd.PeriodIndex:

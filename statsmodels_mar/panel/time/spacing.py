@@ -9,7 +9,16 @@ from pandas.tseries.frequencies import to_offset
 
 from ..._typing import Array
 from ..wording import count, listing, show, span
-from .offsets import WEEKDAYS, YEARS, months_in, periods_from, read_freq, spelled_out
+from .offsets import (
+    WEEKDAYS,
+    YEARS,
+    is_clock_time,
+    months_in,
+    periods_from,
+    read_freq,
+    spelled_out,
+    wall_clock,
+)
 from .timeline import Timeline, looks_like_years
 
 # Exchanges close for up to about eight weekdays at the lunar new year.
@@ -74,7 +83,8 @@ def _agrees(timeline: Timeline, offset: pd.DateOffset) -> bool:
         return months_in(step) == months_in(offset)
     if isinstance(step, offsets.Week) and isinstance(offset, offsets.Week):
         return step.n == offset.n
-    return step == offset or (isinstance(step, offsets.BusinessDay) and offset == offsets.Day())
+    working = isinstance(step, offsets.BusinessDay) and offset == offsets.Day()
+    return working or step in (offset, wall_clock(offset))
 
 
 def _spacing(index: pd.Index, offset: pd.DateOffset | None) -> Spacing:
@@ -130,6 +140,9 @@ def _date_spacing(dates: pd.DatetimeIndex, offset: pd.DateOffset | None) -> Spac
     days = local.to_numpy().astype("M8[D]")
     ticks, gaps, _ = _usual_step(dates.asi8)
     same_hour = len(np.unique(local.to_numpy() - days)) == 1
+    shifted = dates.tz is not None and not same_hour and (gaps != 1).any()
+    if shifted and (wall := _wall_clock_spacing(dates, gaps)) is not None:
+        return wall
     if same_hour or ((days[1:] > days[:-1]).all() and (gaps != 1).any()):
         spacing = _calendar_spacing(local, days)
     else:
@@ -150,6 +163,20 @@ def _duration(length: pd.Timedelta) -> pd.DateOffset:
     """Express a duration as an offset that stays fixed when the clocks change."""
     hours, rest = divmod(length, pd.Timedelta(hours=1))
     return to_offset(length) if rest else offsets.Hour(hours)
+
+
+def _wall_clock_spacing(dates: pd.DatetimeIndex, gaps: Array) -> Spacing | None:
+    """Find a step in local time, if that is more regular than the `gaps` in universal time."""
+    ticks, local_gaps, _ = _usual_step(dates.tz_localize(None).asi8)
+    step = wall_clock(_duration(pd.Timedelta(np.timedelta64(ticks, dates.unit))))
+    if is_clock_time(step) or len(set((dates.tz_localize(None).asi8 - dates.asi8).tolist())) == 1:
+        return None
+    # A time that summer time skips was moved on by an hour, and so is the schedule's.
+    scheduled = Timeline(dates[:1], step).between(0, len(dates))
+    if scheduled.tz_localize(None).equals(dates.tz_localize(None)):
+        note = "The steps follow local time, so one is shorter or longer when the clocks change."
+        return Spacing(step, np.ones_like(gaps), note)
+    return Spacing(step, local_gaps) if (local_gaps % 1 == 0).all() else None
 
 
 def _calendar_spacing(dates: pd.DatetimeIndex, days: Array) -> Spacing:
@@ -255,6 +282,8 @@ def _describe_gaps(index: pd.Index, spacing: Spacing) -> str:
     """Name the periods that are skipped, or the place where the spacing breaks down."""
     gaps = spacing.gaps
     breaks = np.flatnonzero(gaps != 1)
+    if is_clock_time(spacing.step) and (cause := _describe_closures(index, spacing)):
+        return cause
     if (gaps % 1 != 0).any() or not gaps.all() or not _mostly_one(gaps, 0.5):
         at = breaks[0]
         return (
@@ -271,3 +300,28 @@ def _describe_gaps(index: pd.Index, spacing: Spacing) -> str:
         f"The data skip {count(total, 'period')}: {listing(skipped, total=total)}. Lags would join "
         f"periods that are not adjacent, so fill the gap or keep one side of it. {_BY_POSITION}"
     )
+
+
+def _describe_closures(dates: pd.DatetimeIndex, spacing: Spacing) -> str | None:
+    """Recognise times within the day that stop for nights or weekends, or for summer time."""
+    step, hour = pd.Timedelta(spacing.step), pd.Timedelta(hours=1)
+    local, breaks = dates.tz_localize(None), np.flatnonzero(spacing.gaps != 1)
+    before, after = local[breaks], local[breaks + 1]
+    example = f"{show(dates[breaks[0]])} is followed by {show(dates[breaks[0] + 1])}"
+    idle = 24 * hour - len(set(local.time)) * step
+    nights = idle >= 2 * hour and (after - before).max() >= step + 3 * hour
+    weekends = (before.day_of_week >= 4) & (after - before > 24 * hour)
+    if nights or (weekends & (after - before < 96 * hour)).all():
+        hourly = "For hourly bars, pass freq=pd.offsets.BusinessHour(start=..., end=...). "
+        return (
+            f"The times look like trading hours, with {'nights' if nights else 'weekends'} between "
+            f"the sessions: {example}. A lag across such a break is not one step. "
+            f"{hourly if nights and step == hour else ''}{_BY_POSITION}"
+        )
+    small_hours = (before.day_of_week == 6) & (before.hour < 3) & before.month.isin([3, 4, 9, 10])
+    if dates.tz is None and (small_hours & (after - before == step + hour)).all():
+        return (
+            f"The times skip an hour, as local time does when summer time begins: {example}. If "
+            "so, give them their zone with .tz_localize(...); if not, fill the gap."
+        )
+    return None

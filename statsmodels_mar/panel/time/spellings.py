@@ -10,21 +10,24 @@ import unicodedata
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..._typing import Array
 from ..wording import listing, show
-from .dates import MONTH_NAME, ORDERS, Fields, as_index, full_years, month_number, split_date
+from .coded import read_serial_dates, read_weeks
+from .dates import MONTH_NAME, ORDERS, Fields, as_readings, full_years, month_number, split_date
 from .offsets import MONTHS, QUARTERS, periods_from
+from .readings import Rank, Reading
 
 _YEAR = r"(?P<year>[12]\d{3})"
 _SHORT_YEAR = r"'?(?P<year>[12]\d{3}|\d\d)"
 _GAP = r"[-_/.:, ]*"
-_QUARTER = r"(?:QUARTER|QTR|[QTK])"
-_ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4}
+QUARTER = r"(?:QUARTER|QTR|[QTK])"
+WEEK = r"(?:WEEK|WK|[CEK]?W)"
+ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4}
 
 
 def _either_order(part: str, year: str = _YEAR, gap: str = _GAP) -> list[str]:
@@ -43,23 +46,20 @@ _PATTERNS = {
             rf"{_YEAR}年(?P<part>0?[1-9]|1[0-2])月",
         ],
         "quarter": [
-            *_either_order(rf"{_QUARTER}[ .]?0?(?P<part>[1-4])", _SHORT_YEAR),
-            *_either_order(rf"(?P<part>[1-4])(?:ST|ND|RD|TH)? ?{_QUARTER}", _SHORT_YEAR),
+            *_either_order(rf"{QUARTER}[ .]?0?(?P<part>[1-4])", _SHORT_YEAR),
+            *_either_order(rf"(?P<part>[1-4])(?:ST|ND|RD|TH)? ?{QUARTER}", _SHORT_YEAR),
             *_either_order(r"(?P<part>[1-4]|I{1,3}|IV)", gap=r"[-_/.: ]"),
         ],
         "half": _either_order(r"[HS](?P<part>[12])"),
-        "week": [rf"{_YEAR}{_GAP}W(?P<part>\d\d?)"],
+        "ISO week": [rf"{_YEAR}{_GAP}W(?P<part>\d\d?)"],
+        "week": _either_order(rf"{WEEK}[ .]?(?P<part>\d\d?)"),
+        "bare week": [rf"{_YEAR}[-_/ ](?P<part>\d\d?)"],
     }.items()
 }
+#: What a year is multiplied by in 19792, 197904, 1979120, 19790430, 1979043012 and 197904301230.
+_BASES = (10, 100, 10**3, 10**4, 10**6, 10**8)
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)(E[-+]?\d+)?")
 _SPLIT_YEAR = re.compile(r"(?:FY ?)?(\d{4})[-/](\d\d|\d{4})")
-
-
-class Reading(NamedTuple):
-    """One way to understand time labels, shape (N,), and what the user should know of it."""
-
-    index: pd.Index
-    note: str | None = None
 
 
 def read_times(labels: pd.Index) -> list[Reading]:
@@ -72,7 +72,7 @@ def read_times(labels: pd.Index) -> list[Reading]:
         readings = _from_numbers(labels.to_numpy())
     else:
         readings = _from_objects(labels.tolist())
-    return [Reading(index.rename(labels.name), note) for index, note in readings]
+    return [reading._replace(index=reading.index.rename(labels.name)) for reading in readings]
 
 
 def _from_numbers(numbers: Array) -> list[Reading]:
@@ -88,25 +88,42 @@ def _from_numbers(numbers: Array) -> list[Reading]:
         codes = [(numbers * 10, 10), (numbers * 100, 100)] if 1800 <= low <= high < 2200 else []
     else:
         numbers = numbers.astype("int64")
-        codes = [(numbers, b) for b in (10, 100, 10_000) if 1800 * b <= low <= high < 2200 * b]
-    decoded = (_decode(code, base) for code, base in codes)
-    return [
-        *(
-            Reading(index, f"The time label {show(numbers[0])} was read as {show(index[0])}.")
-            for index in decoded
-            if index is not None
-        ),
-        Reading(pd.Index(numbers)),
+        codes = [(numbers, b) for b in _BASES if 1800 * b <= low <= high < 2200 * b]
+    decoded = [
+        Reading(index, f"The time label {show(numbers[0])} was read as {show(index[0])}.")
+        for code, base in codes
+        if (index := _decode(code, base)) is not None
     ]
+    for code in (code for code, base in codes if base == 100):
+        # 2019.25 and 2019.5 are fractions of a year, unless the weeks between them are there too.
+        gaps = np.diff(np.sort(code)).round(6)
+        dense = abs(code - code.round()).max() < 1e-6 and np.median(np.append(gaps, 1)) == 1
+        if numbers.dtype.kind == "i" or dense:
+            decoded += [
+                x._replace(note=f"The time label {show(numbers[0])} was read as a week. {x.note}")
+                for x in read_weeks(*np.divmod(code.round(), 100), bare=True)
+            ]
+    plain = Reading(pd.Index(numbers), rank=Rank.FALLBACK if decoded else Rank.LIKELY)
+    serial = read_serial_dates(numbers, likely=not decoded)
+    return [*decoded, plain, *serial]
 
 
 def _decode(codes: Array, base: int) -> pd.Index | None:
-    """Split numbers into a year and, below `base`, a quarter, a month, or a month and a day."""
+    """Split numbers into a year and, below `base`, a quarter, a month, a day or a date."""
     if abs(codes - codes.round()).max() > 1e-6:
         return None
     years, parts = np.divmod(codes.round().astype("int64"), base)
-    if base == 10_000:
-        fields = zip(years.tolist(), *(x.tolist() for x in np.divmod(parts, 100)), strict=True)
+    if base == 1000:
+        starts = (years - 1970).astype("M8[Y]")
+        days = starts + (parts - 1).astype("m8[D]")
+        return (
+            pd.DatetimeIndex(days.astype("M8[s]"))
+            if (days.astype("M8[Y]") == starts).all()
+            else None
+        )
+    if base > 1000:
+        pairs = (parts // 10**x % 100 for x in range(len(str(base)) - 3, -1, -2))
+        fields = zip(years.tolist(), *(x.tolist() for x in pairs), strict=True)
         try:
             return pd.DatetimeIndex([dt.datetime(*date) for date in fields])
         except ValueError:
@@ -128,7 +145,7 @@ def _from_objects(labels: list[Any]) -> list[Reading]:
         numbers = np.array(labels)
         return _from_numbers(numbers.astype(float) if numbers.dtype == object else numbers)
     if all_are(dt.date, np.datetime64):
-        return [Reading(*as_index(labels))]
+        return as_readings(labels)
     if all_are(dt.timedelta):
         return [Reading(pd.TimedeltaIndex(labels))]
     if all_are(pd.Period) and len({label.freq for label in labels}) == 1:
@@ -195,7 +212,7 @@ def _read_parts_of_years(texts: list[str]) -> list[Reading]:
     for kind, per_year in (("month", 12), ("quarter", 4), ("half", 4)):
         if matches := _match_all(kind, texts):
             years, note = full_years([match["year"] for match in matches])
-            parts = [_ROMAN.get(match["part"]) or month_number(match["part"]) for match in matches]
+            parts = [ROMAN.get(match["part"]) or month_number(match["part"]) for match in matches]
             if kind == "half":
                 parts = [2 * part - 1 for part in parts]
                 note = "Half-years are labelled by their first quarter."
@@ -204,12 +221,14 @@ def _read_parts_of_years(texts: list[str]) -> list[Reading]:
 
 
 def _read_weeks(texts: list[str]) -> list[Reading]:
-    weeks = [(int(match["year"]), int(match["part"])) for match in _match_all("week", texts)]
-    try:
-        mondays = pd.DatetimeIndex([dt.datetime.fromisocalendar(*week, 1) for week in weeks])
-    except ValueError:
-        return []
-    return [Reading(mondays, "ISO weeks are labelled by their Monday.")] if weeks else []
+    for kind in ("ISO week", "week", "bare week"):
+        if matches := _match_all(kind, texts):
+            years, weeks = ([int(match[name]) for match in matches] for name in ("year", "part"))
+            # One 2019-13 among several years of months is a mistake, not a week.
+            if kind == "bare week" and len(set(years)) > 1 and {*weeks} - {*range(13)} == {13}:
+                return []
+            return read_weeks(years, weeks, iso=kind == "ISO week", bare=kind == "bare week")
+    return []
 
 
 def _read_dates(texts: list[str]) -> list[Reading]:
@@ -217,20 +236,22 @@ def _read_dates(texts: list[str]) -> list[Reading]:
     readings: list[Reading] = []
     for order in ORDERS:
         fields = [orders[order] for orders in split if order in orders]
-        reading = _dates_from(fields) if len(fields) == len(texts) else None
-        if reading and not any(reading.index.equals(other.index) for other in readings):
-            readings.append(reading)
+        found = _dates_from(fields) if len(fields) == len(texts) else []
+        if found and not any(found[0].index.equals(other.index) for other in readings):
+            readings += found
     return readings
 
 
-def _dates_from(fields: Sequence[Fields]) -> Reading | None:
+def _dates_from(fields: Sequence[Fields]) -> list[Reading]:
     years, century_note = full_years([date.year for date in fields])
     try:
         stamps = [date.in_year(year) for date, year in zip(fields, years, strict=True)]
     except ValueError:
-        return None
-    index, zone_note = as_index(stamps)
-    return Reading(index, " ".join(filter(None, [century_note, zone_note])) or None)
+        return []
+    return [
+        reading._replace(note=" ".join(filter(None, [century_note, reading.note])) or None)
+        for reading in as_readings(stamps)
+    ]
 
 
 _READERS: list[Callable[[list[str]], list[Reading]]] = [
@@ -242,7 +263,7 @@ _READERS: list[Callable[[list[str]], list[Reading]]] = [
 
 
 def _describe_unreadable(labels: list[Any], texts: list[str]) -> str:
-    bad = [label for label, text in zip(labels, texts, strict=True) if not _from_text([text])]
+    bad = [label for label, text in zip(labels, texts, strict=True) if not _is_plain(text)]
     if len(bad) == len(labels):
         return (
             f"The time labels {listing(bad, 3)} cannot be read as time. Use numbers, dates or "
@@ -260,3 +281,8 @@ def _describe_unreadable(labels: list[Any], texts: list[str]) -> str:
         f"The time labels mix frequencies or orders of day and month: {show(labels[odd])} does not "
         f"go with {listing(labels[:odd], 3)}. Keep one frequency, spelled in one way."
     )
+
+
+def _is_plain(text: str) -> bool:
+    """Tell a label that is time on its own; 2019-13 is a week only among weeks."""
+    return any(reading.beside != "weeks" or "W" in text for reading in _from_text([text]))

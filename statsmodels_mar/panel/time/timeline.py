@@ -53,7 +53,7 @@ class Timeline:
         """Join periods that are known to continue ours."""
         if isinstance(self.index, pd.RangeIndex):
             return Timeline(self.between(0, len(self) + len(later)), self.step)
-        return Timeline(self.index.append(later.stamps), self.step)
+        return Timeline(self.index.append(later.stamps), later.step)
 
     def between(self, start: int, stop: int) -> pd.Index:
         """Return the labels of positions `start` to ``stop - 1``, in the sample or after it."""

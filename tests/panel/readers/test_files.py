@@ -44,6 +44,10 @@ SAME = {
     "long, spaces after commas": lambda: long_csv(LONG_TEXT.replace(",", ", ")),
     "long, trailing commas": lambda: long_csv(LONG_TEXT.replace("\n", ",\n")),
     "long, empty lines": lambda: long_csv(LONG_TEXT.replace("\nDEU,1951", "\n,,,,,\nDEU,1951")),
+    "long with a footnote": lambda: long_csv(LONG_TEXT + "Source: PWT 10.0\n"),
+    "long, header repeated": lambda: long_csv(
+        LONG[:100].to_csv(index=False) + LONG[100:].to_csv(index=False)
+    ),
     "long, keys as index": lambda: read_panel(
         pd.read_csv(io.StringIO(LONG_TEXT), index_col=[0, 1])
     ),
@@ -69,8 +73,8 @@ REFUSED = {
     "semicolons and commas": (lambda: long_csv(LONG.to_csv(sep=";", decimal=",")), "sep=';'"),
     "tabs": (lambda: long_csv(LONG.to_csv(sep="\t")), r"sep='\\t'"),
     "no header": (lambda: long_csv(LONG.to_csv(header=False)), "no column 'year'"),
-    "footnote": (lambda: long_csv(LONG_TEXT + "Source: PWT 10.0\n"), "position 483.*footnotes"),
-    "two files joined": (lambda: long_csv(LONG_TEXT * 2), "'year' cannot be read.*second header"),
+    "a total": (lambda: long_csv(LONG_TEXT + "Total,,1,2,3,4\n"), "position 483.*totals"),
+    "two files joined": (lambda: long_csv(LONG_TEXT * 2), "repeat 483 keys"),
     "cut short": (lambda: long_csv(LONG_TEXT[:-15]), r"\('USA', 'capital'\) in period 2019"),
     "commas after the data only": (
         lambda: long_csv(LONG_TEXT.replace("\n", ",\n").replace(",\n", "\n", 1)),

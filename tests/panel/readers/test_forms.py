@@ -154,9 +154,11 @@ EXOG = {
     "array beside shuffled lines": lambda: read_panel(wide().iloc[SHUFFLE], OIL[SHUFFLE]),
     "dated, beside an array": lambda: read_panel(VALUES, pd.Series(OIL, QUARTERS)),
     "longer": lambda: read_panel(wide(), pd.Series([0, *OIL, np.nan], range(1984, 2016))),
-    "counted from before a difference": lambda: read_panel(
-        wide(range(1, T + 1)), pd.Series([0, *OIL])
+    "counted from 0 like the panel": lambda: read_panel(wide(range(T)), pd.Series([*OIL, 0])),
+    "numbers named as the time": lambda: read_panel(
+        wide(pd.RangeIndex(1, T + 1, name="t")), pd.DataFrame({"t": range(T + 1), "oil": [0, *OIL]})
     ),
+    "with a footer": lambda: read_panel(wide(), pd.Series([*OIL, None], [*YEARS, "Source: EIA"])),
     "time as a column": lambda: read_panel(
         wide(), pd.DataFrame({"year": YEARS[::-1], "oil": OIL[::-1]})
     ),

@@ -44,6 +44,20 @@ def moved(index, at, days):
     return index.delete(at).insert(at, index[at] + pd.Timedelta(days=days))
 
 
+def serial(index):
+    return (index - Timestamp("1899-12-30")).days
+
+
+def bars(times):
+    return pd.to_datetime([f"{day:%Y-%m-%d} {time}" for day in BUSINESS_DAYS for time in times][:T])
+
+
+def wall(start, hours, zone):
+    return dates(start, offsets.Hour(hours)).tz_localize(zone, nonexistent="shift_forward")
+
+
+MONDAYS = dates("2020-11-02", "W-MON")
+EPI_WEEKS = [*range(201440, 201454), *range(201501, 201517)]
 NEXT_QUARTER, NEXT_MONTH = Period("2002Q4"), Period("2001-05")
 NEXT_START, NEXT_END = Timestamp("2001-05-01"), Timestamp("2001-05-31")
 PARIS = dates("2021-02-26", "D", tz="Europe/Paris")
@@ -172,6 +186,53 @@ READABLE = {
     "four weeks": (dates("2021-01-01", "4W-FRI"), Timestamp("2023-04-21")),
     "weeks with a holiday": (moved(dates("2021-01-01", "W-FRI"), 29, -1), Timestamp("2021-07-30")),
     "ISO weeks": (dates("2020-11-02", "W-MON").strftime("%G-W%V"), Timestamp("2021-05-31")),
+    **{
+        f"weeks as {spelling}": (MONDAYS.strftime(spelling), Timestamp("2021-05-31"))
+        for spelling in ["%G%V", "%G-%V", "%G/%V", "W%V %G", "Week %V, %G", "%G KW%V"]
+    },
+    "week numbers to the year's end": (range(201923, 201953), Timestamp("2019-12-30")),
+    "week numbers across it": (
+        [*range(201825, 201853), 201901, 201902],
+        Timestamp("2019-01-14"),
+    ),
+    "epidemiological weeks": (EPI_WEEKS, Timestamp("2015-04-26")),
+    "epidemiological weeks as text": (
+        [f"{week // 100}-W{week % 100:02}" for week in EPI_WEEKS],
+        Timestamp("2015-04-26"),
+    ),
+    "epidemiological 2015": (
+        [*range(201540, 201553), *range(201601, 201618)],
+        Timestamp("2016-05-01"),
+    ),
+    "weeks as decimals": (np.arange(201923, 201953) / 100, Timestamp("2019-12-30")),
+    "days of the year": (range(2019336, 2019366), Timestamp("2020-01-01")),
+    "hours as numbers": (
+        dates("2019-12-30 18:00", "60min").strftime("%Y%m%d%H").astype("int64"),
+        Timestamp("2020-01-01"),
+    ),
+    "six-digit counter": (range(200080, 200110), 200110),
+    "serial month starts": (serial(MONTH_STARTS), NEXT_START),
+    "serial month ends as text": (serial(MONTH_ENDS).astype(float).astype(str), NEXT_END),
+    "serial quarters": (serial(dates("2000-01-01", "QS")), Timestamp("2007-07-01")),
+    "serial years": (serial(dates("1985-01-01", "YS")), Timestamp("2015-01-01")),
+    "serial trading days": (serial(TRADING_DAYS), Timestamp("2021-04-23")),
+    "five-digit counter": (range(42370, 42400), 42400),
+    "six hours on the wall": (
+        wall("2021-03-25", 6, "Europe/Paris"),
+        Timestamp("2021-04-01 12:00", tz="Europe/Paris"),
+    ),
+    "twelve hours on the wall, in autumn": (
+        wall("2021-10-30 08:00", 12, "America/New_York"),
+        Timestamp("2021-11-14 08:00", tz="America/New_York"),
+    ),
+    "two hours on the wall": (
+        wall("2021-03-27", 2, "Europe/Paris"),
+        Timestamp("2021-03-29 12:00", tz="Europe/Paris"),
+    ),
+    "six hours on the wall, as text": (
+        wall("2021-03-25", 6, "Europe/Paris").astype(str),
+        Timestamp("2021-04-01 12:00"),
+    ),
     "days": (DAYS.strftime("%d/%m/%Y"), Timestamp("2021-04-09")),
     "daily periods": (DAYS.to_period(), Period("2021-04-09")),
     "business days": (dates("2021-03-01", "B"), Timestamp("2021-04-12")),
@@ -231,7 +292,37 @@ REFUSED = {
     "uneven numbers": (np.arange(T) ** 2, "not evenly spaced"),
     "uneven floats": (np.sqrt(np.arange(T)), "not evenly spaced"),
     "uneven dates": (DAYS[0] + pd.to_timedelta(np.arange(T) ** 2, unit="D"), "not evenly spaced"),
-    "spreadsheet serial dates": ((MONTH_STARTS - Timestamp("1899-12-30")).days, "coded dates"),
+    "skipped serial date": (
+        skipping(serial(pd.date_range("2016", periods=31, freq="MS")), 4),
+        "skip 1 period: 2016-05-01.*spreadsheet dates",
+    ),
+    "skipped large count": (skipping(range(30000, 30031), 4), "skip 1 period: 30004"),
+    "skipped week number": (
+        skipping([*range(201830, 201853), *range(201901, 201909)], 3),
+        "2018-08-13",
+    ),
+    "skipped week 53": ([*range(202030, 202053), *range(202101, 202108)], "period: 2020-12-28"),
+    "skipped ISO week 53": (
+        skipping(pd.date_range("2015-10-05", periods=31, freq="W-MON").strftime("%G-W%V"), 12),
+        "period: 2015-12-28",
+    ),
+    "week 53 of no calendar": (range(201924, 201954), "201953 is no ISO week"),
+    "week 0": ([*range(201830, 201853), *range(201900, 201907)], "201900 is no ISO week"),
+    "month 13": ([*MONTHS.astype(str)[:-1], "2000-13"], "'2000-13' cannot be read"),
+    "trading hours": (
+        bars(["09:30", "10:00", "10:30", "11:00", "11:30", "12:00"]),
+        "trading hours",
+    ),
+    "a lunch break": (bars(["09:00", "10:00", "11:00", "13:00", "14:00"]), "trading hours.*nights"),
+    "round the clock": (bars(["00:00", "06:00", "12:00", "18:00"]), "trading hours.*weekends"),
+    "local hours without a zone": (
+        dates("2021-03-27 12:00", "60min", tz="Europe/Paris").tz_localize(None),
+        "summer time.*tz_localize",
+    ),
+    "skipped wall-clock step": (
+        skipping(pd.date_range("2021-03-25", periods=31, freq="360min").tz_localize("CET"), 20),
+        "skip 1 period: 2021-03-30 00:00",
+    ),
     "day or month first": (
         [f"01/07/{year}" for year in YEARS],
         "ambiguous.*1985-07-01.*1985-01-07",
@@ -309,6 +400,8 @@ def test_unusable_time_is_named(name):
         (TRADING_DAYS, "trading days, with 2 holidays (the first on 2021-04-02)"),
         (MONTH_STARTS.strftime("%b-%y"), "Two-digit years were read as 1998 to 2001"),
         (MONTHS.year * 100 + MONTHS.month, "199811 was read as 1998-11"),
+        (serial(MONTH_STARTS), "spreadsheet dates: 36100 is 1998-11-01"),
+        (EPI_WEEKS, "201440 was read as a week. The weeks fit the epidemiological calendar"),
         (READABLE["last trading days"][0], "day of the month varies"),
     ],
 )
@@ -336,6 +429,8 @@ def test_dates_without_freq_gain_it_and_the_users_index_does_not():
         (MONTH_ENDS, "M", NEXT_END),
         (MONTH_ENDS, "ME", NEXT_END),
         (MONTH_STARTS, "M", NEXT_START),
+        (range(42370, 42400), "D", Timestamp("2016-01-31")),
+        (wall("2021-03-25", 6, "CET"), "6h", Timestamp("2021-04-01 12:00", tz="CET")),
         (QUARTERS, "Q", NEXT_QUARTER),
         (YEARS, "A", Period("2015")),
         (YEARS, "YE", Period("2015")),
@@ -380,3 +475,23 @@ def test_a_dateutil_zone_is_saved_by_name():
     except AttributeError:
         pytest.skip("these versions of pandas and dateutil do not work together")
     assert dump_labels(read_panel(wide(time)).labels)["time"]["zone"] == "Europe/Paris"
+
+
+def test_numbers_up_to_12_are_months_unless_weeks_are_called_for():
+    frame = wide().iloc[:12].set_axis(range(201901, 201913))
+    assert read_panel(frame).labels.time_index(12, 13)[0] == Period("2020-01")
+    assert read_panel(frame, freq="W").labels.time_index(12, 13)[0] == Timestamp("2019-03-25")
+    with pytest.raises(ValueError, match="expected 2020-01"):
+        read_panel(frame).append(frame.iloc[:1].set_axis([202002]))
+
+
+def test_append_across_a_change_of_the_clocks():
+    frame = wide(wall("2021-03-25", 6, "Europe/Paris"))
+    labels = read_panel(frame.iloc[:10]).append(frame.iloc[10:]).labels
+    assert labels.time_index(0, T).tolist() == frame.index.tolist()
+    assert labels.time_index(T + 1000, T + 1001)[0].hour == 12
+
+
+def test_a_position_is_not_taken_for_a_serial_date():
+    hours = pd.date_range("2016-01-01", periods=T, freq="60min")
+    assert read_panel(wide(hours)).labels.position(42371) == 42371
