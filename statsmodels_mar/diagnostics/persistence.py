@@ -20,6 +20,8 @@ def integrated_columns(values: Array, trend: Trend, period: int) -> Array:
     trend = Trend(trend.name if trend.powers else "c", period if length >= 3 * period + 4 else 0)
     if length < trend.size + 6:
         return np.zeros(values.shape[2], dtype=bool)
+    # Seasons and noise of positive quantities scale with their level, which hides a trend.
+    values = np.log(values, out=np.array(values, dtype=float), where=values.min(axis=(0, 1)) > 0)
     now, before = Sample(values, None, trend).lagged(1)
     squares, cross, total = (
         (x * y).sum(axis=0) + 1e-300 for x, y in [(before, before), (now, before), (now, now)]

@@ -11,6 +11,7 @@ from statsmodels_mar import MatrixAR
 from statsmodels_mar.diagnostics.distances import least_distance, null_distances
 from statsmodels_mar.estimators.sample import Sample
 from statsmodels_mar.estimators.trend import Trend
+from statsmodels_mar.inference.geometry import Form
 from statsmodels_mar.process.polynomial import LagPolynomial
 
 
@@ -61,8 +62,8 @@ def test_simulated_distances_are_those_of_each_path_alone(pairs, lags, rank):
     paths = np.array([draw(pairs, 400, seed, lags=lags) for seed in range(8)])
     samples = [Sample(x, None, Trend("ct")) for x in paths]
     basis = samples[0].regressors(truth.order).basis
-    together = null_distances(paths.reshape(8, 400, 12), basis, truth, rank)
-    alone = [least_distance(sample, truth, rank)[0] for sample in samples]
+    together = null_distances(paths.reshape(8, 400, 12), basis, truth, Form(rank))
+    alone = [least_distance(sample, truth, Form(rank))[0] for sample in samples]
     # A batch keeps the ranks only to first order, which moves a path but hardly their mean.
     close(together, alone, 2e-2 if rank else 1e-3)
     close(together.mean(), np.mean(alone), 5e-3)
