@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg.lapack import dposv
 
@@ -11,10 +13,17 @@ from .sweeps import LeastSquares, SingularCovarianceError, Step
 _MEMORY = 6
 
 
-def converge(sweep: LeastSquares, state: Array, maxiter: int, tol: float) -> tuple[Step, int, bool]:
+def converge(
+    sweep: LeastSquares,
+    state: Array,
+    maxiter: int,
+    tol: float,
+    until: Callable[[Step], bool] | None = None,
+) -> tuple[Step, int, bool]:
     """Iterate one start, ``(1, size)``, with Anderson's extrapolation.
 
-    It has converged when a sweep moves the fitted values by less than `tol` of their size.
+    It has converged when a sweep moves the fitted values by less than `tol` of their size. It
+    gives up at the first sweep for which `until` holds.
 
     Returns
     -------
@@ -30,7 +39,7 @@ def converge(sweep: LeastSquares, state: Array, maxiter: int, tol: float) -> tup
     slack, kept, stride, guessed = sweep.noise(step.loss[0]), 0, 1.0, False
     for count in range(1, maxiter + 1):
         if count > 1:
-            step = _try(sweep, state, best) if guessed else sweep(state)
+            step = (attempt(sweep, state) or best) if guessed else sweep(state)
         if guessed and (step is best or not step.loss[0] <= best.loss[0] + slack):
             state, kept, stride, guessed = best.state, 0, 1.0, False
             continue
@@ -41,6 +50,8 @@ def converge(sweep: LeastSquares, state: Array, maxiter: int, tol: float) -> tup
             enough = tol**2 * np.vdot(held, step.gram[0] @ held)
         if np.vdot(change, step.gram[0] @ change) <= enough and sweep.at_rest(move, tol):
             return step, count, True
+        if until and until(step):
+            return step, count, False
 
         slot = kept % _MEMORY
         images[slot], moves[slot] = step.state[0], move * sweep.scale
@@ -65,23 +76,54 @@ def converge(sweep: LeastSquares, state: Array, maxiter: int, tol: float) -> tup
     return best, maxiter, False
 
 
-def leap(sweep: LeastSquares, state: Array) -> Step:
-    """Advance a batch by three sweeps, with Varadhan and Roland's squared extrapolation."""
-    first = sweep(state)
-    second = sweep(first.state)
-    move = first.state - state
-    bend = second.state - first.state - move
-    lengths = [np.linalg.norm(x * sweep.scale, axis=1, keepdims=True) for x in (move, bend)]
-    reach = np.clip(lengths[0] / (lengths[1] + 1e-300), 1.0, 16.0)
-    third = _try(sweep, state + 2 * reach * move + reach**2 * bend, second)
-    better = third.loss <= second.loss
-    state = np.where(better[:, None], third.state, second.state)
-    return second._replace(state=state, loss=np.where(better, third.loss, second.loss))
+class Field:
+    """A batch of starts that advance with momentum; a sweep that raises a loss is undone.
+
+    Attributes
+    ----------
+    state, loss : ndarray
+        Of each start.
+    step : Step
+        The last sweep, undone or not.
+    sweeps : int
+    """
+
+    def __init__(self, sweep: LeastSquares, state: Array) -> None:
+        self.sweep, self.step, self.sweeps = sweep, sweep(state), 1
+        self.state, self.loss = self.step.state, self.step.loss
+        self._velocity = np.zeros_like(self.state)
+
+    def __len__(self) -> int:
+        return len(self.state)
+
+    def advance(self, sweeps: int = 1, momentum: bool = True) -> Array:
+        """Sweep every start, and return how far each loss fell."""
+        before = self.loss
+        for _ in range(sweeps):
+            guessed = attempt(self.sweep, self.state + self._velocity) if momentum else None
+            self.step = step = guessed or self.sweep(self.state)
+            better = step.loss <= self.loss
+            state = np.where(better[:, None], step.state, self.state)
+            self.state, self._velocity = state, state - self.state
+            self.loss = np.where(better, step.loss, self.loss)
+        self.sweeps += sweeps
+        return before - self.loss
+
+    def jump(self, state: Array, loss: Array, sweeps: int) -> Array:
+        """Move to where `sweeps` steps of another kind led, and return how far each loss fell."""
+        fall, self.state, self.loss = self.loss - loss, state, loss
+        self._velocity, self.sweeps = np.zeros_like(state), self.sweeps + sweeps
+        return fall
+
+    def keep(self, starts: Array | list[int]) -> None:
+        """Go on with these starts only, in this order."""
+        self.state, self.loss = self.state[starts], self.loss[starts]
+        self._velocity = self._velocity[starts]
 
 
-def _try(sweep: LeastSquares, state: Array, fallback: Step) -> Step:
+def attempt(sweep: LeastSquares, state: Array) -> Step | None:
     """Sweep from a guessed state, which unlike a real iterate is allowed to fail."""
     try:
         return sweep(state)
     except SingularCovarianceError:
-        return fallback
+        return None

@@ -14,16 +14,24 @@ from .gram import solve_gram
 from .problems import MomentProblem
 from .sweeps import LeastSquares
 
+FIRST_DAMPING = 0.01
+# Operations that one step of a whole batch may cost.
+_BATCH_COST = 3e8
 
-def coupled_cost(sweep: LeastSquares) -> float:
-    """Return the operations in one step of one start; infinite where there is no such step."""
+
+def saturated(sweep: LeastSquares) -> bool:
+    """Say whether the parameters are so many for the data that these steps beat sweeps."""
+    return sweep.pairs * sum(d * d for d in sweep.problem.shape) > 0.3 * sweep.problem.size
+
+
+def affords_coupling(sweep: LeastSquares) -> int:
+    """Return how many starts can take these steps together; none where there is no such step."""
     plain = type(sweep) is LeastSquares and sweep.rank is None and sweep.penalty is None
     if not plain or not isinstance(sweep.problem, MomentProblem):
-        return np.inf
+        return 0
     d = sweep.problem.shape[1 - sweep.side]
-    return sweep.size * (
-        2 * sweep.pairs * d * d * (sweep.size + 2 * sweep.pairs * d) + sweep.size**2
-    )
+    each = 2 * sweep.pairs * d * d * (sweep.size + 2 * sweep.pairs * d) + sweep.size**2
+    return int(_BATCH_COST // (sweep.size * each))
 
 
 def descend(
@@ -46,10 +54,13 @@ def descend(
         return held, implied, gram, loss
 
     held, implied, implied_gram, loss = reply(state.reshape(starts, -1, order).copy())
+    identity = np.broadcast_to(np.eye(implied.shape[1]), implied_gram.shape)
     for _ in range(steps):
         gram, rhs = problem.equations(side, implied)
         coupling = problem.coupling(side, held, implied)
-        answer = solve_gram(implied_gram, coupling.reshape(starts, implied.shape[1], -1))
+        # With this many right-hand sides, a product with the inverse beats a solve.
+        inverse = solve_gram(implied_gram, identity)
+        answer = inverse @ coupling.reshape(starts, implied.shape[1], -1)
         curvature = coupling.swapaxes(1, 2) @ answer.reshape(coupling.shape)
         curvature *= damping[:, None, None] - 1
         for column in range(order):

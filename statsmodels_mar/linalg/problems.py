@@ -65,6 +65,11 @@ class Problem:
     energy: Array
     cost: float
 
+    @property
+    def size(self) -> float:
+        """The number of values in Y."""
+        return self.count * self.shape[0] * self.shape[1]
+
     def equations(self, side: int, other: Array, root: Array | None = None) -> tuple[Array, Array]:
         """Return the Gram matrices ``(S, Kd, Kd)`` and right-hand sides ``(S, Kd, d)``.
 
@@ -94,6 +99,7 @@ class MomentProblem(Problem):
         by_rows = by_rows.reshape(size, size, m * m, n * n)
         self._maps = (by_rows.swapaxes(2, 3), by_rows)
         self._single = [(x[1, 1], x[1, 0]) for x in self._maps] if pairs == 1 else None
+        self._by_factor: dict[int, Array] = {}
 
     def equations(self, side: int, other: Array, root: Array | None = None) -> tuple[Array, Array]:
         """Contract the rearranged moments with the other side's factors."""
@@ -124,12 +130,17 @@ class MomentProblem(Problem):
         """Return the Gauss-Newton cross terms: the other side's entries by this side's."""
         starts, e, d = len(factors), self.shape[side], self.shape[1 - side]
         p, r = self.lags, self.terms
-        moments = self._maps[side][1:, 1:].reshape(p, p, d * d, e, e).swapaxes(3, 4)
-        once = moments.reshape(p, 1, -1, e) @ factors.reshape(starts, p, r, e, e)
-        once = once.reshape(starts, p * r, p, 1, d, d, e * e)
-        twice = unstack(other).reshape(starts, 1, p, r, 1, d, d) @ once
-        twice = twice.reshape(starts, p * r, p * r, d * d, e * e).swapaxes(2, 3)
-        return twice.reshape(starts, p * r * d * d, -1)
+        if side not in self._by_factor:
+            moments = self._maps[side][1:, 1:].reshape(p, p, d, d, e, e)
+            self._by_factor[side] = moments.transpose(0, 2, 1, 3, 5, 4).reshape(p, 1, -1, e)
+        once = self._by_factor[side] @ factors.reshape(starts, p, r, e, e)
+        cross = np.empty((starts, p * r * d, d, p, r, e * e))
+        np.matmul(
+            unstack(other).reshape(starts, 1, p, r, d, d),
+            once.reshape(starts, -1, p, 1, d, e * e),
+            out=cross.transpose(0, 1, 3, 4, 2, 5),
+        )
+        return cross.reshape(starts, p * r * d * d, -1)
 
 
 class DataProblem(Problem):

@@ -84,6 +84,11 @@ class LeastSquares:
         """Return the difference between two losses that rounding can explain."""
         return 1e-13 * self.problem.total
 
+    def strengths(self, step: Step, start: int) -> Array:
+        """Return the sum of squares that each pair fits, in units of the error variance."""
+        variance = max(step.loss[start], self.noise(0.0)) / self.problem.size
+        return self._fitted(step, start, np.eye(self.order)) / variance
+
     def _half_step(
         self, side: int, other: Array, roots: tuple[Array, Array] | None = None
     ) -> tuple[Array, Array, Array, float]:
@@ -108,6 +113,12 @@ class LeastSquares:
             leading = root @ leading[..., -self.rank[side] :]
             projection = leading @ leading.swapaxes(1, 2) @ residual
         return solution @ projection, gram, projection.swapaxes(1, 2) @ explained @ projection, 0.0
+
+    def _fitted(self, step: Step, start: int, root: Array) -> Array:
+        pairs, d = self.pairs, self.order
+        held = step.state[start, : self.size].reshape(pairs, d, d) @ root
+        own = np.einsum("iaib->iab", step.gram[start].reshape(pairs, d, pairs, d))
+        return (held * (own @ held)).sum(axis=(1, 2))
 
 
 class Likelihood(LeastSquares):
@@ -146,6 +157,11 @@ class Likelihood(LeastSquares):
     def noise(self, loss: float) -> float:
         """Return the difference between two losses that rounding can explain."""
         return 1e-10 * loss
+
+    def strengths(self, step: Step, start: int) -> Array:
+        """Return the sum of squares that each pair fits, with the errors whitened."""
+        root = step.state[start, self.size : self.size + self.order**2]
+        return self._fitted(step, start, root.reshape(self.order, -1))
 
     def _update(
         self, side: int, other: Array, root: Array, other_root: Array

@@ -15,7 +15,12 @@ from ..inference.estimation import Estimation
 from ..inference.likelihood import Noise
 from ..inference.residuals import Residuals
 from ..linalg.covariance import fit_separable
+from ..linalg.solver import Glance
 from .charges import charges
+
+_ROUGH_TOL = 1e-4
+# What a full search may still take off ``nobs * logdet``, for each parameter of A and B.
+_SLACK = 0.15
 
 
 class Scores(NamedTuple):
@@ -45,7 +50,8 @@ def score(
 ) -> Scores:
     """Score `specs`, the largest last, on the periods that the largest can use.
 
-    `ranks` says that they differ in their ranks.
+    `ranks` says that they differ in their ranks. Unless the starts are given, each is first
+    fitted roughly, and only the close calls get the full search.
     """
     shape, largest = values.shape[1:], specs[-1]
     matrix = min(shape) > 1
@@ -66,15 +72,27 @@ def score(
             noise = Noise(covariance, 1.0, "separable", None, flat)
         return _Scored(coefficients, noise.mle.logdet(), noise.description, noise.diagonal)
 
-    scored = [measure(fit_coefficients(*data(spec), spec, names)[0]) for spec in specs]
-    # Fall back on the richest covariance that all of them allow.
-    while len({x.description for x in scored}) > 1:
-        rows, columns = np.any([x.diagonal for x in scored], axis=0).tolist()
-        scored = [measure(x.coefficients, (rows, columns)) for x in scored]
-    nobs, criteria = len(values) - largest.lags, []
-    for x in scored:
-        charged = charges(x.coefficients, nobs, x.diagonal, ranks)
-        criteria.append({ic: x.logdet + charge for ic, charge in charged.items()})
+    def fit(spec: Spec) -> _Scored:
+        return measure(fit_coefficients(*data(spec), spec, names)[0])
+
+    nobs = len(values) - largest.lags
+    rough = [matrix and x.lags > 0 and x.control.n_starts is None for x in specs]
+    scored = [fit(_glance(x) if quick else x) for x, quick in zip(specs, rough, strict=True)]
+    while True:
+        # Fall back on the richest covariance that all of them allow.
+        while len({x.description for x in scored}) > 1:
+            rows, columns = np.any([x.diagonal for x in scored], axis=0).tolist()
+            scored = [measure(x.coefficients, (rows, columns)) for x in scored]
+        criteria = []
+        for x in scored:
+            charged = charges(x.coefficients, nobs, x.diagonal, ranks)
+            criteria.append({ic: x.logdet + charge for ic, charge in charged.items()})
+        slack = np.array([_SLACK * x.coefficients.factor_params / nobs for x in scored])
+        again = [i for i in _close_calls(criteria, slack) if rough[i]]
+        if not again:
+            break
+        for i in again:
+            scored[i], rough[i] = fit(specs[i]), False
     converged = [x.coefficients.report.converged for x in scored]
     return Scores(criteria, scored[0].description, converged, matrix or ranks)
 
@@ -83,3 +101,16 @@ def crowded(spec: Spec, shape: tuple[int, int], n_fixed: int, length: int) -> bo
     """Say whether overfitting can make a full covariance nearly singular, and so win."""
     k, spare = shape[0] * shape[1], length - spec.lags - n_fixed
     return spare >= k and spare - spec.n_lags * spec.terms * max(shape) < 1.5 * k
+
+
+def _glance(spec: Spec) -> Spec:
+    control = spec.control
+    return spec._replace(control=Glance(*control._replace(tol=max(control.tol, _ROUGH_TOL))))
+
+
+def _close_calls(criteria: list[dict[str, float]], slack: Array) -> list[int]:
+    """Return the candidates that lose by some criterion, but would win by gaining `slack`."""
+    values = np.array([list(x.values()) for x in criteria])
+    least = values.min(axis=0)
+    close = (values > least) & (values - slack[:, None] < least)
+    return np.flatnonzero(close.any(axis=1)).tolist()

@@ -11,6 +11,9 @@ from support import (
 )
 
 from statsmodels_mar import MatrixAR, datasets
+from statsmodels_mar.estimators.sample import Sample
+from statsmodels_mar.linalg.problems import unstack
+from statsmodels_mar.linalg.sweeps import LeastSquares
 
 
 @pytest.mark.parametrize("method", ["lse", "yw", "burg", "mle"])
@@ -52,3 +55,68 @@ def test_default_fit_finds_the_best_minimum_of_a_real_panel():
     assert (results.resid**2).sum().sum() <= min(losses) * (1 + 1e-9)
     assert "starts disagreed" in str(results.summary())
     assert "starts disagreed" not in str(MatrixAR(SERIES).fit(1).summary())
+
+
+def squares(results):
+    return (np.asarray(results.resid) ** 2).sum()
+
+
+@pytest.fixture
+def sweeps(monkeypatch):
+    """Count the sweeps of least squares, over all starts."""
+    counts, sweep = [], LeastSquares.__call__
+
+    def counted(self, state):
+        counts.append(len(state))
+        return sweep(self, state)
+
+    monkeypatch.setattr(LeastSquares, "__call__", counted)
+    return counts
+
+
+def test_a_saturated_panel_reaches_the_best_of_many_starts():
+    model = MatrixAR(
+        np.diff(np.log(datasets.load_grunfeld().to_numpy()), axis=0).reshape(-1, 11, 3)
+    )
+    x, rng = model.endog.reshape(-1, 11, 3), np.random.default_rng(0)
+    losses = [plain_alternation(x, 2, rng.standard_normal((2, 3, 3)), 60) for _ in range(10)]
+    results = model.fit(2)
+    assert results.converged and squares(results) <= min(losses)
+
+
+def test_a_needless_lag_of_a_large_panel_stops_near_its_minimum(sweeps):
+    x = draw(factors(22, 20), 200, burn=20)
+    results = MatrixAR(x).fit(2)
+    assert results.converged and sum(sweeps) < 40
+    exact = MatrixAR(x).fit(2, tol=1e-16, n_starts=1)
+    assert abs(squares(results) / squares(exact) - 1) < 1e-3
+    close(results.A[0], exact.A[0], 0.05)
+    moved = MatrixAR(100 * x[:, ::-1].swapaxes(1, 2)).fit(2)
+    close(moved.resid.swapaxes(1, 2)[:, ::-1] / 100, results.resid, 1e-6)
+
+
+@pytest.mark.parametrize("method", ["lse", "mle"])
+def test_a_weak_but_real_lag_of_a_large_panel_is_fitted_in_full(method):
+    pairs = [factors(21, 20, 0.5), factors(21, 20, 0.15, seed=1)]
+    model = MatrixAR(draw(pairs, 600, burn=20))
+    results = model.fit(2, method)
+    close(results.A, model.fit(2, method, tol=1e-11).A, 1e-6)
+    assert abs(np.vdot(results.A[1], pairs[1][0])) > 0.8
+
+
+def test_a_clean_long_side_needs_no_race(sweeps):
+    model = MatrixAR(draw(factors(100, 3), 150, burn=20))
+    results = model.fit(1)
+    assert max(sweeps) == 4
+    close(results.coefs, model.fit(1, n_starts=16).coefs, 1e-6)
+
+
+def test_coupling_is_the_product_of_the_two_jacobians():
+    m, n, rng = 3, 4, np.random.default_rng(0)
+    sample = Sample(SERIES[:30], None, "c")
+    A, B = rng.standard_normal((1, 4 * m, m)), rng.standard_normal((1, 4 * n, n))
+    lagged = np.repeat(sample.lagged(2)[1:], 2, axis=0)
+    by_A = np.einsum("itab,isb,rq->iartqs", lagged, unstack(B[0]), np.eye(m))
+    by_B = np.einsum("itab,iqa,rs->ibrtqs", lagged, unstack(A[0]), np.eye(n))
+    wanted = by_A.reshape(A.size, -1) @ by_B.reshape(B.size, -1).T
+    close(sample.regression(2, terms=2).coupling(1, B, A)[0], wanted)

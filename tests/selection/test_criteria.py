@@ -9,7 +9,7 @@ from statsmodels.tsa.api import VAR
 from statsmodels.tsa.vector_ar.var_model import LagOrderResults
 from support import SERIES, TRENDS, close, draw, factors
 
-from statsmodels_mar import MatrixAR
+from statsmodels_mar import MatrixAR, datasets
 
 
 def test_a_crowded_order_selection_does_not_reward_a_singular_covariance():
@@ -73,7 +73,7 @@ def test_lags_that_could_fit_noise_exactly_are_never_chosen():
 
 def test_the_penalty_is_the_usual_one_or_the_floor():
     model = MatrixAR(SERIES)
-    results, table = model.fit(2), model.select_order(2).table
+    results, table = model.fit(2), model.select_order(2, n_starts=4).table
     gain, room = 2 * ((8**0.5 + 15**0.5) ** 2 + 1), 238 * 12 - 12 - 6 - 10
     close(table.loc[2, "aic"], results.aic - 48 / 238 - 12 * np.log(1 - gain / room))
     close(table.loc[2, "bic"], results.bic)
@@ -95,3 +95,20 @@ def test_selection_holds_one_set_of_residuals():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * x.nbytes
+
+
+@pytest.mark.parametrize("method", ["lse", "yw", "mle"])
+def test_rough_fits_choose_as_the_full_search_does(method):
+    model = MatrixAR(datasets.load_pwt())
+    quick, full = (model.select_order(3, method=method, n_starts=count) for count in (None, 64))
+    assert quick.selected_orders == full.selected_orders
+    close(quick.table.loc[quick.bic], full.table.loc[full.bic], 1e-4)
+
+
+def test_a_close_call_gets_the_full_search(monkeypatch):
+    model = MatrixAR(SERIES)
+    full = model.select_order(3, n_starts=64).table
+    monkeypatch.setattr("statsmodels_mar.selection.scoring._ROUGH_TOL", 0.5)
+    assert abs(model.select_order(3).table - full).loc[3, "aic"] > 1e-5
+    monkeypatch.setattr("statsmodels_mar.selection.scoring._SLACK", 3.0)
+    close(model.select_order(3).table.loc[3], full.loc[3], 1e-6)

@@ -27,8 +27,10 @@ def yw(sample: Sample, spec: Spec, restart: Restart | None = None) -> Estimate:
     K. Kołodziejski, Estimation methods of Matrix-valued AR model.
     """
     build = _from_moments if sample.prefers_moments(spec.lags) else _from_data
-    sweep = LeastSquares(build(sample, spec.lags))
-    solution = solve(sweep, spec.control, restart[0] if restart else None)
+    problem = build(sample, spec.lags)
+    # However many equations there are, they hold no more than the periods do.
+    problem.count = min(problem.count, sample.length)
+    solution = solve(LeastSquares(problem), spec.control, restart[0] if restart else None)
     return collect(solution.A, solution.B, [solution])
 
 
