@@ -18,7 +18,7 @@ from ..linalg.covariance import fit_separable
 from ..linalg.solver import Glance
 from .charges import charges
 
-_ROUGH_TOL = 1e-4
+_ROUGH_TOL = 1e-6
 # What a full search may still take off ``nobs * logdet``, for each parameter of A and B.
 _SLACK = 0.15
 
