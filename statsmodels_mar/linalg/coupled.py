@@ -20,8 +20,9 @@ _BATCH_COST = 3e8
 
 
 def saturated(sweep: LeastSquares) -> bool:
-    """Say whether the parameters are so many for the data that these steps beat sweeps."""
-    return sweep.pairs * sum(d * d for d in sweep.problem.shape) > 0.3 * sweep.problem.size
+    """Say whether the free parameters are so many for the data that these steps beat sweeps."""
+    entries = sweep.pairs * sum(d * d for d in sweep.problem.shape)
+    return sweep.rank is None and sweep.penalty is None and entries > 0.3 * sweep.problem.size
 
 
 def affords_coupling(sweep: LeastSquares) -> int:

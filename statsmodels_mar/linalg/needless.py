@@ -16,8 +16,9 @@ _LEAST_ORDER = 20
 
 
 def can_settle(sweep: LeastSquares) -> bool:
-    """Say whether both sides are large, and noise could fit only a small part of the data."""
-    return sweep.order >= _LEAST_ORDER and _noise_share(sweep) < 0.25
+    """Say whether both factors are large and free, and noise could fit little of the data."""
+    free = sweep.rank is None and sweep.penalty is None
+    return free and sweep.order >= _LEAST_ORDER and _noise_share(sweep) < 0.25
 
 
 def needless_lags(sweep: LeastSquares, step: Step) -> Array:
