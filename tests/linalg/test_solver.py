@@ -12,6 +12,7 @@ from support import (
 
 from statsmodels_mar import MatrixAR, datasets
 from statsmodels_mar.estimators.sample import Sample
+from statsmodels_mar.estimators.trend import Trend
 from statsmodels_mar.linalg.problems import unstack
 from statsmodels_mar.linalg.sweeps import LeastSquares
 
@@ -113,7 +114,7 @@ def test_a_clean_long_side_needs_no_race(sweeps):
 
 def test_coupling_is_the_product_of_the_two_jacobians():
     m, n, rng = 3, 4, np.random.default_rng(0)
-    sample = Sample(SERIES[:30], None, "c")
+    sample = Sample(SERIES[:30], None, Trend("c"))
     A, B = rng.standard_normal((1, 4 * m, m)), rng.standard_normal((1, 4 * n, n))
     lagged = np.repeat(sample.lagged(2)[1:], 2, axis=0)
     by_A = np.einsum("itab,isb,rq->iartqs", lagged, unstack(B[0]), np.eye(m))
