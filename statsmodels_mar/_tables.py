@@ -8,25 +8,19 @@ import io
 import re
 import textwrap
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from . import _latex
+from ._layout import Cells, column_groups
+
 WIDTH = 100
 
-_LATEX = {character: "\\" + character for character in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # After a line break, these two would be read as its options.
-    "[": "{[}",
-    "*": "{*}",
-}
+# The classes keep MathJax from reading labels with dollar signs as mathematics.
+_PLAIN = "tex2jax_ignore mathjax_ignore"
 _NUMBER = re.compile(r"-?[\d.,]+(e[+-]?\d+)?\**")
 
 
@@ -53,17 +47,24 @@ def clip_each(labels: Sequence[Any], width: int) -> list[str]:
     """Shorten labels as `clip` does, but keep them apart, by where they differ or by number."""
     whole = [clip(label, 10_000) for label in labels]
     short = [clip(text, width) for text in whole]
-    for group in _repeats(short):
-        words = [whole[i].split() for i in group]
-        alike = [len(set(place)) == 1 for place in zip(*words, strict=False)]
-        shared = [*alike, False].index(False)
-        for i, own in zip(group, words, strict=True):
-            rest = ".." * (shared > 0) + " ".join(own[shared:])
-            short[i] = rest if len(rest) <= width else rest[: width - 2] + ".."
+    for _ in range(3):
+        for group in _repeats(short):
+            places = zip(*(whole[i] for i in group), strict=False)
+            shared = whole[group[0]][: [*(len(set(x)) == 1 for x in places), False].index(False)]
+            start = max(shared.rfind(" ") + 1, len(shared) - width // 2)
+            for i in group:
+                rest = ".." * (start > 0) + whole[i][start:]
+                if len(whole[i]) > width:
+                    short[i] = rest if len(rest) <= width else rest[: width - 2] + ".."
     for group in _repeats(short):
         for i in group:
             short[i] = f"{clip(whole[i], width - len(str(i + 1)) - 2)} #{i + 1}"
     return short
+
+
+def abridged(count: int, most: int | None) -> int:
+    """Return how many of `count` labels to show: `most`, unless that would save little."""
+    return count if most is None or count <= most + most // 6 else most
 
 
 def _repeats(texts: Sequence[str]) -> list[list[int]]:
@@ -76,7 +77,8 @@ def _repeats(texts: Sequence[str]) -> list[list[int]]:
 class Table(SimpleTable):
     """A titled table of strings, with notes below it.
 
-    Columns listed in `left` are aligned left, and the rest right.
+    Columns listed in `left` are aligned left, and the rest right. Text and LaTeX continue a wide
+    table below, and LaTeX a long one on the next page, after a multiple of `depth` lines.
     """
 
     def __init__(
@@ -86,56 +88,62 @@ class Table(SimpleTable):
         title: str = "",
         notes: Sequence[str] = (),
         left: Sequence[int] = (0,),
+        depth: int = 1,
     ) -> None:
         super().__init__([list(row) for row in rows], headers=header and list(header), title=title)
-        self._rows = [list(row) for row in ([header] if header else []) + list(rows)]
-        self._headed, self._notes, self._left = bool(header), list(notes), left
+        lines = [list(row) for row in ([header] if header else []) + list(rows)]
+        self._given = Cells(lines, bool(header), title, list(notes), left, depth)
+
+    @property
+    def _cells(self) -> Cells:
+        return self._given._replace(title=self.title)
 
     def as_text(self, **fmt_dict: Any) -> str:
         """Return the table as plain text."""
-        widths = [max(map(len, column)) for column in zip(*self._rows, strict=True)]
-        lines = [
-            "  ".join(
-                cell.ljust(width) if i in self._left else cell.rjust(width)
-                for i, (cell, width) in enumerate(zip(row, widths, strict=True))
-            ).rstrip()
-            for row in self._rows
-        ]
-        title = textwrap.wrap(self.title, WIDTH)
-        width = max(sum(widths) + 2 * len(widths) - 2, *map(len, title), 0)
-        if self._headed:
-            lines.insert(1, "-" * width)
-        return "\n".join([*title, "=" * width, *lines, "-" * width, *_wrapped(self._notes)])
+        rows, headed, title, notes, left, _ = self._cells
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        parts: list[str] = []
+        for group in column_groups([x + 2 for x in widths], WIDTH + 2 if headed else float("inf")):
+            lines = [
+                "  ".join(f"{row[j]:{'<' if j in left else '>'}{widths[j]}}" for j in group)
+                for row in rows
+            ]
+            heading = textwrap.wrap(title + " (continued)" * bool(parts), WIDTH)
+            width = max(map(len, [lines[0], *heading]))
+            if headed:
+                lines.insert(1, "-" * width)
+            parts.append("\n".join([*heading, "=" * width, *map(str.rstrip, lines), "-" * width]))
+        return "\n".join(["\n\n".join(parts), *_wrapped(notes)])
 
     def as_html(self, **fmt_dict: Any) -> str:
         """Return the table as HTML."""
-        lines = ['<table class="simpletable">', f"<caption>{html.escape(self.title)}</caption>"]
-        for index, row in enumerate(self._rows):
-            tag = "th" if self._headed and index == 0 else "td"
-            lines.append(
-                "<tr>" + "".join(f"<{tag}>{html.escape(x)}</{tag}>" for x in row) + "</tr>"
+        rows, headed, title, notes, left, _ = self._cells
+        lines = [
+            f'<table class="simpletable {_PLAIN}" style="margin: 0 0 1em">',
+            '<caption style="caption-side: top; text-align: left; font-weight: bold; '
+            f'white-space: nowrap">{html.escape(title)}</caption>',
+        ]
+        for index, row in enumerate(rows):
+            tag = "th" if headed and index == 0 else "td"
+            cells = (
+                f'<{tag} style="text-align: {"left" if j in left else "right"}; '
+                f'white-space: pre">{html.escape(x)}</{tag}>'
+                for j, x in enumerate(row)
             )
-        return "\n".join([*lines, "</table>", *_paragraphs(self._notes)])
+            lines.append(f"<tr>{''.join(cells)}</tr>")
+        return "\n".join([*lines, "</table>", *_paragraphs(notes)])
 
     def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
-        """Return the table as LaTeX, for the booktabs package."""
-        aligns = "".join("l" if i in self._left else "r" for i in range(len(self._rows[0])))
-        lines = [" & ".join(map(_latex, row)) + r" \\" for row in self._rows]
-        if self._headed:
-            lines.insert(1, r"\midrule")
-        lines = [rf"\begin{{tabular}}{{{aligns}}}", r"\toprule", *lines, r"\bottomrule"]
-        lines = [rf"\textbf{{{_latex(self.title)}}}\par", *lines, r"\end{tabular}"]
-        if center:
-            lines = [r"\begin{center}", *lines, r"\end{center}"]
-        return "\n\n".join(["\n".join(lines), *map(_latex, self._notes)])
+        """Return the table as LaTeX, without a caption."""
+        return _latex.document([self._cells], center=center)
 
-    def as_latex(self) -> str:
-        """Return `as_latex_tabular`, under the name that a summary gives it."""
-        return self.as_latex_tabular()
+    def as_latex(self, caption: str | None = None, label: str | None = None) -> str:
+        """Return the table as LaTeX; see `Tables.as_latex`."""
+        return _latex.document([self._cells], (), caption, label)
 
     def as_csv(self, **fmt_dict: Any) -> str:
         """Return the table as CSV."""
-        return _csv([[self.title], *self._rows, *([note] for note in self._notes)])
+        return _csv([[self.title], *self._given.rows, *([note] for note in self._given.notes)])
 
     def _repr_latex_(self, center: bool = True, **fmt_dict: Any) -> str:
         return self.as_latex_tabular(center)
@@ -163,10 +171,21 @@ class Tables(Summary):
         """Return the summary as HTML."""
         return "\n".join([table.as_html() for table in self.tables] + _paragraphs(self._lines()))
 
-    def as_latex(self) -> str:
-        """Return the summary as LaTeX, for the booktabs package."""
-        parts = [table.as_latex_tabular() for table in self.tables]
-        return "\n\n".join([*parts, *map(_latex, self._lines())])
+    def as_latex(self, caption: str | None = None, label: str | None = None) -> str:
+        """Return the summary as LaTeX that fits the page of an article.
+
+        It needs no package, and uses the rules of booktabs if that is loaded.
+
+        Parameters
+        ----------
+        caption : str, optional
+            LaTeX, in which ``%``, ``&`` and ``#`` need no backslash. The summary becomes one
+            numbered table, which floats if it fits on a page.
+        label : str, optional
+            The key to refer to it by. Without a `caption`, the first title serves as one.
+        """
+        tables = [x._cells if isinstance(x, Table) else _cells_of(x) for x in self.tables]
+        return _latex.document(tables, self._lines(), caption, label)
 
     def as_csv(self) -> str:
         """Return the summary as CSV."""
@@ -180,6 +199,40 @@ class Tables(Summary):
         return self.extra_txt.splitlines() if self.extra_txt else []
 
 
+class Displayed:
+    """Gives an object its text and HTML forms, from `_display`: by default its ``summary()``."""
+
+    def _display(self) -> Table | Tables:
+        return self.summary()  # type: ignore[attr-defined]
+
+    def __repr__(self) -> str:
+        return self._shown().as_text()
+
+    def __str__(self) -> str:
+        return repr(self)
+
+    def _repr_html_(self) -> str:
+        return self._shown().as_html()
+
+    def _shown(self) -> Table | Tables:
+        try:
+            return self._display()
+        except ValueError as error:
+            # A prompt or a debugger shows objects unasked, so this must not raise.
+            return Table([["There is no table to show."]], None, type(self).__name__, [str(error)])
+
+
+def facts(title: str, lines: Mapping[str, Any], notes: Sequence[str] = ()) -> Table:
+    """Return a table of names and values."""
+    return Table([[f"{name}:", str(value)] for name, value in lines.items()], None, title, notes)
+
+
+def _cells_of(table: SimpleTable) -> Cells:
+    """Read a table of statsmodels' own, which a user may have added to a summary."""
+    rows = [[str(cell.data) for cell in row] for row in table]
+    return Cells(rows, False, table.title or "", [], (0,), 1)
+
+
 def _wrapped(notes: Sequence[str]) -> list[str]:
     return [
         textwrap.fill(note, WIDTH, subsequent_indent="    ", break_on_hyphens=False)
@@ -188,11 +241,7 @@ def _wrapped(notes: Sequence[str]) -> list[str]:
 
 
 def _paragraphs(notes: Sequence[str]) -> list[str]:
-    return [f"<p>{html.escape(note, quote=False)}</p>" for note in notes]
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in text)
+    return [f'<p class="{_PLAIN}">{html.escape(note, quote=False)}</p>' for note in notes]
 
 
 def _csv(rows: Sequence[Sequence[str]]) -> str:

@@ -10,14 +10,14 @@ from scipy import stats
 from statsmodels.iolib.table import SimpleTable
 
 from .._checks import fraction
-from .._tables import Table, number
+from .._tables import Displayed, Table, number
 from .._typing import Array
 from ..inference.fit import Fit
 from .result import conclude
 
 
 @dataclass(frozen=True, repr=False)
-class MardiaTest:
+class MardiaTest(Displayed):
     """The outcome of Mardia's test.
 
     Attributes
@@ -61,9 +61,6 @@ class MardiaTest:
         verdict = f"H0: normality. Conclusion: {self.conclusion} H0 at {100 * self.signif:g}%."
         title = f"Mardia's test, {self.nobs:,} observations of dimension {self.dimension:,}"
         return Table(rows, ["", "Statistic", "p-value"], title, [verdict, *self.notes])
-
-    def __repr__(self) -> str:
-        return str(self.summary())
 
 
 def mardia(x: ArrayLike, signif: float = 0.05) -> MardiaTest:

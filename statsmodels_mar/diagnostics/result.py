@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from statsmodels.iolib.table import SimpleTable
 
-from .._tables import Table, number
+from .._tables import Displayed, Table, number
 
 
 @dataclass(frozen=True, repr=False)
-class HypothesisTest:
+class HypothesisTest(Displayed):
     """The outcome of a test.
 
     Attributes
@@ -53,9 +53,6 @@ class HypothesisTest:
         verdict = f"H0: {self.h0}. Conclusion: {self.conclusion} H0 at {100 * self.signif:g}%."
         header = ["Test statistic", "Critical value", "p-value", "df"]
         return Table([row], header, self.title, [verdict, *self.notes], left=())
-
-    def __repr__(self) -> str:
-        return str(self.summary())
 
 
 def conclude(pvalue: float, signif: float) -> str:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from statsmodels.tsa.vector_ar.var_model import VARProcess
 
 from .._checks import whole
+from .._tables import Displayed, Table, clip, facts, number
 from .._typing import Array, Seed
 from ..linalg.covariance import Covariance
 from .implied import autocovariances, long_run_effects, ma_rep, mean, roots, var_process
@@ -16,7 +17,7 @@ from .paths import broadcast, numbers, require_steps, simulate
 from .polynomial import LagPolynomial
 
 
-class MatrixARProcess:
+class MatrixARProcess(Displayed):
     """The process ``X_t = C + sum_i A_i X_{t-i} B_i' + E_t``, with known coefficients.
 
     Parameters
@@ -73,8 +74,15 @@ class MatrixARProcess:
         self._noise = _noise(sigma_u, self._polynomial.shape)
         self.intercept = broadcast(intercept, "intercept", self._polynomial.shape)
 
-    def __repr__(self) -> str:
-        return "<MatrixARProcess: {} x {}, {} lag(s)>".format(*self._polynomial.shape, self.k_ar)
+    def _display(self) -> Table:
+        polynomial = self._polynomial
+        lines = {
+            "Lags": clip(", ".join(map(str, polynomial.term_lags)), 60) or "none",
+            "Spectral radius": number(polynomial.radius),
+            "Stationary": "yes" if polynomial.radius < 1 else "no",
+        }
+        title = "MatrixARProcess: {} x {}, {} lag(s)".format(*polynomial.shape, self.k_ar)
+        return facts(title, lines, ["The coefficients are in A, B and intercept."])
 
     @property
     def coefs(self) -> Array:

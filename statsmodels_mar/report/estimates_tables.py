@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeAlias
 
-from .._tables import WIDTH, Table, clip, clip_each, number
+from .._tables import Table, abridged, clip, clip_each, number
 from .._typing import Array
 from ..inference.fit import Fit
 from ..linalg.patterns import Mask
@@ -13,75 +13,104 @@ from ..panel import Labels
 from .parameters import fixed_names, term_names
 
 _LABEL = 28
+#: A title, the lines of each entry, and the labels of the rows and of the columns.
+_Matrix: TypeAlias = tuple[str, Callable[[int, int], list[str]], Sequence[Any], Sequence[Any]]
 
 
 def coefficient_tables(
     fit: Fit, labels: Labels, errors: list[Array] | None, critical: float, max_labels: int | None
 ) -> list[Table]:
     """Return the tables of A and B, and of the fixed terms; `errors` are the grouped ones."""
-    coordinates, tables = fit.coordinates, []
-    axes, values = (
-        (labels.rows[:max_labels], labels.columns[:max_labels]),
-        coordinates.split(coordinates.vector),
-    )
+    axes = [x[: abridged(len(x), max_labels)] for x in (labels.rows, labels.columns)]
+    matrices = [
+        *_factors(fit, axes, errors, critical),
+        *_fixed(fit, labels, axes, errors, critical, max_labels),
+    ]
+    key = label_key(*axes)
+    return [matrix_table(*x, notes=key * (x is matrices[-1])) for x in matrices]
+
+
+def _factors(
+    fit: Fit, axes: list[Any], errors: list[Array] | None, critical: float
+) -> Iterator[_Matrix]:
+    coordinates, lags = fit.coordinates, fit.spec.term_lags
+    values, terms = coordinates.split(coordinates.vector), term_names(fit)
     pooled = coordinates.patterns[0].name == "identity"
-    for index, (term, lag) in enumerate(zip(term_names(fit), fit.spec.term_lags, strict=True)):
-        for side, (pattern, axis) in enumerate(zip(coordinates.patterns, axes, strict=True)):
-            title = f"{'AB'[side]}{term}: {('row', 'column')[side]} effects at lag {lag}"
-            numbers = [values[side][index], *([] if errors is None else [errors[side][index]])]
-            if pooled and not side:
-                continue
-            if pooled:
-                title = f"B{term} / sqrt({fit.shape[0]}): every row's own coefficients at lag {lag}"
-                numbers = [x * values[0][index] for x in numbers]
-            if isinstance(pattern, Mask) and (pattern.name == "mask" or pattern.order == 1):
-                cells = _cells([pattern.expand(x) for x in numbers], critical, pattern.support)
-                tables += matrix_tables(title, cells, axis, axis)
-            else:
-                names = axis if isinstance(pattern, Mask) else pattern.names
-                cells = _cells([x[None] for x in numbers], critical)
-                tables += matrix_tables(title, cells, [pattern.name], names)
+    sides = [[values[side], *([] if errors is None else [errors[side]])] for side in (0, 1)]
+    if pooled:
+        sides[1] = [x * values[0] for x in sides[1]]
+    square = []
+    for side, pattern in list(enumerate(coordinates.patterns))[pooled:]:
+        if isinstance(pattern, Mask) and (pattern.name == "mask" or pattern.order == 1):
+            square.append((side, pattern))
+        elif terms:
+            # A few weights make a column of each term, and one table of them all.
+            names = axes[side] if isinstance(pattern, Mask) else list(map(_weight, pattern.names))
+            cells = _cells([x.T for x in sides[side]], critical)
+            what = "diagonal entries" if isinstance(pattern, Mask) else "weights"
+            heads = [f"{'AB'[side]}{x} (lag {lag})" for x, lag in zip(terms, lags, strict=True)]
+            yield f"{_factor_title(fit, side, '', pooled)}, as {what}", cells, names, heads
+    for index, (term, lag) in enumerate(zip(terms, lags, strict=True)):
+        for side, mask in square:
+            cells = _cells([mask.expand(x[index]) for x in sides[side]], critical, mask.support)
+            title = f"{_factor_title(fit, side, term, pooled)} at lag {lag}"
+            title += "" if mask.support.all() else " (a dot is fixed at 0)"
+            yield title, cells, axes[side], axes[side]
+
+
+def _factor_title(fit: Fit, side: int, term: str, pooled: bool) -> str:
+    if pooled:
+        return f"B{term} / sqrt({fit.shape[0]}): every row's own coefficients"
+    return f"{'AB'[side]}{term}: {('row', 'column')[side]} effects"
+
+
+def _weight(name: str) -> str:
+    return {"own": "own lag", "mean": "mean of all"}.get(name, name)
+
+
+def _fixed(
+    fit: Fit,
+    labels: Labels,
+    axes: list[Any],
+    errors: list[Array] | None,
+    critical: float,
+    max_labels: int | None,
+) -> Iterator[_Matrix]:
     names, trend = fixed_names(fit, labels), fit.spec.trend
+    seasons = range(trend.powers, trend.size)
     for index, name in enumerate(names):
-        if not trend.powers <= index < trend.size:
-            cells = _cells(
-                [fit.fixed[index], *([] if errors is None else [errors[2][index]])], critical
-            )
-            tables += matrix_tables(f"Coefficients of {clip(name, 60)}", cells, *axes)
+        if index not in seasons:
+            numbers = [fit.fixed[index], *([] if errors is None else [errors[2][index]])]
+            yield f"Coefficients of {clip(name, 60)}", _cells(numbers, critical), axes[0], axes[1]
     if trend.period:
-        seasons = slice(trend.powers, trend.size)
-        cells = _cells([fit.fixed[seasons].mean(axis=1)], critical)
-        title = "Seasonal dummies, as means over the rows (params has each series' own)"
-        tables += matrix_tables(
-            title, cells, names[seasons][: max_labels and 2 * max_labels], axes[1]
-        )
-    return tables
+        shown = seasons[: abridged(len(seasons), max_labels and 2 * max_labels)]
+        title = "Seasonal dummies" + " against the omitted season" * (len(seasons) < trend.period)
+        title += f", first {len(shown)} of {len(seasons)}" * (shown != seasons)
+        title += ": means over the rows (params has each series' own)"
+        stubs = [names[index].removeprefix("season_") for index in shown]
+        yield title, _cells([fit.fixed[shown].mean(axis=1)], critical), stubs, axes[1]
 
 
-def matrix_tables(
-    title: str, cell: Callable[[int, int], list[str]], rows: Sequence[Any], columns: Sequence[Any]
-) -> list[Table]:
-    """Lay out a labelled matrix, in as many tables as the page's width needs.
+def matrix_table(
+    title: str,
+    cell: Callable[[int, int], list[str]],
+    rows: Sequence[Any],
+    columns: Sequence[Any],
+    notes: Sequence[str] = (),
+) -> Table:
+    """Lay out a labelled matrix; `cell` gives the lines of text for one entry."""
+    body = []
+    for i, stub in enumerate(clip_each(rows, _LABEL)):
+        lines = zip(*(cell(i, j) for j in range(len(columns))), strict=True)
+        body += [["" if index else stub, *line] for index, line in enumerate(lines)]
+    header = ["", *clip_each(columns, _LABEL)]
+    return Table(body, header, title, notes, depth=len(body) // len(rows))
 
-    `cell` gives the lines of text for one entry.
-    """
-    depth = len(cell(0, 0))
-    stubs = ["", *(text for row in clip_each(rows, _LABEL) for text in [row, *[""] * (depth - 1)])]
-    groups: list[list[list[str]]] = []
-    room = 0
-    for j, label in enumerate(clip_each(columns, _LABEL)):
-        texts = [label, *(text for i in range(len(rows)) for text in cell(i, j))]
-        width = max(map(len, texts)) + 2
-        if width > room:
-            groups.append([stubs])
-            room = WIDTH - max(map(len, stubs))
-        groups[-1].append(texts)
-        room -= width
-    tables = []
-    for index, group in enumerate(groups):
-        header, *body = zip(*group, strict=True)
-        tables.append(Table(body, header, title + " (continued)" * (index > 0)))
-    return tables
+
+def label_key(*axes: Sequence[Any]) -> list[str]:
+    """Return notes that spell out the labels which `matrix_table` shortens."""
+    pairs = [pair for axis in axes for pair in zip(clip_each(axis, _LABEL), axis, strict=True)]
+    return [f"{short} = {whole}" for short, x in pairs if short != (whole := clip(x, 300))]
 
 
 def _cells(

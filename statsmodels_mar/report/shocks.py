@@ -11,7 +11,7 @@ from .._checks import choice
 from .._tables import Table, Tables, clip_each
 from ..dynamics.decomposition import Shares, Spillovers
 from ..dynamics.responses import Responses, kind_of
-from .estimates_tables import matrix_tables
+from .estimates_tables import matrix_table
 from .figures import Grid, heat_map, heat_size, subplots, texts
 
 if TYPE_CHECKING:
@@ -166,11 +166,13 @@ class Connectedness(Spillovers):
             lines = np.column_stack([self.table(group), flows["from"]])
             cells = [[f"{x:.1f}" for x in line] for line in lines]
             cells += [[*(f"{x:.1f}" for x in flows[margin]), ""] for margin in ("to", "net")]
-            tables += matrix_tables(
-                self._title(group),
-                lambda i, j, cells=cells: [cells[i][j]],  # type: ignore[misc]
-                [*names, "To others", "Net"],
-                [*names, "From others"],
+            tables.append(
+                matrix_table(
+                    self._title(group),
+                    lambda i, j, cells=cells: [cells[i][j]],  # type: ignore[misc]
+                    [*names, "To others", "Net"],
+                    [*names, "From others"],
+                )
             )
         note = "Entry (i, j) is the percent of i's forecast error variance due to shocks in j."
         return Tables(tables, [note])

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import choice, whole
+from .._tables import Displayed, Table, facts, number
 from .._typing import Array
 from ..estimators.fitting import vector_coefficients
 from ..estimators.spec import Spec
@@ -18,7 +19,7 @@ from ..inference.fit import Fit
 from ..panel import Panel, read_panel
 
 
-class VectorARResults:
+class VectorARResults(Displayed):
     """An unrestricted VAR, from `fit_var`. Series come out in the form they went in.
 
     Attributes
@@ -36,8 +37,16 @@ class VectorARResults:
         self.coefs, self.intercept = fit.polynomial.A.copy(), fit.intercept.ravel().copy()
         self.k_ar, self.neqs, self.nobs = fit.order, fit.width, fit.nobs
 
-    def __repr__(self) -> str:
-        return f"<VectorARResults: {self.neqs} series, {self.k_ar} lag(s), {self.method}>"
+    def _display(self) -> Table:
+        fit = self._fit
+        lines = {
+            "Trend": fit.spec.trend.name,
+            "Observations": f"{self.nobs:,}",
+            "Parameters": f"{fit.n_params:,}",
+            "Spectral radius": number(fit.polynomial.radius),
+        }
+        title = f"VectorARResults: {self.neqs} series, {self.k_ar} lag(s), {self.method}"
+        return facts(title, lines, ["The estimates are in coefs; compare() scores them."])
 
     @property
     def resid(self) -> Array | pd.DataFrame:

@@ -11,6 +11,7 @@ import pandas as pd
 from statsmodels.tools.sm_exceptions import ValueWarning
 from statsmodels.tsa.vector_ar.var_model import VAR, VARResults
 
+from .._frames import RoundedFrame
 from .._limits import affordable
 from .._typing import Array
 from ..diagnostics.structure import kronecker
@@ -36,6 +37,7 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
     DataFrame
         One line for each model, in the order given. Likelihoods and criteria can be ranked
         only within a ``group``, whose models share their sample and covariance structure.
+        It prints rounded, and holds the numbers in full.
 
     Raises
     ------
@@ -66,7 +68,7 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
         ]
     elif isinstance(names, str) or not len(set(names)) == len(names) == len(results):
         raise ValueError(f"names must be {len(results)} different names, one for each model.")
-    table = pd.DataFrame(lines, index=pd.Index(names, name="model"))
+    table = RoundedFrame(lines, index=pd.Index(names, name="model"))
     same = [next(j for j, y in enumerate(samples) if _same(x, y)) for x in samples]
     table["group"] = table.groupby([np.array(same), "covariance"], sort=False).ngroup() + 1
     if table["group"].max() > 1:
@@ -112,7 +114,7 @@ def compare_var(fit: Fit) -> pd.DataFrame:
     }
     index = sorted(dict.fromkeys([*columns["MAR"], *columns["VAR"]]), key=lambda x: x == "note")
     cells = {name: [column.get(key, "") for key in index] for name, column in columns.items()}
-    return pd.DataFrame(cells, index=index, dtype=object)
+    return RoundedFrame(cells, index=index, dtype=object)
 
 
 def _var_residuals(fit: Fit) -> Array:

@@ -12,7 +12,7 @@ from statsmodels.iolib.table import SimpleTable
 from statsmodels.tsa.vector_ar.var_model import LagOrderResults
 
 from .._checks import whole
-from .._tables import Table
+from .._tables import Displayed, Table
 from .._typing import Array
 from ..estimators.methods import METHODS
 from ..estimators.sizes import count_factor_params, periods_needed, require_periods
@@ -25,7 +25,7 @@ from .scoring import Scores, crowded, score
 _DATA_PER_PARAMETER = (6, 12)
 
 
-class Selection:
+class Selection(Displayed):
     """Candidate models side by side, from ``select_rank`` or ``select_terms``.
 
     Attributes
@@ -74,11 +74,6 @@ class Selection:
         if self._unconverged:
             notes.append(self._warning())
         return Table(rows, [self.table.index.name, *map(str.upper, CRITERIA)], self.title, notes)
-
-    def __repr__(self) -> str:
-        return str(self.summary())
-
-    __str__ = __repr__
 
     def _warning(self) -> str:
         return (
