@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._tables import Table, Tables, clip, number
+from .._tables import Table, Tables, abridged, clip, number
 from ..diagnostics.mardia import residual_normality
 from ..diagnostics.reversibility import reversibility
 from ..diagnostics.whiteness import whiteness
@@ -38,7 +38,7 @@ def summarize(
         *coefficient_tables(fit, labels, errors, critical, max_labels),
     ]
     notes = [reading]
-    if max_labels is not None and max(fit.shape) > max_labels:
+    if abridged(max(fit.shape), max_labels) < max(fit.shape):
         notes.append(
             f"Abridged to the first {max_labels} labels. See the rest with "
             "summary(max_labels=None), or in row_effects, column_effects and params."

@@ -28,7 +28,8 @@ class ReportMembers(ResultsBase):
         alpha : float
             The level at which coefficients are starred.
         max_labels : int or None
-            The most rows, and columns, to show. None shows all.
+            The rows, and columns, to show of a panel that has over a sixth more than that. None
+            shows all.
 
         Returns
         -------
