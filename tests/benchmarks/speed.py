@@ -1,6 +1,7 @@
 """Time and peak memory, as ratios to peers in the same run.
 
-python tests/benchmarks/speed.py [small] [long] [wide] [scaling] [shrinkage] [hard] [refusals]
+python tests/benchmarks/speed.py [small] [long] [wide] [scaling] [shrinkage] [lags]
+    [needless] [tall] [selection] [refusals]
 """
 
 import sys
@@ -12,16 +13,17 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.api import VAR
 
-from statsmodels_mar import MatrixAR, MatrixARProcess, datasets
+from statsmodels_mar import MatrixAR, MatrixARProcess
 
 MAIN = ["lse", "yw", "burg"]
 METHODS = [*MAIN, "mle", "nuttall-strand", "proj", "proj-yw", "proj-burg"]
 
 
-def simulate(size, length, seed):
+def simulate(size, length, seed, columns=None):
     """Return a MAR(1) path with random unsymmetric factors and radius 0.8, and the factors."""
     rng = np.random.default_rng(seed)
-    A, B = (x / np.abs(np.linalg.eigvals(x)).max() for x in rng.standard_normal((2, size, size)))
+    drawn = [rng.standard_normal((d, d)) for d in (size, columns or size)]
+    A, B = (x / np.abs(np.linalg.eigvals(x)).max() for x in drawn)
     return MatrixARProcess(0.8 * A, B).simulate(length, rng), A, B
 
 
@@ -132,20 +134,61 @@ def shrinkage():
     report('shrinkage="auto" over the plain fit', runs)
 
 
-def hard():
-    """Time the fits whose starts disagree, so that the whole search runs."""
-    cases = {
-        "G7, p = 1": (datasets.load_pwt(), 1),
-        "G7, p = 2": (datasets.load_pwt(), 2),
-        "Grunfeld, p = 1": (datasets.load_grunfeld(), 1),
-        "30 x 30, T = 200, a needless second lag": (simulate(30, 200, 0)[0], 2),
+def first_calls(x):
+    """Return the times of a user's first calls, each over that of the same call on VAR."""
+    calls = {
+        "fit(1)": lambda model: model.fit(1),
+        "fit(4)": lambda model: model.fit(4),
+        "select_order()": lambda model: model.select_order(),
     }
-    lines = {}
-    for name, (data, lags) in cases.items():
-        fit = partial(MatrixAR(data).fit, lags, "lse")
-        times = seconds({"default, ms": fit, "one start, ms": partial(fit, n_starts=1)}, 3)
-        lines[name] = 1e3 * times
-    print(f"\nWhere the search runs, by lse\n{pd.DataFrame(lines).T.round(1).to_string()}")
+    ratios = {}
+    for name, call in calls.items():
+        times = seconds(
+            {
+                "ours": lambda call=call: call(MatrixAR(x)),
+                "VAR": lambda call=call: call(VAR(x.reshape(len(x), -1))),
+            },
+            7,
+        )
+        ratios[name] = times["ours"] / times["VAR"]
+    return pd.Series(ratios)
+
+
+def lags():
+    runs = [first_calls(simulate(5, 162, seed, 4)[0]) for seed in range(5)]
+    report("5 x 4, T = 162, over VAR; panels.py has real panels", runs)
+
+
+def needless():
+    for size, methods in [(30, [*MAIN, "mle"]), (100, ["lse"])]:
+        runs = []
+        for seed in range(3):
+            model, ratios = MatrixAR(simulate(size, 300, seed)[0]), {}
+            for method in methods:
+                times = seconds({p: partial(model.fit, p, method) for p in (1, 2)}, 2)
+                ratios[method] = times[2] / times[1]
+            runs.append(pd.Series(ratios))
+        report(f"{size} x {size}, T = 300: a needless second lag over one lag", runs)
+
+
+def tall():
+    runs = []
+    for seed in range(3):
+        ratios = {}
+        for length in (200, 500):
+            model = MatrixAR(simulate(300, length, seed, 4)[0])
+            times = seconds({n or 0: partial(model.fit, 1, n_starts=n) for n in (None, 1)}, 2)
+            ratios[f"T = {length}"] = times[0] / times[1]
+        runs.append(pd.Series(ratios))
+    report("300 x 4: the default search over one start", runs)
+
+
+def selection():
+    x = simulate(10, 30_000, 0)[0]
+    model = MatrixAR(x)
+    for form in ("full", "separable"):
+        most = peak(partial(model.select_rank, covariance=form)) / x.nbytes
+        print(f"select_rank, 10 x 10, T = 30,000, {form} covariance: peak / data {most:.1f}")
 
 
 def refusals():
@@ -173,9 +216,8 @@ def refusals():
 
 
 if __name__ == "__main__":
-    sections = {
-        job.__name__: job for job in (small, long, wide, scaling, shrinkage, hard, refusals)
-    }
+    jobs = (small, long, wide, scaling, shrinkage, lags, needless, tall, selection, refusals)
+    sections = {job.__name__: job for job in jobs}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
     for name in sys.argv[1:] or sections:
