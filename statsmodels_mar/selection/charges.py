@@ -15,6 +15,10 @@ from ..estimators.sizes import count_entries, count_factor_params
 from ..estimators.spec import Spec
 from ..inference.likelihood import criteria
 
+# Where noise can fill this share of the room, the fit can wipe out a whole row or column, and
+# the log determinant has no useful bound.
+_FULL = 2 / 3
+
 
 def noise_gain(spec: Spec, shape: tuple[int, int], ranks: bool = False) -> float:
     """Return the fall in ``nobs * logdet`` on a long sample if all that `spec` fits is needless.
@@ -51,7 +55,7 @@ def charges(
     gain = noise_gain(spec, shape, ranks) * count / count_factor_params(spec, shape)
     spent = sum(d if flat else d * (d + 1) / 2 for d, flat in zip(shape, diagonal, strict=True))
     room = nobs * k - fixed - spent
-    floor = count / nobs - k * math.log1p(-gain / room) if gain < room else math.inf
+    floor = count / nobs - k * math.log1p(-gain / room) if gain < _FULL * room else math.inf
     return {ic: max(usual[ic], x + floor) for ic, x in criteria(0.0, fixed, nobs, k).items()}
 
 

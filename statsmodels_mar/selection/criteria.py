@@ -69,7 +69,7 @@ class Selection(Displayed):
             notes.append(
                 "Each criterion has its usual penalty, but for A and B at least what they would "
                 "gain from pure noise plus one for each parameter. So the values can exceed a "
-                "fit's own criteria, and are infinite where noise could be fitted exactly."
+                "fit's own criteria, and are infinite where most of pure noise could be fitted."
             )
         if self._unconverged:
             notes.append(self._warning())

@@ -65,10 +65,10 @@ def test_no_criterion_takes_needless_lags(order):
     assert list(selection.table.index) == list(range(6))
 
 
-def test_lags_that_could_fit_noise_exactly_are_never_chosen():
+def test_lags_that_could_fit_most_noise_are_never_chosen():
     selection = MatrixAR(draw(of_order(10, 2, 0), 20)).select_order(3)
     assert selection.selected_orders == everyone(0)
-    assert np.isinf(selection.table.loc[3]).all() and "pure noise" in str(selection)
+    assert np.isinf(selection.table.loc[2:]).all(axis=None) and "pure noise" in str(selection)
 
 
 def test_the_penalty_is_the_usual_one_or_the_floor():
