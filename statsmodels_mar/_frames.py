@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ._tables import WIDTH, number
+from ._tables import number
 
 
 class RoundedFrame(pd.DataFrame):
@@ -29,7 +29,7 @@ class RoundedFrame(pd.DataFrame):
         return pd.DataFrame(cells or None, self.index, self.columns)
 
 
-_IN_FULL = ("display.max_columns", None, "display.max_colwidth", None, "display.width", WIDTH)
+_IN_FULL = ("display.max_columns", None, "display.max_colwidth", None, "display.width", 160)
 
 
 def _shown(value: Any) -> str:

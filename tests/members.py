@@ -5,9 +5,11 @@ import re
 
 import numpy as np
 import pandas as pd
+import pytest
 from matplotlib.figure import Figure
+from statsmodels.tools.sm_exceptions import ValueWarning
 from statsmodels.tsa.vector_ar.var_model import VARProcess
-from support import draw, factors, frame
+from support import close, draw, factors, frame
 
 from statsmodels_mar import MatrixAR
 
@@ -43,6 +45,7 @@ def exercise(shape=(3, 2), labelled=True, with_exog=True, skip=(), refusals=None
         "t_test": lambda f: f(restriction),
         "wald_test": lambda f: f(restriction),
         "test_causality": lambda f: f(0),
+        "implied_effects": lambda f: effects(f, results),
         "irf": lambda f: (f(3).orth_irfs, f(3, levels=True).response(0, kind="generalized")),
         "fevd": lambda f: f(3).decomp,
         "compare_var": lambda f: str(f()),
@@ -74,3 +77,12 @@ def same(loaded, results, future):
         loaded.forecast_interval(4, exog=future), results.forecast_interval(4, exog=future)
     )
     return loaded.resid
+
+
+def effects(member, results):
+    if not results.shrinkage:
+        table = member()
+        close(table["coef"], results.coefs.ravel())
+        return table["stderr"]
+    with pytest.warns(ValueWarning, match="shrunk"):
+        return member()["coef"]

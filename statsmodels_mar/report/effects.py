@@ -1,10 +1,16 @@
-"""A and B under the user's labels."""
+"""A, B and their products under the user's labels."""
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from scipy import stats
 
+from .._checks import warn
+from .._limits import require_memory
+from ..inference.entries import Entries
 from ..inference.fit import Fit
 from ..panel import Labels
 
@@ -34,3 +40,34 @@ def loadings(fit: Fit, labels: Labels, side: int) -> pd.DataFrame:
         [["response", "predictor"], range(1, rank + 1)], names=["role", "factor"]
     )
     return pd.DataFrame(np.hstack([left * signs, right * signs]), axis, columns)
+
+
+def implied_effects(fit: Fit, labels: Labels, response: Any, source: Any) -> pd.DataFrame:
+    """Return entries of the VAR coefficients; see ``MatrixARResults.implied_effects``."""
+    responses, sources = (np.array(labels.select_series(x), dtype=int) for x in (response, source))
+    count = len(responses) * len(sources)
+    require_memory(
+        (12 * fit.order + 12) * count,
+        f"A frame of {fit.order * count:,} effects",
+        "Choose some with response= and source=",
+    )
+    pairs = np.repeat(responses, len(sources)), np.tile(sources, len(responses))
+    entries = Entries(fit, *pairs)
+    values = entries.values().ravel()
+    try:
+        errors = np.sqrt(entries.variances()).ravel()
+    except ValueError as error:
+        warn(f"stderr and pvalue are NaN. {error}")
+        errors = np.full_like(values, np.nan)
+    ratios = np.divide(values, errors, out=np.full_like(values, np.nan), where=errors > 0)
+    names = np.array(labels.names, dtype=object)
+    return pd.DataFrame(
+        {
+            "lag": np.arange(1, fit.order + 1).repeat(count),
+            "response": np.tile(names[pairs[0]], fit.order),
+            "source": np.tile(names[pairs[1]], fit.order),
+            "coef": values,
+            "stderr": errors,
+            "pvalue": 2 * stats.norm.sf(np.abs(ratios)),
+        }
+    )

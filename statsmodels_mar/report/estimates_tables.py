@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from .._tables import Table, abridged, clip, clip_each, number
 from .._typing import Array
 from ..inference.fit import Fit
 from ..linalg.patterns import Mask
 from ..panel import Labels
-from .parameters import fixed_names, term_names
+from .parameters import fixed_names, season_labels, term_names
 
 _LABEL = 28
 #: A title, the lines of each entry, and the labels of the rows and of the columns.
@@ -83,12 +85,15 @@ def _fixed(
             numbers = [fit.fixed[index], *([] if errors is None else [errors[2][index]])]
             yield f"Coefficients of {clip(name, 60)}", _cells(numbers, critical), axes[0], axes[1]
     if trend.period:
-        shown = seasons[: abridged(len(seasons), max_labels and 2 * max_labels)]
-        title = "Seasonal dummies" + " against the omitted season" * (len(seasons) < trend.period)
-        title += f", first {len(shown)} of {len(seasons)}" * (shown != seasons)
-        title += ": means over the rows (params has each series' own)"
-        stubs = [names[index].removeprefix("season_") for index in shown]
-        yield title, _cells([fit.fixed[shown].mean(axis=1)], critical), stubs, axes[1]
+        means = np.zeros((trend.period, fit.shape[1]))
+        means[list(trend.seasons)] = fit.fixed[seasons].mean(axis=1)
+        stubs = [
+            name + " (base)" * (index not in trend.seasons)
+            for index, name in enumerate(season_labels(fit, labels))
+        ]
+        shown = abridged(trend.period, max_labels and 2 * max_labels)
+        title = "Seasonal dummies, mean over rows" + f" (first {shown})" * (shown < trend.period)
+        yield title, _cells([means], critical), stubs[:shown], axes[1]
 
 
 def matrix_table(
@@ -124,8 +129,10 @@ def _cells(
             return [". ", ""][: len(numbers)]
         if not error:
             return [number(value)]
+        # Digits far below the error say nothing, and their exponent would widen the column.
+        shown = round(value, 3) + 0.0 if error[0] >= 5e-3 else value
         return [
-            number(value) + ("*" if abs(value) > critical * error[0] > 0 else " "),
+            number(shown) + ("*" if abs(value) > critical * error[0] > 0 else " "),
             f"({number(error[0])})",
         ]
 

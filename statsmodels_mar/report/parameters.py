@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from functools import cached_property
 from itertools import product
 from types import SimpleNamespace
@@ -20,14 +22,21 @@ from ..linalg.patterns import Mask
 from ..panel import Labels
 from ..panel.time.seasons import season_names
 
+_MARKUP = str.maketrans({"\\": "/", "{": "(", "}": ")", "^": "**", "~": "-"})
+
+
+def season_labels(fit: Fit, labels: Labels) -> list[str]:
+    """Return the name of each season of the dummies, the omitted one too."""
+    period = fit.spec.trend.period
+    positions = np.arange(period) + fit.lost - fit.offset
+    named = season_names(labels.timeline, period, positions) if period else []
+    return [str(x) for x in named or range(1, period + 1)]
+
 
 def fixed_names(fit: Fit, labels: Labels) -> list[str]:
     """Return the names of the deterministic terms, then of exog."""
-    trend, seasons = fit.spec.trend, []
-    if trend.period:
-        positions = np.array(trend.seasons) + fit.lost - fit.offset
-        named = season_names(labels.timeline, trend.period, positions)
-        seasons = [f"season_{x}" for x in named or np.array(trend.seasons) + 1]
+    trend, named = fit.spec.trend, season_labels(fit, labels)
+    seasons = [f"season_{named[index]}" for index in trend.seasons]
     return ["const", "trend", "trend_squared"][: trend.powers] + seasons + labels.exog_names
 
 
@@ -71,6 +80,18 @@ class Parameters:
         fixed = fixed_names(self._fit, self._labels)
         names += [f"{name}[{i},{j}]" for name, i, j in product(fixed, *axes)]
         return names[self._first :]
+
+    @cached_property
+    def table_names(self) -> list[str]:
+        """`names`, made distinct, and without the markup that statsmodels' tables would pass on."""
+        plain = (re.sub(r"<(?=[A-Za-z/!?])", "< ", x.translate(_MARKUP)) for x in self.names)
+        names, seen = [], Counter[str]()
+        for name in plain:
+            # At the start of a line of LaTeX, these would be options of the line break before.
+            name = re.sub(r"^(?=[\[*])", "exog ", " ".join(name.split()))
+            seen[name] += 1
+            names.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+        return names
 
     @cached_property
     def _errors(self) -> Array:

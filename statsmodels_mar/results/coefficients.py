@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import pandas as pd
 from statsmodels.tsa.vector_ar.var_model import VARProcess
@@ -10,11 +10,8 @@ from statsmodels.tsa.vector_ar.var_model import VARProcess
 from .._typing import Array
 from ..forecasting.simulation import as_var
 from ..process import implied
-from ..report.effects import effects, loadings
+from ..report.effects import effects, implied_effects, loadings
 from .base import ResultsBase
-
-if TYPE_CHECKING:
-    pass
 
 
 class CoefficientMembers(ResultsBase):
@@ -59,6 +56,35 @@ class CoefficientMembers(ResultsBase):
     def coefs(self) -> Array:
         """The VAR coefficients ``(p, mn, mn)``: ``kron(A, B)``, summed over a lag's terms."""
         return self._fit.polynomial.dense()
+
+    def implied_effects(self, response: Any = None, source: Any = None) -> pd.DataFrame:
+        """Return the effect of each lagged `source` on each `response`, with its standard error.
+
+        Parameters
+        ----------
+        response, source : optional
+            A (row, column) pair, one of `names` or a flat position, or a list of them. All by
+            default.
+
+        Returns
+        -------
+        DataFrame
+            A line for each entry of `coefs`, in their order, with the columns ``lag``,
+            ``response``, ``source``, ``coef``, ``stderr`` and ``pvalue``. An entry that a pattern
+            or a list of lags fixes at zero has no error, and NaN for its p-value.
+
+        Warns
+        -----
+        ValueWarning
+            If there are no standard errors, as for a shrunk fit. They are then NaN.
+
+        Notes
+        -----
+        The errors follow from `cov_params` by the delta method. Where that is too large to form,
+        from about 35 x 35, fits by "lse" and "mle" still give them for up to 12 entries at a
+        time, from a sandwich over periods that allows for changing volatility.
+        """
+        return implied_effects(self._fit, self._labels, response, source)
 
     @property
     def intercept(self) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -11,9 +11,6 @@ from statsmodels.stats.contrast import ContrastResults
 from .._typing import Array
 from ..inference.sampling import critical_value
 from .base import Frame, ResultsBase, Vector
-
-if TYPE_CHECKING:
-    pass
 
 
 class EstimateMembers(ResultsBase):
@@ -56,6 +53,9 @@ class EstimateMembers(ResultsBase):
 
     def conf_int(self, alpha: float = 0.05) -> Frame:
         """Return the lower and upper bounds of level ``1 - alpha`` for each of `params`."""
+        # statsmodels' summary_col reads the names from the model straight after this call. They
+        # cannot be left there by fit, since one model serves fits with different parameters.
+        self.model.data.param_names = self._parameters.table_names
         values = self._parameters.values
         margin = critical_value(alpha) * self._parameters.errors
         bounds = np.column_stack([values - margin, values + margin])

@@ -9,7 +9,7 @@ import pytest
 from statsmodels.iolib.summary import Summary
 from support import SERIES, close, draw, factors, frame
 
-from statsmodels_mar import MatrixAR
+from statsmodels_mar import MatrixAR, MatrixARProcess, fit_var
 
 AWKWARD = ["=1+1", "<b>R&D</b>", r"$\frac{a_$ 5%"]
 
@@ -121,3 +121,55 @@ def test_plot_keywords_of_var_are_translated(results):
     assert not axes.collections
     with pytest.raises(TypeError, match=r"'stderr_type'.*method="):
         irf.plot(stderr_type="mc")
+
+
+def test_a_panel_is_abridged_only_where_that_saves_much():
+    rows = [f"state{i}" for i in range(13)]
+    results = MatrixAR(frame(draw(factors(13, 2), 90), rows=rows)).fit(1, "yw")
+    assert str(results.summary()) == str(results.summary(max_labels=None))
+    assert "state12" in str(results.summary()) and "state5" not in str(
+        results.summary(max_labels=5)
+    )
+
+
+def test_shortened_labels_differ_and_are_spelled_out():
+    names = [f"NY.GDP.MKTP.CONSTANT.PRICES.{x}.SEASONALLY.ADJUSTED.ANNUAL" for x in ("K", "C", "X")]
+    text = str(MatrixAR(frame(SERIES, rows=names)).fit(1).summary())
+    key = dict(line.split(" = ") for line in text.splitlines() if " = NY" in line)
+    assert list(key.values()) == names
+    assert all(f".{x}." in short for x, short in zip("KCX", key, strict=True))
+
+
+def test_weights_of_a_pattern_share_one_table():
+    results = MatrixAR(frame(SERIES)).fit([1, 4], pattern=("common", "diagonal"))
+    lines = list(csv.reader(io.StringIO(results.summary().as_csv())))
+    start = lines.index(["", "A1 (lag 1)", "A4 (lag 4)"])
+    label, _, value = lines[start + 3]
+    assert label == "mean of all"
+    assert value.strip("*") == f"{results.params['A4[mean]']:.3f}"
+
+
+def test_every_returned_object_shows_itself():
+    model = MatrixAR(frame(SERIES, rows=AWKWARD))
+    results = model.fit(1)
+    shown = {
+        "Granger": results.test_causality(AWKWARD[1]),
+        "Kurtosis": results.test_normality(),
+        "BIC": model.select_order(2),
+        "terms": model.select_terms(2),
+        f"{results.spectral_radius:.3f}": MatrixARProcess(results.A, results.B),
+        "12 series": fit_var(SERIES),
+    }
+    for word, thing in shown.items():
+        page = thing._repr_html_()
+        assert word in repr(thing) and str(thing) == repr(thing)
+        assert word in page and "<table" in page and "<b>" not in page
+
+
+def test_seasonal_dummies_name_their_base():
+    results = MatrixAR(frame(SERIES)).fit(1, seasonal=True)
+    lines = list(csv.reader(io.StringIO(results.summary().as_csv())))
+    start = lines.index(["Seasonal dummies, mean over rows"])
+    assert [x[0] for x in lines[start + 2 : start + 6]] == ["Q1 (base)", "Q2", "Q3", "Q4"]
+    mean = results.params.filter(regex=r"season_Q3.*,cpi").mean()
+    assert lines[start + 4][2] == f"{mean:.3f}"

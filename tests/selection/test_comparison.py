@@ -1,6 +1,9 @@
 """Fits beside each other and beside VAR."""
 
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
 from statsmodels.tools.sm_exceptions import ValueWarning
 from statsmodels.tsa.api import VAR
@@ -53,3 +56,15 @@ def test_compare_groups_what_can_be_ranked():
         compare(model.fit(1), MatrixAR(2 * SERIES).fit(1))
     with pytest.raises(ValueError, match="not list"):
         compare([var])
+
+
+def test_comparisons_print_rounded_and_keep_their_digits():
+    results = MatrixAR(SERIES).fit(1)
+    beside, listed = results.compare_var(), compare(results, names=["<b>ours</b>"])
+    assert beside.loc["aic", "MAR"] == listed["aic"].iloc[0] == results.aic
+    for table in (beside, beside.T, listed, listed.sort_values("bic")):
+        assert isinstance(table, pd.DataFrame) and repr(results.aic) in table.to_csv()
+        for shown in (str(table), repr(table), table._repr_html_()):
+            assert f"{results.aic:.3f}" in shown and not re.search(r"\.\d{4}|\.\.\.", shown)
+    assert "&lt;b&gt;ours" in listed._repr_html_()
+    assert "Empty" in repr(listed.iloc[:0])
