@@ -240,10 +240,19 @@ def test_refusal_names_the_cause(name):
 def test_constant_series_and_repeated_rows_or_columns_are_named():
     with pytest.raises(ValueError, match=r"\('DE', 'cpi'\) is constant.*Drop"):
         read_panel(with_column(("DE", "cpi"), 2.0)).check_series()
-    with pytest.raises(ValueError, match=r"duplicates.*'r0'.*'r2'"):
+    with pytest.raises(ValueError, match=r"Drop the row.*'r0', 'r2'"):
         read_panel(VALUES[:, [0, 1, 0]]).check_series()
-    with pytest.raises(ValueError, match=r"duplicates.*'c1'.*'c2'"):
+    with pytest.raises(ValueError, match=r"Drop the column.*'c1', 'c2'"):
         read_panel(VALUES[:, :, [0, 1, 1]]).check_series()
+
+
+def test_equal_series_are_noted():
+    panel = read_panel(with_column(("JP", "cpi"), VALUES[:, 0, 1]))
+    panel.check_series()
+    panel.check_series()
+    assert panel.notes == (
+        "These series are equal in every period of 1985 to 2014: ('US', 'cpi'), ('JP', 'cpi').",
+    )
 
 
 def test_series_that_differ_in_one_period_pass():
@@ -251,5 +260,5 @@ def test_series_that_differ_in_one_period_pass():
     values.reshape(500, 4)[[100, 200, 300, 498], range(4)] = 1
     read_panel(values).check_series()
     values[:, 1, 1] = np.where(values[:, 0, 0], 1, -0.0)
-    with pytest.raises(ValueError, match=r"\('r0', 'c0'\), \('r1', 'c1'\)"):
-        read_panel(values).check_series()
+    (panel := read_panel(values)).check_series()
+    assert "('r0', 'c0'), ('r1', 'c1')" in panel.notes[0]
