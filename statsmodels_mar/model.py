@@ -60,8 +60,14 @@ class MatrixAR(TimeSeriesModel):
         The time of each period of an array.
     freq : str, optional
         The frequency, where the dates do not settle it.
-    missing : {"raise", "drop"}
-        "drop" trims incomplete periods at the two ends. One inside is always an error.
+    missing : {"raise", "drop", "drop-rows"}
+        "drop" trims incomplete periods at the two ends; one inside is still an error.
+        "drop-rows" leaves out each row that has a hole.
+
+    Warns
+    -----
+    ValueWarning
+        If a number, such as -999, looks like a code for a missing value.
 
     Attributes
     ----------
@@ -107,7 +113,8 @@ class MatrixAR(TimeSeriesModel):
         ----------
         data : DataFrame
         time, rows : str
-            The columns that hold the period and the entity.
+            The columns that hold the period and the entity. `time` may list a year's column
+            with those of a half, a quarter, a month, a week, or a month and a day.
         columns : str, optional
             The column that names the variable, if each line holds just one value.
         values : str or list of str, optional

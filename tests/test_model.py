@@ -54,13 +54,12 @@ def test_methods_that_need_more_observations_than_series(method):
 
 def test_bad_data_are_named():
     data = frame(SERIES)
-    holed, constant, twin = data.copy(), data.copy(), data.copy()
+    holed, constant = data.copy(), data.copy()
     holed.loc["1990Q2", ("DE", "fx")] = np.inf
-    constant["FR", "cpi"], twin["FR", "cpi"] = 2.0, data["US", "gdp"]
+    constant["FR", "cpi"] = 2.0
     for bad, words in [
         (holed, "DE.*fx.*1990Q2|1990Q2.*DE.*fx"),
         (constant, "FR.*cpi"),
-        (twin, "FR.*cpi"),
         (1e200 * data, "units"),
     ]:
         with pytest.raises(ValueError, match=words):

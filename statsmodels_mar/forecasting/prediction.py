@@ -142,7 +142,7 @@ def _predict(fit: Fit, labels: Labels, start: int, stop: int, switch: int, exog:
     """Predict ``start:stop``, one step ahead before position `switch` and recursively from it."""
     future = None
     if stop > fit.length:
-        future = labels.future_exog(exog, stop - fit.length, exact=start < fit.length)
+        future = labels.future_exog(exog, stop - fit.length, start < fit.length, fit.exog)
     elif exog is not None:
         raise ValueError("exog is for periods after the sample, and none is predicted. Omit it.")
     parts = [fit.predicted(start, switch)] if start < switch else []

@@ -13,6 +13,7 @@ from ..estimators.sample import Sample
 from ..linalg.covariance import DEPENDENT, Covariance, fit_separable, require_dense
 from ..linalg.gram import independence
 from ..linalg.moments import blocks
+from ..linalg.repeats import clearly_distinct, duplicated_series
 
 
 class Residuals:
@@ -73,6 +74,9 @@ class Residuals:
             return "short"
         if not moderate(3 * self.width**2):
             return "large"
+        # The errors of equal series differ only by the model's misfit, which is no variance.
+        if not clearly_distinct(self.values) and duplicated_series(self.values):
+            return "singular"
         return "singular" if independence(self.covariance).min() < DEPENDENT else None
 
     def _errors(self, start: int, stop: int) -> Array:

@@ -9,13 +9,14 @@ import pandas as pd
 
 from .._checks import warn
 from .._typing import Array
+from ..linalg.repeats import clearly_distinct
 from .codes import describe_codes, find_codes
 from .exog import Exog, Past, read_exog
 from .holes import POLICIES, without_holes
 from .labels import NO_EXOG, Labels
 from .readers.forms import read_table, read_table_like
 from .readers.long import find_layout, read_records, with_keys_as_columns
-from .screening import check_distinct, clearly_distinct
+from .screening import check_distinct
 from .table import Table
 from .time.clock import place, place_after
 from .time.timeline import Timeline

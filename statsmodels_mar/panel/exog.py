@@ -20,6 +20,9 @@ from .wording import count, listing, show, span
 #: The periods of a sample and its regressors, shape (T, q).
 Past = tuple[pd.Index, Array]
 
+# The most lines that differencing is taken to have cut from the top of a table.
+_MOST_CUT = 13
+
 
 class Exog(NamedTuple):
     """Regressors, shape (T, q), with NaN where they are not given, their names, and notes."""
@@ -236,6 +239,14 @@ def _by_number(frame: pd.DataFrame, wanted: pd.Index, indexed: bool, past: Past 
     continues = past is not None and _covers(frame, past[0]) and _agree(frame, *past)
     if continues or _agree(frame, wanted, _numbers(frame.iloc[: len(wanted)], wanted).values):
         return _numbers(frame.iloc[wanted], wanted)
+    if past is None and indexed and wanted[-1] == len(frame) - 1 and wanted[0] <= _MOST_CUT:
+        # Both came from one table, whose first lines differencing or lagging took from the panel.
+        found = _numbers(frame.iloc[wanted], wanted)
+        found.notes.append(
+            f"exog has no time index and ends on the panel's last line number, so its lines "
+            f"{span(wanted)} were taken. For its first lines, pass exog.iloc[:{len(wanted)}]."
+        )
+        return found
     step = wanted[1] - wanted[0] if len(wanted) > 1 else 1
     numbered = f"{wanted[0]}:{wanted[-1] + 1}" + (f":{step}" if step > 1 else "")
     name = "exog.iloc" if indexed else "exog"

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import close, draw, factors, flat
+from support import SERIES, close, draw, factors, flat, frame
 
 from statsmodels_mar import MatrixAR, datasets
 
@@ -40,3 +40,12 @@ def test_a_misfitting_separable_covariance_is_named_and_can_be_replaced():
     close(full.params, separable.params)
     close(full.bse, separable.bse)
     close(full.sigma_u_mle, flat(full.resid).T @ flat(full.resid) / full.nobs)
+
+
+def test_equal_series_get_the_separable_covariance():
+    data = frame(SERIES)
+    data["FR", "rate"] = data["DE", "rate"]
+    model = MatrixAR(data)
+    results = model.fit(2)
+    assert results.covariance == "separable" and np.linalg.cond(results.sigma_u) < 100
+    assert "equal" in str(results.summary()) and model.select_order(3).bic == 2

@@ -57,3 +57,9 @@ def test_readings_that_agree_are_not_refused():
     labels = read_panel(wide(range(T)), {"oil": OIL}).labels
     assert labels.future_exog(0 * LINES, 2).tolist() == [[0], [0]]
     assert labels.future_exog(LINES[:5], 2).tolist() == [[0], [1]]
+
+
+def test_exog_from_the_table_that_was_differenced_keeps_its_line_numbers():
+    panel = read_panel(wide(range(1, T + 1)), pd.Series(np.arange(T + 1.0)))
+    assert panel.exog.ravel().tolist() == list(range(1, T + 1))
+    assert f"exog.iloc[:{T}]" in panel.notes[-1]
