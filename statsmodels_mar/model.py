@@ -180,6 +180,9 @@ class MatrixAR(TimeSeriesModel):
         seasonal: bool | str = False,
         period: int | None = None,
         pattern: tuple[Any, Any] = ("full", "full"),
+        errors: str = "normal",
+        cov_type: str = "nonrobust",
+        discount: float = 1.0,
     ) -> MatrixARResults:
         """Estimate the model. The same data and options always give the same result.
 
@@ -238,6 +241,14 @@ class MatrixAR(TimeSeriesModel):
             multiple of it), "common" (that plus a multiple of the mean), a boolean matrix of the
             free entries, or a list of known matrices whose weights are estimated. Frames are
             aligned by label. ``("identity", "full")`` is the pooled panel VAR.
+        errors : {"normal", "t"}
+            Student-t errors weigh wild periods down. For "lse" and "mle".
+        cov_type : {"nonrobust", "robust"}
+            "robust" makes every standard error, test and band hold when volatility changes. It
+            does not change the coefficients.
+        discount : float
+            Weigh each period by this much of the next, so that the coefficients follow slow
+            change; 0.98 halves the weight in 34 periods. For "lse" and "mle".
 
         Returns
         -------
@@ -269,6 +280,9 @@ class MatrixAR(TimeSeriesModel):
             seasonal=seasonal,
             period=period,
             pattern=pattern,
+            errors=errors,
+            cov_type=cov_type,
+            discount=discount,
         )
         if ic is not None:
             choice(ic, "ic", CRITERIA)

@@ -40,7 +40,7 @@ def exercise(shape=(3, 2), labelled=True, with_exog=True, skip=(), refusals=None
     calls = {
         "forecast": lambda f: f(4, future),
         "forecast_interval": lambda f: f(4, exog=future),
-        "get_forecast": lambda f: f(4, future).summary_frame(),
+        "get_forecast": lambda f: f(4, future, method="bootstrap", repl=4).summary_frame(),
         "get_prediction": lambda f: f(70, 83, 3, future).conf_int(),
         "t_test": lambda f: f(restriction),
         "wald_test": lambda f: f(restriction),

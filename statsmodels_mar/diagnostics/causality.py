@@ -36,9 +36,18 @@ def causality(
     coordinates, covariance = fit.parameters.unit_free(fit.coordinates)
     polynomial, branches = coordinates.polynomial.compact(), _branches(coordinates, caused, causing)
 
-    def wald(values: Array, jacobian: Array) -> tuple[float, int]:
+    def wald(values: Array, jacobian: Array) -> tuple[float, int, float]:
+        """Return the statistic, the restrictions, and the degrees of freedom of their variance."""
         jacobian = coordinates.project(jacobian)
-        return wald_statistic(values, jacobian @ covariance @ jacobian.T)
+        statistic, count = wald_statistic(values, jacobian @ covariance.factors @ jacobian.T)
+        if covariance.influence is None:
+            return statistic, count, fit.width * fit.estimation.nobs - fit.n_params
+        # Burg's influences are not kept; its kernel leaves about as many as it has windows.
+        spare = _effective_periods(covariance.influence @ jacobian.T, count) or len(
+            covariance.influence
+        ) ** (2 / 3)
+        spare = max(spare, count + 1)
+        return statistic * (spare - count + 1) / spare, count, spare - count + 1
 
     notes: tuple[str, ...] = ()
     if len(branches) > 1 and fit.spec.terms > 1:
@@ -62,12 +71,18 @@ def causality(
             f"Not reliable: the test needs a stationary model, and the spectral radius is "
             f"{fit.polynomial.radius:.3f}. If the data are trending levels, use diff=1.",
         )
-    spare = fit.width * fit.estimation.nobs - fit.n_params
-    laws = [stats.f(count, spare) if kind == "f" else stats.chi2(count) for _, count in tests]
-    statistics = [x / count if kind == "f" else x for x, count in tests]
+    doubts = fit.test_doubts()
+    robust = covariance.influence is not None
+    laws = [
+        stats.f(count, spare, scale=1 if kind == "f" else count)
+        if kind == "f" or robust
+        else stats.chi2(count)
+        for _, count, spare in tests
+    ]
+    statistics = [x / count if kind == "f" else x for x, count, _ in tests]
     pvalues = [law.sf(x) for law, x in zip(laws, statistics, strict=True)]
     worst = max(range(len(tests)), key=lambda i: (pvalues[i], -tests[i][0] / tests[i][1]))
-    count = tests[worst][1]
+    _, count, spare = tests[worst]
     return HypothesisTest(
         f"Granger causality {'F' if kind == 'f' else 'Wald'} test",
         h0,
@@ -76,8 +91,23 @@ def causality(
         float(pvalues[worst]),
         (count, spare) if kind == "f" else count,
         signif,
-        notes,
-        not fit.near_unit_root,
+        (*notes, *doubts),
+        not fit.near_unit_root and not doubts,
+    )
+
+
+def _effective_periods(influence: Array, count: int) -> float:
+    """Return the degrees of freedom of the Wishart law that varies as their sum of squares does.
+
+    A few large periods leave it few, and then the statistic follows Hotelling's law.
+    """
+    if not influence.any():
+        return 0.0
+    white = np.linalg.svd(influence, full_matrices=False)[0][:, :count]
+    return (
+        count
+        * (count + 1)
+        / max(float(((white**2).sum(axis=1) ** 2).sum()) - count / len(white), 1e-12)
     )
 
 

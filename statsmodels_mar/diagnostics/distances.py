@@ -49,7 +49,9 @@ def least_distance(
     return max(current - gain, 0.0), polynomial
 
 
-def null_distances(paths: Array, basis: Array, polynomial: LagPolynomial, form: Form) -> Array:
+def null_distances(
+    paths: Array, basis: Array, polynomial: LagPolynomial, form: Form, weights: Array | None = None
+) -> Array:
     """Return the least distance for each of `paths`, ``(S, T, k)``, drawn from `polynomial`.
 
     `basis` spans the fixed terms. The paths are alike, so their mean information preconditions
@@ -59,6 +61,7 @@ def null_distances(paths: Array, basis: Array, polynomial: LagPolynomial, form: 
     lags = [0, *np.unique(polynomial.term_lags).tolist()]
     lagged = np.concatenate([paths[:, p - lag : length - lag] for lag in lags], axis=2)
     polynomial = polynomial.compact()
+    lagged *= 1.0 if weights is None else np.sqrt(weights)[:, None]
     lagged -= basis @ (basis.T @ lagged)
     products = lagged.swapaxes(1, 2) @ lagged
     moments = products[:, k:, k:]

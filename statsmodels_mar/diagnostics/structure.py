@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy import stats
 
-from ..estimators.fitting import STABLE_RADIUS, stabilized
+from .._typing import Array
+from ..estimators.coefficients import Coefficients
+from ..estimators.fitting import STABLE_RADIUS, fixed_coefficients, stabilized
 from ..estimators.methods.lse import lse
 from ..estimators.sample import Sample
 from ..estimators.sizes import count_factor_params
-from ..estimators.spec import Spec
+from ..estimators.spec import Report, Spec
 from ..inference.fit import Fit
 from ..inference.geometry import Form
+from ..inference.replication import Replicator
+from ..inference.residuals import Residuals
 from ..linalg.covariance import Covariance
 from ..linalg.kronecker import normalize
 from ..linalg.patterns import rescale_patterns
 from ..process.polynomial import LagPolynomial
+from .calibration import NOTE, wild_law
 from .distances import least_distance, null_distances
 from .result import HypothesisTest
 
@@ -65,7 +72,11 @@ def kronecker(fit: Fit, signif: float) -> HypothesisTest:
     denominator = 4 + (df + 2) / (ratio - 1)
     mean = unbiased = df * spare / (room - 1)
     notes, doubts = [], []
-    if _persistence(nearest) * (df / 2) ** 0.5 > _NEGLIGIBLE_SHIFT * fit.nobs:
+    law, persistent = None, _persistence(nearest) * (df / 2) ** 0.5 > _NEGLIGIBLE_SHIFT * fit.nobs
+    if fit.spec.cov_type == "robust" or sample.weights is not None:
+        law = _wild_law(sample, spec, stabilized(nearest), form, round(statistic))
+        notes.append(NOTE)
+    elif persistent:
         # One seed for all data would make the simulation's error the same in every test.
         mean = _simulated_mean(sample, stabilized(nearest), form, seed=round(statistic))
         notes.append(
@@ -82,13 +93,14 @@ def kronecker(fit: Fit, signif: float) -> HypothesisTest:
             f"Not reliable: on {fit.nobs:,} observations of such persistent series (spectral "
             f"radius {nearest.radius:.3f}) it rejects too often. Compare forecasts with backtest()."
         )
-    scale = mean * (1 - 2 / denominator)
+    doubts += fit.test_doubts()
+    law = law or stats.f(df, denominator, scale=mean * (1 - 2 / denominator))
     return HypothesisTest(
         _TITLE,
         h0,
         statistic,
-        float(scale * stats.f.isf(signif, df, denominator)),
-        float(stats.f.sf(statistic / scale, df, denominator)),
+        float(law.isf(signif)),
+        float(law.sf(statistic)),
         df,
         signif,
         (*notes, *doubts),
@@ -102,6 +114,34 @@ def _persistence(polynomial: LagPolynomial) -> float:
     return float((squares / (1 - squares)).sum())
 
 
+def _affordable_paths(sample: Sample, polynomial: LagPolynomial) -> int:
+    """Large panels can afford few paths, and need few, as their statistic is nearly normal."""
+    k, p = sample.width, polynomial.compact().order
+    return int(np.clip(_SIMULATION_COST // ((sample.length + 50 * k) * (k * p) ** 2), 25, 100))
+
+
+def _wild_law(sample: Sample, spec: Spec, polynomial: LagPolynomial, form: Form, seed: int) -> Any:
+    """Return the statistic's law over wild bootstrap paths of the nearest model.
+
+    A flip leaves a period's weight as it was.
+    """
+    x = (sample.raw(0, sample.length) / sample.series_scale).reshape(-1, *sample.shape)
+    scaled = Sample(x, sample.exog, sample.trend, subset=sample.subset).weighted(sample.weights)
+    null = Coefficients(spec, polynomial, fixed_coefficients(scaled, polynomial, True), Report())
+    basis, count = (
+        sample.regressors(spec.lags).basis,
+        max(_affordable_paths(sample, polynomial), 50),
+    )
+
+    def statistics(paths: Array) -> Array:
+        flat = paths.reshape(len(paths), sample.length, -1)
+        return null_distances(flat, basis, polynomial, form, sample.weights)
+
+    return wild_law(
+        Replicator(Residuals(null, x, sample.exog), 1.0, wild=True), statistics, count, seed
+    )
+
+
 def _simulated_mean(sample: Sample, polynomial: LagPolynomial, form: Form, seed: int) -> float:
     """Return the mean statistic over Gaussian paths that start and are forced as the data are."""
     p, k, length = polynomial.order, sample.width, sample.length
@@ -110,8 +150,7 @@ def _simulated_mean(sample: Sample, polynomial: LagPolynomial, form: Form, seed:
     errors = (x[p:] - polynomial.one_step(x)).reshape(-1, k)
     forcing = basis @ (basis.T @ errors)
     noise = Covariance((errors - forcing).T @ (errors - forcing) / len(errors))
-    # Large panels can afford few paths, and need few, as their statistic's law is nearly normal.
-    count = int(np.clip(_SIMULATION_COST // ((length + 50 * k) * (k * p) ** 2), 25, 100))
+    count = _affordable_paths(sample, polynomial)
     rng = np.random.default_rng(seed)
     statistics: list[float] = []
     batch = max(2**21 // ((p + 1) * k * (length + (p + 1) * k)), 1)

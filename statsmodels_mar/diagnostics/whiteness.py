@@ -13,13 +13,18 @@ from .._typing import Array
 from ..inference.estimation import QUICK_ENTRIES
 from ..inference.fit import Fit
 from ..inference.geometry import Form, UnidentifiedError, in_units
+from ..inference.replication import Replicator
+from ..linalg import student
 from ..linalg.acceleration import converge
-from ..linalg.covariance import DEPENDENT, Covariance
+from ..linalg.covariance import DEPENDENT, Covariance, fit_separable
 from ..linalg.gram import independence, inverse_root, pseudo_inverse
 from ..linalg.problems import DataProblem
 from ..linalg.sweeps import LeastSquares
+from .calibration import NOTE, wild_law
 from .efficient import efficient_step
 from .result import HypothesisTest
+
+_BOOTSTRAP_COST = 2e9
 
 
 def whiteness(fit: Fit, nlags: int | None, signif: float, adjusted: bool) -> HypothesisTest:
@@ -27,7 +32,7 @@ def whiteness(fit: Fit, nlags: int | None, signif: float, adjusted: bool) -> Hyp
     fit.require_residuals()
     count, k = fit.nobs, fit.width
     nlags = _lags(fit, nlags)
-    centred = (fit.resid - fit.resid.mean(axis=0)).reshape(count, k)
+    centred = _levelled(fit.resid, fit).reshape(count, k)
     covariance, notes = _covariance(fit, centred)
     white = covariance.whiten(centred)
     weights = 1 / (count - np.arange(1, nlags + 1)) if adjusted else np.full(nlags, 1 / count)
@@ -35,20 +40,44 @@ def whiteness(fit: Fit, nlags: int | None, signif: float, adjusted: bool) -> Hyp
     statistic = float(weights @ squares)
 
     df = k * k * nlags - fit.factor_params
-    means, variance = _shuffled_moments(white, gram_norm, weights)
-    # Each fitted parameter absorbs one of the first lags' k² terms, and less if it overfits.
-    absorbed = fit.factor_params * max(fit.df_resid, 0.0) / count
-    mean = means.sum() - absorbed * means[: max(fit.order, 1)].mean() / (k * k)
-    variance *= df / (k * k * nlags)
-    excess = _inefficiency(fit, covariance, separable=bool(notes))
-    law = stats.chi2(df)
-    if abs(mean + excess - df) > 0.25 * (2 * df) ** 0.5 or abs(variance / (2 * df) - 1) > 0.2:
-        law = stats.gamma(mean**2 / variance, loc=excess, scale=variance / mean)
-        notes.append(
-            "The chi-squared limit is inaccurate here, so the p-value uses the statistic's "
-            f"finite-sample mean ({mean + excess:,.0f}) and variance."
-        )
-    doubts = _doubts(fit, excess / variance**0.5)
+    separable, shift = bool(notes), 0.0
+    if fit.spec.cov_type == "robust":
+        source = Replicator(fit.residuals, 1.0, wild=True)
+
+        def statistics(paths: Array) -> list[Array]:
+            found = []
+            for path, refit in zip(paths, source.refit(paths), strict=True):
+                errors = path[fit.order :] - refit.predicted(
+                    path, fit.residuals.exog, fit.order, len(path)
+                )
+                errors = _levelled(errors, fit).reshape(count, k)
+                own = covariance if separable else Covariance(errors.T @ errors / count)
+                errors = own.whiten(errors)
+                squares = _squared_autocovariances(errors, nlags)[0]
+                found.append(
+                    weights @ squares * (np.vdot(white, white) / np.vdot(errors, errors)) ** 2
+                )
+            return found
+
+        repl = int(np.clip(_BOOTSTRAP_COST // (nlags * count * k * min(count, k)), 40, 100))
+        law = wild_law(source, statistics, repl, round(statistic))
+        notes.append(NOTE)
+    else:
+        means, variance = _shuffled_moments(white, gram_norm, weights)
+        # Each fitted parameter absorbs one of the first lags' k² terms, and less if it overfits.
+        absorbed = fit.factor_params * max(fit.df_resid, 0.0) / count
+        mean = means.sum() - absorbed * means[: max(fit.order, 1)].mean() / (k * k)
+        variance *= df / (k * k * nlags)
+        excess = _inefficiency(fit, covariance, separable)
+        law = stats.chi2(df)
+        if abs(mean + excess - df) > 0.25 * (2 * df) ** 0.5 or abs(variance / (2 * df) - 1) > 0.2:
+            law = stats.gamma(mean**2 / variance, loc=excess, scale=variance / mean)
+            notes.append(
+                "The chi-squared limit is inaccurate here, so the p-value uses the statistic's "
+                f"finite-sample mean ({mean + excess:,.0f}) and variance."
+            )
+        shift = excess / variance**0.5
+    doubts = fit.test_doubts() or _doubts(fit, shift, separable)
     return HypothesisTest(
         f"{'Adjusted portmanteau' if adjusted else 'Portmanteau'} test of residual whiteness",
         f"no residual autocorrelation up to lag {nlags}",
@@ -62,7 +91,15 @@ def whiteness(fit: Fit, nlags: int | None, signif: float, adjusted: bool) -> Hyp
     )
 
 
-def _doubts(fit: Fit, shift: float) -> list[str]:
+def _levelled(errors: Array, fit: Fit) -> Array:
+    """Centre the errors. For a robust or Student-t fit, also give all periods a similar say."""
+    if fit.spec.cov_type == "robust" or fit.spec.errors == "t":
+        squares = student.distances(errors, fit.residuals.separable[0])
+        errors = errors * np.sqrt(student.period_weights(squares, 4.0, fit.width))[:, None, None]
+    return errors - errors.mean(axis=0)
+
+
+def _doubts(fit: Fit, shift: float, separable: bool) -> list[str]:
     """Return why the level may be off, given the excess in standard deviations."""
     if fit.report.shrinkage:
         return [
@@ -71,6 +108,13 @@ def _doubts(fit: Fit, shift: float) -> list[str]:
         ]
     if fit.nobs < 25 or fit.overfitted:
         return ["On so short a sample it is only approximate."]
+    if separable and fit.spec.cov_type != "robust":
+        unexplained = (fit.resid**2).mean(axis=0) / (fit.residuals.sample().variances + 1e-300)
+        if np.median(unexplained) < 0.6:
+            return [
+                "Not reliable: on a panel so wide and persistent it rejects too often. Refit with "
+                'cov_type="robust" to bootstrap it.'
+            ]
     if shift > 1:
         mend = "" if fit.spec.method == "mle" else ' It is more accurate after method="mle".'
         return [f"This estimate is far from efficient, so the test rejects too often.{mend}"]
@@ -94,7 +138,10 @@ def _covariance(fit: Fit, centred: Array) -> tuple[Covariance, list[str]]:
         full = centred.T @ centred / fit.nobs
         if independence(full).min() > DEPENDENT:
             return Covariance(full), []
-    return fit.residuals.separable[0], [
+    levelled = fit.spec.cov_type == "robust" or fit.spec.errors == "t"
+    return fit_separable(centred.reshape(fit.resid.shape))[
+        0
+    ] if levelled else fit.residuals.separable[0], [
         f"With {fit.width:,} series and {fit.nobs:,} residuals, they are whitened by their "
         "separable covariance."
     ]
@@ -145,7 +192,7 @@ def _inefficiency(fit: Fit, covariance: Covariance, separable: bool) -> float:
     The usual degrees of freedom assume that estimate. Any other leaves this much more.
     """
     # The few weights of a pattern absorb too little of the statistic to matter.
-    if not fit.order or fit.report.shrinkage or any(fit.spec.patterns):
+    if not fit.order or fit.report.shrinkage or any(fit.spec.patterns) or fit.residuals.df:
         return 0.0
     polynomial = fit.polynomial
     if not separable and polynomial.A.size + polynomial.B.size <= QUICK_ENTRIES:

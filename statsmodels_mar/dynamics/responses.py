@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._checks import choice, flag, fraction
+from .._checks import choice, flag, fraction, warn
 from .._limits import require_memory
 from .._typing import Array, Seed
 from ..inference.bootstrap import bootstrap_responses
 from ..inference.fit import Fit
+from ..inference.impacts import CovarianceDraws
 from ..inference.sampling import critical_value
+from ..linalg.covariance import Covariance
 from ..panel import Labels
 from ..process import implied
 from ..process.paths import require_steps
+from ..process.polynomial import LagPolynomial
 
 KINDS = ("unit", "orthogonal", "generalized")
+_DRAWS = 200
+_SHRUNK = (
+    "These bands show how a shrunk estimate varies from sample to sample. They leave out the bias "
+    "of shrinkage, so they need not cover the true response. For that, refit with shrinkage=0."
+)
 
 
 def kind_of(kind: str, orth: Any) -> str:
@@ -134,7 +143,8 @@ class Responses:
         shock, responses, kind, cumulative
             As in `response`. Without `shock`, the bands of all shocks.
         method : {"asymptotic", "bootstrap"}
-            The delta method, or percentiles of refits to paths with resampled residuals.
+            The delta method, or percentiles of a bootstrap that is corrected for bias, and wild
+            after ``cov_type="robust"``. Corrected bands need not be centred on the response.
         alpha : float
             One minus the level.
         repl : int
@@ -149,6 +159,11 @@ class Responses:
         -------
         lower, upper : DataFrame or ndarray
             Laid out as `response` if a shock is given, else as `irfs`.
+
+        Warns
+        -----
+        ValueWarning
+            Where asymptotic bands are known to fail, and for the bands of a shrunk fit.
         """
         if shock is None and responses is not None:
             raise ValueError("responses can only be selected together with a shock. Give one.")
@@ -157,11 +172,18 @@ class Responses:
         if choice(method, "method", ("asymptotic", "bootstrap")) == "asymptotic":
             margin = critical_value(alpha) * self._stderr(shocks, kind, cumulative)
             lower, upper = paths - margin, paths + margin
+            for doubt in _asymptotic_doubts(self._fit, kind, shocks):
+                warn(doubt)
         else:
+            respond = partial(_respond, kind, shocks, self.periods)
             draws = bootstrap_responses(
-                self._fit, kind, shocks, self.periods, repl, rng, n_jobs, progress
+                self._fit, kind, respond, paths.size, repl, rng, n_jobs, progress
             )
             draws = self._summed(draws.swapaxes(0, 1), cumulative).swapaxes(0, 1)
+            if self._fit.report.shrinkage:
+                # Refits of a shrunk process are shrunk twice, so only their spread is used.
+                draws += paths - np.median(draws, axis=0)
+                warn(_SHRUNK)
             lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
         if shock is None:
             return lower.swapaxes(1, 2), upper.swapaxes(1, 2)
@@ -205,13 +227,27 @@ class Responses:
             'Ask for fewer periods, or use method="bootstrap"',
         )
         paths, noise = self._modelled(shocks, kind), fit.shock_covariance(kind)
-        variances = np.empty_like(paths)
+        variances, drawn = np.empty_like(paths), None
+        if kind != "unit" and fit.spec.cov_type == "robust":
+            # Volatility gives the covariance fourth moments that the Gaussian formula lacks.
+            covariances, rng = (
+                CovarianceDraws(noise, fit.parameters.errors, True),
+                np.random.default_rng(0),
+            )
+            drawn = np.array(
+                [covariances.draw(rng, False).impulses(kind, shocks) for _ in range(_DRAWS)]
+            )
+            drawn = (drawn - drawn.mean(axis=0)) / _DRAWS**0.5
         for index, shock in enumerate(shocks):
             padded = np.pad(paths[:, index], ((p, 0), (0, 0))).reshape(-1, *fit.shape)
             lagged = padded[np.arange(count) + np.arange(p - 1, -1, -1)[:, None]]
             slopes = polynomial.run(fit.coordinates.sensitivity(lagged))
             slopes = slopes.reshape(count, len(covariance), fit.width)
-            impact = noise.impulse_noise(kind, shock, fit.estimation.nobs)
+            impact = (
+                noise.impulse_noise(kind, shock, fit.estimation.nobs)
+                if drawn is None
+                else drawn[:, index]
+            )
             spread = polynomial.propagate(impact, self.periods)
             slopes, spread = (self._summed(x, cumulative) for x in (slopes, spread))
             variances[:, index] = (slopes * (covariance @ slopes)).sum(axis=1)
@@ -222,3 +258,29 @@ class Responses:
         chosen = self._labels.select_series(responses)
         horizons = pd.RangeIndex(len(paths), name="horizon")
         return pd.DataFrame(paths[:, chosen], index=horizons, columns=self._labels.series[chosen])
+
+
+def _respond(
+    kind: str, shocks: Array, periods: int, polynomial: LagPolynomial, noise: Covariance
+) -> Array:
+    return polynomial.propagate(noise.impulses(kind, shocks), periods)
+
+
+def _asymptotic_doubts(fit: Fit, kind: str, shocks: Array) -> list[str]:
+    """Return why the delta method's bands would cover too little."""
+    nobs, bootstrap = fit.estimation.nobs, 'Use method="bootstrap".'
+    doubts = [
+        x.replace("Not reliable:", "These bands are not reliable:") for x in fit.test_doubts()
+    ]
+    # The estimate's bias grows with persistence and with the long side; its spread does not.
+    if fit.order and nobs * (1 - fit.polynomial.radius) < 20 + 2 * max(fit.shape):
+        doubts.append(
+            f"Asymptotic bands cover too little with {nobs:,} observations at spectral radius "
+            f"{fit.polynomial.radius:.2f}, where responses are biased towards zero. {bootstrap}"
+        )
+    elif kind == "orthogonal" and fit.noise.structure != "separable" and shocks.max() ** 2 > nobs:
+        doubts.append(
+            f"Asymptotic bands cover too little for late orthogonal shocks of {fit.width:,} series "
+            f"in {nobs:,} observations, whose estimated impact is too small. {bootstrap}"
+        )
+    return doubts

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,43 +10,18 @@ from .._typing import Array
 from ..linalg.kronecker import normalize, rescale, transform
 from ..linalg.patterns import Pooling
 from ..process.polynomial import LagPolynomial
+from .coefficients import Coefficients
 from .methods import METHODS
 from .methods.lse import lse
+from .reweighting import reweight
 from .sample import Sample
-from .sizes import count_factor_params, require_periods
+from .sizes import require_periods
 from .spec import Estimate, Report, Restart, Spec
-from .trend import count_fixed, design
+from .trend import count_fixed
 from .unrestricted import VECTOR_METHODS
 
 #: The spectral radius that an explosive estimate is pulled back to.
 STABLE_RADIUS = 0.999
-
-
-class Coefficients(NamedTuple):
-    """A fitted model's mean equation."""
-
-    spec: Spec
-    polynomial: LagPolynomial
-    #: ``(q, m, n)``: the coefficients of the deterministic terms, then of exog.
-    fixed: Array
-    report: Report
-
-    def forcing(self, start: int, stop: int, exog: Array | None) -> Array:
-        """Return what the deterministic terms and `exog` add at positions ``start:stop``."""
-        shape = self.polynomial.shape
-        columns = design(self.spec.trend, start, stop, exog)
-        return (columns @ self.fixed.reshape(-1, shape[0] * shape[1])).reshape(-1, *shape)
-
-    @property
-    def factor_params(self) -> float:
-        """The free parameters in A and B; for a shrunk fit, the effective number."""
-        edf = self.report.edf
-        return count_factor_params(self.spec, self.polynomial.shape) if edf is None else edf
-
-    @property
-    def n_params(self) -> float:
-        """The free parameters of the mean."""
-        return self.factor_params + self.fixed.size
 
 
 def fit_coefficients(
@@ -63,11 +37,31 @@ def fit_coefficients(
     `restart` and `products` save work when a similar sample was fitted just before; the
     second value returned is the next such `restart`.
     """
-    m, n = shape = values.shape[1:]
-    require_periods(spec, shape, count_fixed(spec.trend, exog), len(values))
+    require_periods(spec, values.shape[1:], count_fixed(spec.trend, exog), len(values))
     _require_ordinary_size(values)
     sample = Sample(values, exog, spec.trend, spec.standardize, products, spec.subset)
     _require_distinct_exog(sample, spec.lags, exog_names)
+    recency = spec.recency(len(values) - spec.lags)
+
+    def refit(
+        options: Spec, weights: Array, start: Restart | None
+    ) -> tuple[Coefficients, Restart | None]:
+        return fit_sample(
+            sample.weighted(weights if recency is None else weights * recency), options, start
+        )
+
+    if spec.errors == "t":
+        coefficients, restart = reweight(refit, values, exog, spec, restart)
+    else:
+        coefficients, restart = fit_sample(sample.weighted(recency), spec, restart)
+    return coefficients, restart if coefficients.report.easy else None
+
+
+def fit_sample(
+    sample: Sample, spec: Spec, restart: Restart | None = None
+) -> tuple[Coefficients, Restart | None]:
+    """Run the method once on a checked `sample`. The `restart` returned is where it ended."""
+    m, n = sample.shape
     estimate = Estimate(np.zeros((0, m, m)), np.zeros((0, n, n)))
     if spec.lags:
         estimate = METHODS[spec.method].estimator(working_sample(sample, spec), spec, restart)

@@ -50,6 +50,9 @@ def make_spec(
     seasonal: Any = False,
     period: Any = None,
     pattern: Any = ("full", "full"),
+    errors: Any = "normal",
+    cov_type: Any = "nonrobust",
+    discount: Any = 1.0,
 ) -> Spec:
     """Return the checked options for a panel of this `shape`; see ``MatrixAR.fit``.
 
@@ -81,6 +84,9 @@ def make_spec(
         subset,
         transformation,
         read_patterns(pattern, shape),
+        choice(errors, "errors", ("normal", "t")),
+        choice(cov_type, "cov_type", ("nonrobust", "robust")),
+        1.0 if np.ndim(discount) == 0 and discount == 1 else fraction(discount, "discount"),
     )
     _check_combination(spec, shape)
     return spec._replace(rank=None) if spec.rank == shape else spec
@@ -169,6 +175,8 @@ def _check_combination(spec: Spec, shape: tuple[int, int]) -> None:
         "terms": spec.terms > 1,
         "n_starts": spec.control.n_starts is not None,
         "a list of lags": spec.subset,
+        'errors="t"': spec.errors == "t",
+        "discount": spec.discount < 1,
         "pattern": any(spec.patterns),
         "more than one lag": spec.lags > 1,
     }

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._limits import require_memory
 from .._typing import Array
-from ..linalg.patterns import Mask, Span, rescale_patterns
+from ..linalg.patterns import Mask, Patterns, Span, rescale_patterns
 from ..linalg.penalty import Penalty
-from ..linalg.problems import MomentProblem
+from ..linalg.problems import MomentProblem, Problem
 from ..linalg.restriction import Restriction
 from ..linalg.sweeps import LeastSquares
 from .sample import Sample
@@ -26,10 +26,22 @@ def pose(
     if kind is LeastSquares and isinstance(rows := patterns[0], Span):
         collapsed, variance = _collapse(sample, spec.lags, rows)
         return kind(collapsed, None, Restriction(variance, strength, patterns, True)), rows
-    problem, shrunk = sample.regression(spec.lags, spec.terms), np.any(strength)
-    variance = problem.energy / problem.count
+    return restricted(
+        kind, sample.regression(spec.lags, spec.terms), spec, patterns, strength
+    ), None
+
+
+def restricted(
+    kind: type[LeastSquares],
+    problem: Problem,
+    spec: Spec,
+    patterns: Patterns,
+    strength: float | Array,
+) -> LeastSquares:
+    """Return the sweep for a `problem`, in whose units the `patterns` are."""
+    variance, shrunk = problem.energy / problem.count, np.any(strength)
     if not any(patterns):
-        return kind(problem, spec.rank, Penalty(variance, strength) if shrunk else None), None
+        return kind(problem, spec.rank, Penalty(variance, strength) if shrunk else None)
     for pattern in filter(None, patterns):
         size = spec.n_lags * pattern.size
         if isinstance(pattern, Mask) and kind is LeastSquares and not shrunk:
@@ -38,7 +50,7 @@ def pose(
             instead = 'Use a sparser pattern, or method="lse" without shrinkage'
             require_memory(12 * size**2, f"A fit of {size:,} weights", instead)
             problem.cost += 10 * size**3
-    return kind(problem, None, Restriction(variance, strength, patterns)), None
+    return kind(problem, None, Restriction(variance, strength, patterns))
 
 
 def _collapse(sample: Sample, lags: int, rows: Span) -> tuple[MomentProblem, Array]:

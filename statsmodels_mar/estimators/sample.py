@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -74,8 +75,18 @@ class Sample:
         self.n_fixed = count_fixed(trend, exog)
         self._standardize, self._products = standardize, products
         self._regressors: dict[int, Regressors] = {}
+        #: What a regression weighs the last periods by, one for each that it explains.
+        self.weights: Array | None = None
         self._trend_basis = orthonormal(design(trend, 0, self.length))[0]
         self._trend_coefs = self._project(self._trend_basis, 0)
+
+    def weighted(self, weights: Array | None) -> Sample:
+        """Return this sample for a regression in which the periods have these `weights`."""
+        if weights is None:
+            return self
+        sample = copy(self)
+        sample.weights, sample._regressors = weights, {}
+        return sample
 
     def raw(self, start: int, stop: int) -> Array:
         """Return flat rows of the series as float64."""
@@ -147,14 +158,16 @@ class Sample:
         """Return the terms that a regression on `lags` lags has beside them."""
         if lags not in self._regressors:
             exog = None if self.exog is None else self.exog[lags:]
-            basis, triangle = orthonormal(design(self.trend, lags, self.length, exog))
+            root = 1.0 if self.weights is None else np.sqrt(self.weights)[:, None]
+            basis, triangle = orthonormal(root * design(self.trend, lags, self.length, exog))
+            dual = root * basis
             starts = range(lags, -1, -1)
-            shifted = [basis.T @ self._trend_basis[start : start + len(basis)] for start in starts]
+            shifted = [dual.T @ self._trend_basis[start : start + len(basis)] for start in starts]
             trend = np.array(shifted) @ self._trend_coefs
-            if exog is None:
+            if exog is None and self.weights is None:
                 raw = trend - self._project_ends(triangle, lags)
             else:
-                raw = np.array([self._project(basis, start) for start in starts])
+                raw = np.array([self._project(dual, start) for start in starts])
             self._regressors[lags] = Regressors(basis, triangle, raw, trend)
         return self._regressors[lags]
 
@@ -175,7 +188,7 @@ class Sample:
 
         With `partial`, the deterministic terms and exog are partialled out of each.
         """
-        if self.subset:
+        if self.subset or self.weights is not None:
             return self._moments_of_lagged(lags)
         moments = self.toeplitz(lags)
         rows = padded_rows(self.read, self.length, lags)
@@ -194,6 +207,8 @@ class Sample:
             part = x[lags - lag : self.length - lag].reshape(-1, *self.shape)
             # Built in the solver's own layout, so that it need not copy them again.
             part = np.array(part.swapaxes(0, 1), order="C")
+            if self.weights is not None:
+                part *= np.sqrt(self.weights)[:, None]
             coefs = explained.reshape(-1, *self.shape).swapaxes(0, 1)
             for first, last in blocks(0, len(part), part[0].size, least=1):
                 part[first:last] -= basis @ coefs[first:last]

@@ -54,6 +54,7 @@ def _validation_losses(kind: type[LeastSquares], sample: Sample, spec: Spec) -> 
         products = running.window(0, cut) if running else None
         scales = sample.scales or False
         past = Sample(sample.values[:cut], exog, sample.trend, scales, products, sample.subset)
+        past = past.weighted(None if sample.weights is None else sample.weights[: cut - lags])
         if past.dependent_regressors(lags):
             continue
         try:
@@ -99,4 +100,7 @@ def _losses(
     variances = sample.variances / sample.series_scale.reshape(m, n) ** 2
     weights = np.divide(1.0, variances, out=np.zeros((m, n)), where=variances > 0)
     squares = (errors**2).reshape(len(A), m, -1, n)
-    return (squares @ weights[:, :, None]).sum(axis=(1, 3)).T
+    losses = (squares @ weights[:, :, None]).sum(axis=(1, 3))
+    return (
+        losses if sample.weights is None else losses * sample.weights[start - lags : stop - lags]
+    ).T

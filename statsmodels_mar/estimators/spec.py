@@ -39,6 +39,9 @@ class Spec(NamedTuple):
     subset: tuple[int, ...] = ()
     transformation: Transformation = Transformation()
     patterns: Patterns = (None, None)
+    errors: str = "normal"
+    cov_type: str = "nonrobust"
+    discount: float = 1.0
 
     @property
     def term_lags(self) -> Array:
@@ -50,6 +53,18 @@ class Spec(NamedTuple):
     def n_lags(self) -> int:
         """The number of lags in use."""
         return sum(x <= self.lags for x in self.subset) or self.lags
+
+    @property
+    def by_period(self) -> bool:
+        """Whether standard errors must sum each period's own influence, not assume it typical."""
+        return self.cov_type == "robust" or self.discount < 1
+
+    def recency(self, count: int) -> Array | None:
+        """Return the weights, of mean one, that `discount` gives `count` periods; None if equal."""
+        if self.discount == 1:
+            return None
+        weights = np.maximum(self.discount ** np.arange(count - 1.0, -1, -1), 1e-12)
+        return weights / weights.mean()
 
 
 class Report(NamedTuple):
@@ -68,6 +83,10 @@ class Report(NamedTuple):
     raw_radius: float | None = None
     #: The largest standard deviation over the smallest, among the series as they were fitted.
     scale_ratio: float = 1.0
+    #: Whether the starts agreed, so that a similar sample may be fitted from this answer alone.
+    easy: bool = False
+    #: The degrees of freedom of Student-t errors.
+    df_errors: float | None = None
 
 
 class Estimate(NamedTuple):
@@ -76,7 +95,6 @@ class Estimate(NamedTuple):
     A: Array | list[Pooled]
     B: Array
     report: Report = Report()
-    #: Given only where the starts agreed, since only then is a nearby fit's answer the same.
     restart: Restart | None = None
 
 
@@ -93,6 +111,6 @@ def collect(A: Array, B: Array, solutions: Sequence[Solution]) -> Estimate:
         n_iter=sum(x.n_iter for x in solutions),
         rival=min((x.rival for x in solutions if x.rival), default=0.0),
         collinear=collinear,
+        easy=all(x.easy for x in solutions),
     )
-    easy = all(x.easy for x in solutions)
-    return Estimate(A, B, report, tuple((x.A, x.B) for x in solutions) if easy else None)
+    return Estimate(A, B, report, tuple((x.A, x.B) for x in solutions))

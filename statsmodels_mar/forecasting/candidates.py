@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from ..estimators.fitting import Coefficients, fit_coefficients, vector_coefficients
+from ..estimators.coefficients import Coefficients
+from ..estimators.fitting import fit_coefficients, vector_coefficients
 from ..estimators.running import RunningProducts
 from ..estimators.sample import Sample
 from ..estimators.spec import Restart, Spec

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
-from .._checks import warn
-from .._typing import Array
+from .._checks import choice, fraction, warn
+from .._typing import Array, Seed
+from ..inference.bootstrap import bootstrap_errors
 from ..inference.fit import Fit
 from ..inference.sampling import critical_value
 from ..panel import Labels
@@ -22,8 +24,8 @@ from ..process.paths import require_steps
 class Prediction:
     """Predictions with their uncertainty, from ``get_prediction`` or ``get_forecast``.
 
-    Values are ``(periods, m, n)`` arrays, or frames if the data were labelled. As in
-    statsmodels' VAR, the errors are taken as Gaussian and the coefficients as known.
+    Values are ``(periods, m, n)`` arrays, or frames if the data were labelled. Unless they
+    were bootstrapped, the coefficients are taken as known, as in statsmodels' VAR.
 
     All are in the data's units. For a column under ``log`` the prediction is the median, the
     bounds are those of the logarithm mapped back, and `se_mean` is the lognormal's.
@@ -33,6 +35,8 @@ class Prediction:
         self, fit: Fit, labels: Labels, start: int, centre: Array, horizons: Array
     ) -> None:
         self._fit, self._labels, self._start = fit, labels, start
+        #: Bootstrap draws of the errors, before logarithms are undone.
+        self._draws: Array | None = None
         self._centre, self._horizons = centre, horizons
         self._mean = fit.transformation.unlogged(centre)
 
@@ -84,6 +88,8 @@ class Prediction:
     @property
     def _se(self) -> Array:
         transformation = self._fit.transformation
+        if self._draws is not None:
+            return transformation.unlogged(self._centre + self._draws).std(axis=0, ddof=1)
         if not transformation.log:
             return self._spread
         variance = np.where(transformation.log, self._spread**2, 0.0)
@@ -91,18 +97,41 @@ class Prediction:
         return np.where(transformation.log, lognormal, self._spread)
 
     def _bounds(self, alpha: float) -> tuple[Array, Array]:
-        margin = critical_value(alpha) * self._spread
+        tail, df = fraction(alpha, "alpha") / 2, self._fit.report.df_errors
+        if self._draws is not None:
+            lower, upper = np.quantile(self._draws, [tail, 1 - tail], axis=0, method="weibull")
+        else:
+            critical = (
+                critical_value(alpha) if df is None else stats.t.isf(tail, df) * (1 - 2 / df) ** 0.5
+            )
+            lower, upper = -critical * self._spread, critical * self._spread
         unlogged = self._fit.transformation.unlogged
-        return unlogged(self._centre - margin), unlogged(self._centre + margin)
+        return unlogged(self._centre + lower), unlogged(self._centre + upper)
 
     def _wrap(self, values: Array) -> Array | pd.DataFrame:
         return self._labels.wrap(values, self._start)
 
 
-def forecast(fit: Fit, labels: Labels, steps: Any, exog: Any) -> Prediction:
-    """Predict the `steps` periods after the sample."""
-    steps = require_steps(steps, fit.width)
-    return _predict(fit, labels, fit.length, fit.length + steps, fit.length, exog)
+def forecast(
+    fit: Fit,
+    labels: Labels,
+    steps: Any,
+    exog: Any,
+    method: Any = "plugin",
+    repl: Any = 1000,
+    rng: Seed = 0,
+) -> Prediction:
+    """Predict the `steps` periods after the sample; see ``MatrixARResults.get_forecast``."""
+    steps, start = require_steps(steps, fit.width), fit.length
+    bootstrap = choice(method, "method", ("plugin", "bootstrap")) == "bootstrap"
+    future = labels.future_exog(exog, steps, False, fit.exog)
+    prediction = _predict(fit, labels, start, start + steps, start, future)
+    if bootstrap:
+        clock = fit.offset - fit.lost + start
+        prediction._draws = bootstrap_errors(
+            fit, lambda x: x.forcing(clock, clock + steps, future), steps, repl, rng
+        )
+    return prediction
 
 
 def predict(fit: Fit, labels: Labels, start: Any, end: Any, dynamic: Any, exog: Any) -> Prediction:
@@ -121,7 +150,12 @@ def predict(fit: Fit, labels: Labels, start: Any, end: Any, dynamic: Any, exog: 
         raise ValueError(f"end={end!r} comes before start={start!r}. Swap them.")
     switch = min(_switch(dynamic, first, fit.length, labels.position), fit.length, last + 1)
     require_steps(last + 1 - switch, fit.width, minimum=0)
-    return _predict(fit, labels, first, last + 1, switch, exog)
+    future = None
+    if last >= fit.length:
+        future = labels.future_exog(exog, last + 1 - fit.length, first < fit.length, fit.exog)
+    elif exog is not None:
+        raise ValueError("exog is for periods after the sample, and none is predicted. Omit it.")
+    return _predict(fit, labels, first, last + 1, switch, future)
 
 
 def _switch(dynamic: Any, first: int, length: int, position: Callable[[Any], int]) -> int:
@@ -138,13 +172,10 @@ def _switch(dynamic: Any, first: int, length: int, position: Callable[[Any], int
     return at
 
 
-def _predict(fit: Fit, labels: Labels, start: int, stop: int, switch: int, exog: Any) -> Prediction:
+def _predict(
+    fit: Fit, labels: Labels, start: int, stop: int, switch: int, future: Array | None
+) -> Prediction:
     """Predict ``start:stop``, one step ahead before position `switch` and recursively from it."""
-    future = None
-    if stop > fit.length:
-        future = labels.future_exog(exog, stop - fit.length, start < fit.length, fit.exog)
-    elif exog is not None:
-        raise ValueError("exog is for periods after the sample, and none is predicted. Omit it.")
     parts = [fit.predicted(start, switch)] if start < switch else []
     if switch < stop:
         history = fit.recent if switch == fit.length else fit.values[switch - fit.start : switch]

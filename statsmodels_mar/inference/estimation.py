@@ -12,8 +12,9 @@ from ..linalg.covariance import Covariance
 from .coordinates import Coordinates
 from .leverage import left_out
 from .likelihood import Noise
+from .pieces import ParameterCovariance
 from .residuals import Residuals
-from .sampling import ParameterCovariance, parameter_covariance
+from .sampling import parameter_covariance
 
 #: Up to this many entries of A and B, their covariance takes a second or less.
 QUICK_ENTRIES = 1500
@@ -80,9 +81,17 @@ class Estimation:
         if coefficients.report.shrinkage or data >= 20 * coefficients.factor_params:
             return 1.0
         squares, stated = (
-            (x**2).sum(axis=0) for x in (left_out(self.residuals), self.residuals.array)
+            (x**2).sum(axis=0) for x in (left_out(self.residuals), self.residuals.tamed)
         )
         return float(np.sqrt(np.mean(squares[stated > 0] / stated[stated > 0]) / self.inflation))
+
+    @property
+    def unsteady(self) -> str | None:
+        """What the errors show that the options do not allow for: "wild" or "volatile" ones."""
+        robust, student = self._spec.cov_type == "robust", self._spec.errors == "t"
+        if self.residuals.steadiness.wild and not student:
+            return "wild"
+        return "volatile" if self.residuals.steadiness.volatile and not robust else None
 
     def kept(self) -> Estimated:
         """Return what must be kept when the sample is not."""
@@ -95,7 +104,9 @@ class Estimation:
                 parameters = self.parameters
             except ValueError as error:
                 parameters = str(error)
-        return Estimated(self.nobs, self.noise, self.separable_noise, parameters, self.optimism)
+        return Estimated(
+            self.nobs, self.noise, self.separable_noise, parameters, self.optimism, self.unsteady
+        )
 
 
 class Estimated(NamedTuple):
@@ -107,6 +118,7 @@ class Estimated(NamedTuple):
     #: The covariance of the parameters, or the reason that there is none.
     known: ParameterCovariance | str
     optimism: float = 1.0
+    unsteady: str | None = None
 
     @property
     def parameters(self) -> ParameterCovariance:

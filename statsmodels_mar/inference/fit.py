@@ -7,14 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from .._typing import Array
-from ..estimators.fitting import Coefficients
+from ..estimators.coefficients import Coefficients
+from ..estimators.methods import METHODS
 from ..linalg.covariance import Covariance, require_dense
 from ..process.polynomial import LagPolynomial
 from .coordinates import Coordinates
 from .estimation import Estimated, Estimation
-from .likelihood import Noise, criteria, log_likelihood
+from .likelihood import Noise, criteria, log_likelihood, scored_logdet
+from .pieces import ParameterCovariance
 from .residuals import Residuals
-from .sampling import ParameterCovariance
 
 # Errors this many times their stated size leave a 95% interval covering about 80%.
 _MOST_OPTIMISM = 1.5
@@ -156,6 +157,19 @@ class Fit:
             )
         return doubts
 
+    def test_doubts(self) -> list[str]:
+        """Return why tests and asymptotic bands from this fit do not hold their level."""
+        if self.estimation.unsteady == "wild":
+            mend = (
+                'errors="t"'
+                if 'errors="t"' in METHODS[self.spec.method].options
+                else 'method="lse", errors="t"'
+            )
+            return [f'Not reliable: some periods are wild. Refit with {mend}, cov_type="robust".']
+        if self.estimation.unsteady:
+            return ['Not reliable: the volatility changes. Refit with cov_type="robust".']
+        return []
+
     def require_data(self) -> None:
         """Refuse what needs the data if they were removed."""
         if not self.has_data:
@@ -208,16 +222,15 @@ class Fit:
         """The log determinant of the covariance, plus its misfit to data it was not fitted on."""
         self.require_residuals()
         if self._logdet is None:
-            misfit = 0.0
-            if self.origin is not None:
-                white = self.noise.mle.whiten(self.resid)
-                misfit = float(np.vdot(white, white)) / self.nobs - self.width
-            self._logdet = self.noise.mle.logdet() + misfit
+            if self.origin is None and self.report.df_errors is None:
+                self._logdet = self.noise.mle.logdet()
+            else:
+                self._logdet = scored_logdet(self.noise, self.resid, self.report.df_errors)
         return self._logdet
 
     @property
     def llf(self) -> float:
-        """The Gaussian log-likelihood, given the first p periods."""
+        """The log-likelihood, given the first p periods."""
         return log_likelihood(self.logdet, self.nobs, self.width)
 
     @property

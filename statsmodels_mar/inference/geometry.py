@@ -107,13 +107,11 @@ def identified_inverse(hessian: Array, polynomial: LagPolynomial, form: Form) ->
     raise UnidentifiedError
 
 
-def onto_normalization(covariance: Array, polynomial: LagPolynomial) -> Array:
-    """Move a covariance along the directions that change nothing, until the normalisation holds."""
+def onto_normalization(changes: Array, polynomial: LagPolynomial) -> Array:
+    """Move each line of `changes` in the ways that change nothing, until it keeps the norms."""
     free, constraints = _gauge(polynomial)
     shift = np.linalg.lstsq(constraints @ free.T, constraints, rcond=None)[0]
-    covariance = covariance - free.T @ (shift @ covariance)
-    covariance -= (covariance @ shift.T) @ free
-    return (covariance + covariance.T) / 2
+    return changes - (changes @ shift.T) @ free
 
 
 def _gauge(polynomial: LagPolynomial) -> tuple[Array, Array]:

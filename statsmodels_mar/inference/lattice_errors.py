@@ -22,8 +22,11 @@ REPLICATIONS = 200
 _NUDGE = 1e-2
 
 
-def burg_sandwich(sample: Sample, polynomial: LagPolynomial) -> Array:
-    """Return the covariance of a one-lag fit, with a kernel estimate of the scores' variance."""
+def burg_sandwich(sample: Sample, polynomial: LagPolynomial, boost: Array) -> Array:
+    """Return the covariance of a one-lag fit, with a kernel estimate of the scores' variance.
+
+    Each period's score is multiplied by its `boost`.
+    """
     k, moments = sample.width, sample.moments(1, partial=False)
     same, shifted = moments[:k, :k] + moments[k:, k:], moments[:k, k:] + moments[k:, :k]
     hessian = quadratic(polynomial, np.eye(k), same)
@@ -45,13 +48,15 @@ def burg_sandwich(sample: Sample, polynomial: LagPolynomial) -> Array:
         first = start - len(window) + 1
         scores = np.zeros((stop - first, len(hessian)))
         low, high = max(first, 1), min(stop, sample.length)
-        scores[low - first : high - first] = _scores(sample, polynomial, low, high)
+        scores[low - first : high - first] = (
+            _scores(sample, polynomial, low, high) * boost[low:high, None]
+        )
         smoothed = np.lib.stride_tricks.sliding_window_view(scores, len(window), axis=0) @ window
         meat += smoothed.T @ smoothed
     return inverse @ meat @ inverse
 
 
-def burg_bootstrap(sample: Sample, polynomial: LagPolynomial, spec: Spec) -> Array:
+def burg_bootstrap(sample: Sample, polynomial: LagPolynomial, spec: Spec, boost: Array) -> Array:
     """Return the covariance of a fit with several lags, by a seeded dependent wild bootstrap.
 
     The periods' weights are perturbed only slightly and the change scaled up, so that each
@@ -68,7 +73,10 @@ def burg_bootstrap(sample: Sample, polynomial: LagPolynomial, spec: Spec) -> Arr
 
     centre, rng = refit(np.ones(sample.length)), np.random.default_rng(0)
     noise = (rng.standard_normal(sample.length + len(window) - 1) for _ in range(REPLICATIONS))
-    changes = [refit(1 + _NUDGE * np.convolve(draw, window, "valid")) - centre for draw in noise]
+    changes = [
+        refit(1 + _NUDGE * np.minimum(boost, 10) * np.convolve(draw, window, "valid")) - centre
+        for draw in noise
+    ]
     return np.transpose(changes) @ changes / (REPLICATIONS * _NUDGE**2)
 
 

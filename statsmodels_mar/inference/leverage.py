@@ -21,12 +21,16 @@ def left_out(residuals: Residuals) -> Array:
     """Return the errors ``(N, m, n)`` of fits that each omit one period, to first order.
 
     Each side is a linear regression given the other, for which this is exact; the two
-    corrections are applied in turn. With one row or column they are HC3's residuals.
+    corrections are applied in turn. With one row or column they are HC3's residuals. Where
+    the periods have weights, the errors are multiplied by their roots.
     """
     spec, polynomial = residuals.coefficients.spec, residuals.coefficients.polynomial
-    sample, shape = residuals.sample(standardize=False), polynomial.shape
+    sample, shape = residuals.sample(False, discounted=True), polynomial.shape
     slack = np.maximum(1 - (sample.regressors(spec.lags).basis ** 2).sum(axis=1), _LEAST_SLACK)
-    errors = residuals.array / slack[:, None, None]
+    errors = (
+        residuals.array
+        * (np.sqrt(1.0 if sample.weights is None else sample.weights) / slack)[:, None, None]
+    )
     if not spec.lags:
         return errors
     if METHODS[spec.method].weighted:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._typing import Array
+from ..linalg import student
 from ..linalg.covariance import Covariance
 
 CRITERIA = ("aic", "bic", "hqic", "fpe")
@@ -63,3 +65,16 @@ def without_log(values: dict[str, float]) -> dict[str, float]:
     """Return `criteria` as they are reported."""
     with np.errstate(over="ignore", under="ignore"):
         return values | {"fpe": float(np.exp(values["fpe"]))}
+
+
+def scored_logdet(noise: Noise, errors: Array, df: float | None) -> float:
+    """Return the log determinant at which `log_likelihood` gives the likelihood of `errors`.
+
+    They are Student's with `df` degrees of freedom, or else normal.
+    """
+    k, squares = noise.mle.width, student.distances(errors, noise.mle)
+    if df is None:
+        return noise.mle.logdet() + float(squares.mean()) - k
+    scale = (df - 2) / df
+    density = student.log_density(squares / scale, df, k).mean()
+    return noise.mle.logdet() + float(k * (np.log(scale / (2 * np.pi)) - 1) - 2 * density)

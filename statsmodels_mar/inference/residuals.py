@@ -8,12 +8,14 @@ import numpy as np
 
 from .._limits import moderate
 from .._typing import Array
-from ..estimators.fitting import Coefficients
+from ..estimators.coefficients import Coefficients
 from ..estimators.sample import Sample
+from ..linalg import student
 from ..linalg.covariance import DEPENDENT, Covariance, fit_separable, require_dense
 from ..linalg.gram import independence
 from ..linalg.moments import blocks
 from ..linalg.repeats import clearly_distinct, duplicated_series
+from .steadiness import Steadiness, steadiness
 
 
 class Residuals:
@@ -28,20 +30,40 @@ class Residuals:
         self.coefficients, self.values, self.exog, self.offset = coefficients, values, exog, offset
         polynomial = coefficients.polynomial
         self.order, self.width = polynomial.order, polynomial.width
-        self.count = len(values) - self.order
+        self.count, self.df = len(values) - self.order, coefficients.report.df_errors
 
-    def sample(self, standardize: bool | None = None) -> Sample:
-        """Return the series as the estimators see it."""
+    def sample(self, standardize: bool | None = None, discounted: bool = False) -> Sample:
+        """Return the series as the estimators see it; the past is discounted only if asked."""
         spec = self.coefficients.spec
         standardize = spec.standardize if standardize is None else standardize
-        return Sample(self.values, self.exog, spec.trend, standardize, None, spec.subset)
+        weights = [
+            x
+            for x in (self.weights, spec.recency(self.count) if discounted else None)
+            if x is not None
+        ]
+        sample = Sample(self.values, self.exog, spec.trend, standardize, None, spec.subset)
+        return sample.weighted(np.prod(weights, axis=0) if weights else None)
 
     def predicted(self, start: int, stop: int) -> Array:
         """Return the one-step predictions at positions ``start:stop``."""
-        x = np.asarray(self.values[start - self.order : stop], dtype=float)
-        exog = None if self.exog is None else self.exog[start:stop]
-        forcing = self.coefficients.forcing(self.offset + start, self.offset + stop, exog)
-        return self.coefficients.polynomial.one_step(x) + forcing
+        return self.coefficients.predicted(self.values, self.exog, start, stop, self.offset)
+
+    @cached_property
+    def weights(self) -> Array | None:
+        """The weight that Student-t errors give each period; None for normal errors."""
+        return None if self.df is None else student.settled_weights(self.array, self.df)
+
+    @cached_property
+    def tamed(self) -> Array:
+        """The errors with wild periods weighed down, on the scale of their law's variance."""
+        if self.df is None or self.weights is None:
+            return self.array
+        return self.array * np.sqrt(self.weights * self.df / (self.df - 2))[:, None, None]
+
+    @cached_property
+    def steadiness(self) -> Steadiness:
+        """Whether the errors' volatility changes, and which periods are wild."""
+        return steadiness(self.array, self.separable[0])
 
     @cached_property
     def array(self) -> Array:
@@ -58,14 +80,17 @@ class Residuals:
         require_dense(k)
         total = np.zeros((k, k))
         for block in blocks(self.order, len(self.values), k):
-            errors = self._errors(*block).reshape(-1, k)
+            start, stop = (t - self.order for t in block)
+            errors = (self._errors(*block) if self.df is None else self.tamed[start:stop]).reshape(
+                -1, k
+            )
             total += errors.T @ errors
         return total / self.count
 
     @cached_property
     def separable(self) -> tuple[Covariance, tuple[bool, bool]]:
         """The separable covariance; see `fit_separable`."""
-        return fit_separable(self.array)
+        return fit_separable(self.tamed)
 
     @cached_property
     def obstacle(self) -> str | None:

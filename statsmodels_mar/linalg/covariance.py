@@ -126,7 +126,7 @@ def _root(matrix: Array) -> Array:
 
 
 def fit_separable(
-    errors: Array, flat: tuple[bool, bool] = (False, False)
+    errors: Array, flat: tuple[bool, bool] = (False, False), tol: float = 1e-9
 ) -> tuple[Covariance, tuple[bool, bool]]:
     """Maximise the matrix-normal likelihood of `errors` ``(T, m, n)`` by alternation.
 
@@ -144,7 +144,7 @@ def fit_separable(
     data = np.ascontiguousarray(errors.swapaxes(0, 1))
     diagonal = [flat[0] or m > count * n, flat[1] or n > count * m]
     while True:
-        sides, collapsed = _alternate(data, diagonal)
+        sides, collapsed = _alternate(data, diagonal, tol)
         if collapsed is None:
             level = sides[0].trace() / m
             return Covariance(sides[0] / level, sides[1] * level), (diagonal[0], diagonal[1])
@@ -156,7 +156,7 @@ def fit_separable(
         diagonal[collapsed] = True
 
 
-def _alternate(data: Array, diagonal: list[bool]) -> tuple[list[Array], int | None]:
+def _alternate(data: Array, diagonal: list[bool], tol: float) -> tuple[list[Array], int | None]:
     """Return the two covariances of ``(m, T, n)`` data, and the side that collapsed, if any."""
     m, _, n = data.shape
     # Until the end, a diagonal side is held as a vector.
@@ -183,6 +183,6 @@ def _alternate(data: Array, diagonal: list[bool]) -> tuple[list[Array], int | No
                 units = np.outer(*[np.sqrt(update.diagonal())] * 2)
             change = max(change, np.abs((update - sides[side]) / units).max())
             sides[side] = update
-        if change < 1e-9:
+        if change < tol:
             break
     return [np.diag(x) if x.ndim == 1 else x for x in sides], None

@@ -49,6 +49,7 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
     """Return everything about the estimation that the summary should say."""
     report, spec = fit.report, fit.spec
     notes = [message for _, message in alarms(fit, labels)] + level_notes(fit, labels)
+    notes += _steadiness_notes(fit, labels) if fit.has_data else fit.test_doubts()
     if fit.origin is not None and (fit.has_data or fit.estimation.nobs != fit.nobs):
         notes.append(
             f"The coefficients and all covariances were estimated on an earlier sample of "
@@ -98,6 +99,31 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
     ):
         notes.append(_scale_note(fit))
     return notes + _covariance_notes(fit, labels)
+
+
+def _steadiness_notes(fit: Fit, labels: Labels) -> list[str]:
+    """Name the wild periods and the most volatile stretch, and what to do about each."""
+    found, notes = fit.residuals.steadiness, []
+    dates = labels.time_index(fit.start, fit.length).astype(str)
+    if found.wild:
+        wild = some(dates[list(found.wild)])
+        if fit.spec.errors == "t":
+            notes.append(f"Student-t errors weigh the wild periods down: {wild}. See weights.")
+        else:
+            able = 'errors="t"' in METHODS[fit.spec.method].options
+            mend = 'errors="t"' if able else 'method="lse" with errors="t"'
+            notes.append(
+                f"The errors of {wild} are far too large for the rest. Such periods bend the "
+                f"coefficients, and make standard errors and tests unreliable. Use {mend}."
+            )
+    if found.volatile and fit.spec.cov_type != "robust":
+        start, stop, ratio = found.peak
+        notes.append(
+            f"The volatility changes: from {dates[start]} to {dates[stop - 1]} the errors are "
+            f"{ratio:.1f} times their usual size. Standard errors, tests and bands are then not "
+            'reliable. Use cov_type="robust".'
+        )
+    return notes
 
 
 def _pooling_notes(fit: Fit) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from .._checks import whole
-from ..forecasting.prediction import forecast
+from ..forecasting.prediction import Prediction
 from ..inference.fit import Fit
 from ..inference.sampling import critical_value
 from ..panel import Labels
@@ -46,17 +46,10 @@ def plot_coefs(fit: Fit, labels: Labels, alpha: float, rows: Any, columns: Any) 
 
 
 def plot_forecast(
-    fit: Fit,
-    labels: Labels,
-    steps: int,
-    alpha: float,
-    exog: Any,
-    history: int | None,
-    rows: Any,
-    columns: Any,
+    prediction: Prediction, alpha: float, history: int | None, rows: Any, columns: Any
 ) -> Figure:
     """Draw forecasts after the recent data; see ``MatrixARResults.plot_forecast``."""
-    prediction = forecast(fit, labels, steps, exog)
+    fit, labels, steps = prediction._fit, prediction._labels, len(prediction._mean)
     history = max(4 * steps, 24) if history is None else whole(history, "history")
     past = np.asarray(fit.kept[-history:], dtype=float)
     # Each forecast line sets out from the last observation.
@@ -110,7 +103,12 @@ def plot_diagnostics(fit: Fit, labels: Labels) -> Figure:
     count, k, noise = fit.nobs, fit.width, fit.noise
     distances = (noise.mle.whiten(fit.resid) ** 2).sum(axis=(1, 2))
     law = stats.chi2(k)
-    if noise.structure == "full" and fit.origin is None and count > k + 1:
+    if (
+        noise.structure == "full"
+        and fit.origin is None
+        and fit.residuals.df is None
+        and count > k + 1
+    ):
         # Distances under their own sample covariance are bounded, and far from chi-squared.
         law = stats.beta(k / 2, (count - k - 1) / 2, scale=count - 1)
     figure, ((over_time, quantiles), (histogram, between)) = subplots(2, 2, (11, 8.5))
@@ -119,7 +117,15 @@ def plot_diagnostics(fit: Fit, labels: Labels) -> Figure:
     times = time_values(labels, fit.start, fit.length)
     over_time.plot(times, distances, lw=1)
     over_time.axhline(law.ppf(0.99), color="C3", ls="--", lw=1, label="99% point if normal")
-    over_time.set_title("Squared Mahalanobis distance")
+    wild = list(fit.residuals.steadiness.wild)
+    if wild:
+        over_time.plot(times[wild], distances[wild], "o", color="C3", ms=5, label="wild")
+    for t in wild[:3]:
+        date = labels.time_index(fit.start + t, fit.start + t + 1).astype(str)[0]
+        over_time.annotate(
+            date, (times[t], distances[t]), (5, 0), textcoords="offset points", fontsize=8
+        )
+    over_time.set_title("Squared Mahalanobis distance of each period")
     over_time.legend()
     format_time(over_time, times)
 

@@ -86,7 +86,7 @@ def _units_blur_the_norm(fit: Fit) -> bool:
             on_both[side] = vector[side] / (vector[side] @ vector[side])
         on_B[columns] = on_both[columns]
         # The relative variances of B's norm as reported, and of the unit-free product's norm.
-        reported, inherent = (float(x @ covariance @ x) for x in (on_B, on_both))
+        reported, inherent = (float(x @ covariance.factors @ x) for x in (on_B, on_both))
         if reported > max(0.1**2, 3**2 * inherent):
             return True
     return False
@@ -111,6 +111,9 @@ def _overview(fit: Fit, labels: Labels) -> Table:
         "Lags": spec.subset and clip(", ".join(map(str, np.unique(spec.term_lags))), 32),
         **transformation_lines(spec, labels),
         "Pattern": any(spec.patterns) and ", ".join(names),
+        "Errors": report.df_errors and f"t({report.df_errors:.1f})",
+        "Standard errors": spec.cov_type == "robust" and "robust",
+        "Discount": spec.discount < 1 and spec.discount,
         "Rank": spec.rank,
         "Terms": spec.terms > 1 and spec.terms,
         "Shrinkage": report.shrinkage,
@@ -154,6 +157,10 @@ def _tests(fit: Fit) -> tuple[list[Table], list[str]]:
             lines, remarks = [], [f"{name}() could not be run. {error}"]
         rows += lines
         notes += remarks
+    if fit.nobs >= 15:
+        found = fit.residuals.steadiness
+        rows.append(["Constant volatility", "", "", f"{found.volatility_pvalue:.3f}"])
+        rows.append(["No wild period", "", "", f"{found.wild_pvalue:.3f}"])
     if burg and fit.order > 1:
         notes.append(
             "Beyond one lag Burg's method is approximate even for a reversible process, and its "
@@ -165,7 +172,8 @@ def _tests(fit: Fit) -> tuple[list[Table], list[str]]:
 def _test_cost(fit: Fit, name: str) -> float:
     count, k = fit.nobs, fit.width
     if name != "test_normality":
-        return 20.0 * count * k * k if k < count else 2.0 * count * count * k
+        repeats = 200 if fit.spec.cov_type == "robust" else 1
+        return repeats * (20.0 * count * k * k if k < count else 2.0 * count * count * k)
     if k >= count - 1:
         count, k = count * max(fit.shape), min(fit.shape)
     return float(count * k * min(count, k * k))
@@ -183,7 +191,8 @@ def _normality(fit: Fit) -> tuple[list[list[str]], list[str]]:
 def _whiteness(fit: Fit) -> tuple[list[list[str]], list[str]]:
     test = whiteness(fit, None, 0.05, False)
     name = f"Whiteness (portmanteau, {test.h0.split()[-1]} lags)"
-    notes = ["Whiteness: " + " ".join(test.notes)] if test.notes else []
+    remarks = [x for x in test.notes if x not in fit.test_doubts()]
+    notes = ["Whiteness: " + " ".join(remarks)] if remarks else []
     return [[name, number(test.test_statistic), test._df, f"{test.pvalue:.3f}"]], notes
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from .._typing import Seed
 from ..forecasting import prediction
 from ..forecasting.prediction import Prediction
 from .base import Frame, ResultsBase
@@ -63,15 +64,42 @@ class ForecastMembers(ResultsBase):
         """
         return self.get_forecast(steps, exog).predicted_mean
 
-    def get_forecast(self, steps: int = 1, exog: Any = None) -> Prediction:
-        """Return `forecast` together with its standard errors and intervals."""
-        return prediction.forecast(self._fit, self._labels, steps, exog)
+    def get_forecast(
+        self,
+        steps: int = 1,
+        exog: Any = None,
+        *,
+        method: str = "plugin",
+        repl: int = 1000,
+        rng: Seed = 0,
+    ) -> Prediction:
+        """Return `forecast` together with its standard errors and intervals.
+
+        Parameters
+        ----------
+        steps, exog
+            As in `forecast`.
+        method : {"plugin", "bootstrap"}
+            "plugin" takes the coefficients as known. "bootstrap" adds their error, and takes the
+            errors' law from the residuals. The point forecast is the same.
+        repl : int
+            The number of bootstrap replications.
+        rng : int or numpy.random.Generator
+        """
+        return prediction.forecast(self._fit, self._labels, steps, exog, method, repl, rng)
 
     @like_var("alpha", "exog_future")
     def forecast_interval(
-        self, steps: int = 1, alpha: float = 0.05, exog: Any = None
+        self,
+        steps: int = 1,
+        alpha: float = 0.05,
+        exog: Any = None,
+        *,
+        method: str = "plugin",
+        repl: int = 1000,
+        rng: Seed = 0,
     ) -> tuple[Frame, Frame, Frame]:
-        """Return `forecast` and the lower and upper bounds of its ``1 - alpha`` interval."""
-        result = self.get_forecast(steps, exog)
+        """Return `forecast` and its ``1 - alpha`` bounds; the options are `get_forecast`'s."""
+        result = self.get_forecast(steps, exog, method=method, repl=repl, rng=rng)
         lower, upper = map(result._wrap, result._bounds(alpha))
         return result.predicted_mean, lower, upper

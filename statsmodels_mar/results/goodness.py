@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+import pandas as pd
+
 from ..inference.likelihood import without_log
-from .base import Frame, ResultsBase
+from ..linalg import student
+from .base import Frame, ResultsBase, Vector
 
 if TYPE_CHECKING:
     pass
@@ -37,6 +41,23 @@ class GoodnessMembers(ResultsBase):
         return self._fit.df_resid
 
     @property
+    def df_errors(self) -> float:
+        """The degrees of freedom of the errors, from 3 to 1000; infinite for normal errors."""
+        return self._fit.report.df_errors or np.inf
+
+    @property
+    def weights(self) -> Vector:
+        """The weight of each residual's period under ``errors="t"``; ones for normal errors."""
+        fit, df = self._fit, self._fit.report.df_errors
+        weights = np.ones(len(fit.resid))
+        if df is not None:
+            scatter = fit.estimation.separable_noise.scaled((df - 2) / df)
+            weights = student.period_weights(student.distances(fit.resid, scatter), df, fit.width)
+        if not self._labels.labelled:
+            return weights
+        return pd.Series(weights, self._labels.time_index(fit.start, fit.length), name="weight")
+
+    @property
     def covariance(self) -> str:
         """The structure of `sigma_u`: "full" or "separable"."""
         return self._fit.noise.structure
@@ -63,7 +84,7 @@ class GoodnessMembers(ResultsBase):
 
     @property
     def llf(self) -> float:
-        """The Gaussian log-likelihood, given the first p periods."""
+        """The Gaussian or Student-t log-likelihood, given the first p periods."""
         return self._fit.llf
 
     @property

@@ -8,6 +8,8 @@ import pandas as pd
 from statsmodels.iolib.summary import Summary
 
 from .._checks import flag, whole
+from .._typing import Seed
+from ..forecasting.prediction import forecast
 from ..report import plots
 from ..report.summary import summarize
 from ..selection.comparison import compare_var
@@ -66,21 +68,23 @@ class ReportMembers(ResultsBase):
         history: int | None = None,
         rows: Any = None,
         columns: Any = None,
+        method: str = "plugin",
+        repl: int = 1000,
+        rng: Seed = 0,
     ) -> Figure:
         """Plot `forecast_interval` as a grid of rows by columns.
 
         Parameters
         ----------
-        steps, alpha, exog
+        steps, alpha, exog, method, repl, rng
             As in `forecast_interval`.
         history : int, optional
             The periods of data to show before the forecasts.
         rows, columns : optional
             The labels to show.
         """
-        return plots.plot_forecast(
-            self._fit, self._labels, steps, alpha, exog, history, rows, columns
-        )
+        prediction = forecast(self._fit, self._labels, steps, exog, method, repl, rng)
+        return plots.plot_forecast(prediction, alpha, history, rows, columns)
 
     def plot_diagnostics(self) -> Figure:
         """Plot the residuals' Mahalanobis distances, Q-Q plot, histogram and correlations."""

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from ..estimators.fitting import Coefficients, fit_coefficients
+from ..estimators.coefficients import Coefficients
+from ..estimators.fitting import fit_coefficients
 from ..estimators.spec import Spec
 from ..estimators.trend import count_fixed
 from ..inference.estimation import Estimation
-from ..inference.likelihood import Noise
+from ..inference.likelihood import Noise, scored_logdet
 from ..inference.residuals import Residuals
 from ..linalg.covariance import fit_separable
 from ..linalg.solver import Glance
@@ -68,9 +69,11 @@ def score(
         if flat is None:
             noise = Estimation(residuals).noise
         else:
-            covariance, flat = fit_separable(residuals.array, flat)
+            covariance, flat = fit_separable(residuals.tamed, flat)
             noise = Noise(covariance, 1.0, "separable", None, flat)
-        return _Scored(coefficients, noise.mle.logdet(), noise.description, noise.diagonal)
+        df = residuals.df
+        logdet = noise.mle.logdet() if df is None else scored_logdet(noise, residuals.array, df)
+        return _Scored(coefficients, logdet, noise.description, noise.diagonal)
 
     def fit(spec: Spec) -> _Scored:
         return measure(fit_coefficients(*data(spec), spec, names)[0])

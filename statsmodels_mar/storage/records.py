@@ -13,14 +13,14 @@ import numpy as np
 
 from .._checks import choice, whole
 from .._typing import Array
-from ..estimators.fitting import Coefficients
+from ..estimators.coefficients import Coefficients
 from ..estimators.options import keywords, make_spec
 from ..estimators.spec import Report
 from ..inference.coordinates import Coordinates
 from ..inference.estimation import Estimated
 from ..inference.fit import Fit
 from ..inference.likelihood import Noise
-from ..inference.sampling import ParameterCovariance
+from ..inference.pieces import ParameterCovariance
 from ..linalg.covariance import Covariance
 from ..linalg.patterns import Pooling
 from ..panel import Labels
@@ -58,7 +58,7 @@ def encode(
     if fit.exog is not None:
         arrays["exog"] = fit.exog
     if fit.origin is not None:
-        nobs, noise, separable, parameters, optimism = fit.estimation.kept()
+        nobs, noise, separable, parameters, optimism, unsteady = fit.estimation.kept()
         described = noise._asdict()
         del described["mle"]
         withheld = parameters if isinstance(parameters, str) else None
@@ -67,11 +67,14 @@ def encode(
             "noise": described,
             "withheld": withheld,
             "optimism": optimism,
+            "unsteady": unsteady,
         }
         arrays |= {"noise_left": noise.mle.row, "noise_right": noise.mle.column}
         arrays |= {"sigma_row": separable.row, "sigma_col": separable.column}
         if not isinstance(parameters, str):
-            arrays |= {f"cov_{name}": x for name, x in parameters._asdict().items()}
+            arrays |= {
+                f"cov_{name}": x for name, x in parameters._asdict().items() if x is not None
+            }
     return meta, arrays
 
 
@@ -114,6 +117,7 @@ def _decode_estimated(meta: dict[str, Any], coefficients: Coefficients, read: Re
 
     polynomial, (q, m, n) = coefficients.polynomial, coefficients.fixed.shape
     nobs, patterns = whole(meta["nobs"], "nobs"), coefficients.spec.patterns
+    size, by_period = Coordinates(polynomial, patterns).size, coefficients.spec.by_period
     described = meta["noise"] | {"diagonal": tuple(meta["noise"]["diagonal"])}
     full = choice(described["structure"], "structure", ("full", "separable")) == "full"
     left, right = (m * n, 1) if full else (m, n)
@@ -122,9 +126,14 @@ def _decode_estimated(meta: dict[str, Any], coefficients: Coefficients, read: Re
         raise ValueError("the degrees of freedom are not positive")
     separable = Covariance(square("sigma_row", m), square("sigma_col", n))
     parameters = meta["withheld"] or ParameterCovariance(
-        square("cov_factors", Coordinates(polynomial, patterns).size),
-        read("cov_errors", (min(nobs, m * n) if any(patterns) else m * n, m * n)),
-        square("cov_design", q),
+        square("cov_factors", size),
+        read(
+            "cov_errors", (nobs if by_period or (any(patterns) and nobs < m * n) else m * n, m * n)
+        ),
+        read("cov_design", (nobs if by_period else q, q)),
         read("cov_projections", (coefficients.spec.lags, q, m, n)),
+        read("cov_influence", (nobs, size)) if by_period else None,
     )
-    return Estimated(nobs, noise, separable, parameters, float(meta.get("optimism", 1.0)))
+    return Estimated(
+        nobs, noise, separable, parameters, float(meta.get("optimism", 1.0)), meta.get("unsteady")
+    )

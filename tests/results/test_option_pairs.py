@@ -31,8 +31,11 @@ OPTIONS = {
     "seasonal difference": {"seasonal": "diff", "period": 2},
     "pooled": {"pattern": ("common", "diagonal")},
     "network": {"pattern": ([np.eye(3), RING], "full")},
+    "t": {"errors": "t"},
+    "robust": {"cov_type": "robust"},
+    "discount": {"discount": 0.99},
 }
-REGRESSION_ONLY = ["shrinkage", "rank", "pooled", "network"]
+REGRESSION_ONLY = ["shrinkage", "rank", "pooled", "network", "t", "discount"]
 REFUSED = {
     **{(x, y): "cannot honour" for x in ("yw", "burg", "proj") for y in REGRESSION_ONLY},
     **dict.fromkeys(

@@ -1,0 +1,48 @@
+"""Student-t errors: refit with wild periods weighed down, until the weights settle."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._typing import Array
+from ..linalg import student
+from .coefficients import Coefficients
+from .spec import Restart, Spec
+
+#: Fits with these options and weights, from a nearby solution if there is one.
+Refit = Callable[[Spec, Array, Restart | None], tuple[Coefficients, Restart | None]]
+
+_MOST_ROUNDS = 200
+
+
+def reweight(
+    refit: Refit, values: Array, exog: Array | None, spec: Spec, restart: Restart | None
+) -> tuple[Coefficients, Restart | None]:
+    """Maximise over the weights, the degrees of freedom and the coefficients in turn.
+
+    Least squares bends towards a wild period until its residual looks ordinary. So the first
+    weights come from the data, and are low wherever such a period is the response or a lag.
+    """
+    p, k = spec.lags, values[0].size
+    x = np.asarray(values, dtype=float)
+    own = np.minimum(
+        student.first_weights(x), student.first_weights(np.diff(x, axis=0, prepend=x[:1]))
+    )
+    weights = np.min([own[p - lag : len(x) - lag] for lag in {0, *spec.term_lags}], axis=0)
+    options = spec._replace(enforce_stationarity=False)
+    for _ in range(_MOST_ROUNDS):
+        fitted, restart = refit(options, weights, restart)
+        options = options._replace(shrinkage=fitted.report.shrinkage)
+        errors = x[p:] - fitted.predicted(x, exog, p, len(x))
+        squares = student.distances(errors, student.weighted_scatter(errors, weights))
+        df = student.fit_degrees(squares, k)
+        weights, before = student.period_weights(squares, df, k), weights
+        if settled := np.abs(weights - before).max() < max(1e3 * spec.control.tol, 1e-5):
+            break
+    fitted, restart = refit(spec._replace(shrinkage=options.shrinkage), weights, restart)
+    report = fitted.report._replace(
+        df_errors=df, converged=fitted.report.converged and bool(settled)
+    )
+    return fitted._replace(spec=spec, report=report), restart

@@ -1,0 +1,83 @@
+"""The covariance of all the parameters, held in pieces that stay small."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._limits import require_memory
+from .._typing import Array
+from ..estimators.sample import side_scales
+from .coordinates import Coordinates
+
+
+class ParameterCovariance(NamedTuple):
+    """The covariance of A, B and the fixed coefficients.
+
+    The fixed coefficients' error is that of a regression with known factors, less the factors'
+    error applied to `projections`. Under a constant volatility the two are uncorrelated.
+    Otherwise there is an `influence`, and `errors` and `design` hold each period's own.
+    """
+
+    #: ``(P, P)``, for the vector of `Coordinates`.
+    factors: Array
+    #: ``(k, k)``, the covariance of the residuals; or with fewer lines, a root of it.
+    errors: Array
+    #: ``(q, q)``, the inverse moments of the deterministic terms and exog.
+    design: Array
+    #: ``(p, q, m, n)``, the coefficients of each lag on them.
+    projections: Array
+    #: ``(N, P)``, what each period moves the factors by.
+    influence: Array | None = None
+
+    @property
+    def error_variances(self) -> Array:
+        """The variance of each series' residuals, ``(k,)``."""
+        if self.influence is not None:
+            return (self.errors**2).mean(axis=0)
+        square = len(self.errors) == self.errors.shape[1]
+        return self.errors.diagonal() if square else (self.errors**2).sum(axis=0)
+
+    def variances(self, coordinates: Coordinates) -> Array:
+        """Return the diagonal of `full`."""
+        link = self._link(coordinates)
+        if self.influence is None:
+            direct = np.outer(self.design.diagonal(), self.error_variances)
+        else:
+            direct = self.design.T**2 @ self.errors**2
+        fixed = direct.ravel() + (link * (self.factors @ link - 2 * self._cross())).sum(axis=0)
+        return np.maximum(np.concatenate([self.factors.diagonal(), fixed]), 0.0)
+
+    def full(self, coordinates: Coordinates) -> Array:
+        """Return the covariance of A, B and the fixed coefficients, in that order."""
+        lines, k = self.errors.shape
+        size = len(self.factors) + self.design.shape[1] * k
+        require_memory(3 * size**2, f"The covariance of {size:,} parameters", "Use bse")
+        link, errors = self._link(coordinates), self.errors
+        if self.influence is None:
+            fixed = np.kron(self.design, errors if lines == k else errors.T @ errors)
+        else:
+            each = (self.design[:, :, None] * errors[:, None]).reshape(lines, -1)
+            fixed = each.T @ each - self._cross().T @ link
+        cross = self._cross() - self.factors @ link
+        return np.block([[self.factors, cross], [cross.T, fixed - link.T @ cross]])
+
+    def unit_free(self, coordinates: Coordinates) -> tuple[Coordinates, ParameterCovariance]:
+        """Return the factors and their covariance, with the series in units of their errors."""
+        scales = side_scales(self.error_variances.reshape(coordinates.polynomial.shape))
+        scaled, stretch = coordinates.rescaled(*scales)
+        influence = None if self.influence is None else self.influence * stretch
+        return scaled, self._replace(
+            factors=self.factors * stretch * stretch[:, None], influence=influence
+        )
+
+    def _link(self, coordinates: Coordinates) -> Array:
+        derivatives = coordinates.sensitivity(self.projections).swapaxes(0, 1)
+        return derivatives.reshape(len(self.factors), self.design.shape[1] * self.errors.shape[1])
+
+    def _cross(self) -> Array:
+        """Return the covariance of the factors with that regression's coefficients."""
+        if self.influence is None or not self.design.size:
+            return np.zeros((len(self.factors), self.design.shape[1] * self.errors.shape[1]))
+        return np.hstack([self.influence.T * column @ self.errors for column in self.design.T])

@@ -1,0 +1,163 @@
+"""Monte Carlo studies of inference under changing volatility, wild periods and short samples."""
+
+import numpy as np
+import pytest
+from shocks import design, volatile, with_2020
+from support import covariance, draw, factors, within
+
+from statsmodels_mar import MatrixAR
+
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
+SIZES = [(4, 3, 200), (5, 5, 160)]
+KINDS = ["dense", "near-diagonal"]
+
+
+def three_tests(results):
+    return [results.test_causality("r0", "r1"), results.test_kronecker(), results.test_whiteness()]
+
+
+def coverage(kind, m, n, length, volatility, method, count=200):
+    burg = method == "burg"
+    (A, B), hits = design(kind, m, n, 0.7, symmetric=burg), []
+    for seed in range(count):
+        x = volatile((A, B), length, seed, volatility, correlated=not burg)
+        results = MatrixAR(x).fit(1, method, cov_type="robust")
+        sign = np.sign(np.vdot(results.A[0], A))
+        truth = np.concatenate([sign * A.ravel(), sign * B.ravel(), np.zeros(m * n)])
+        inside = np.abs(results.params - truth) < 1.96 * results.bse
+        hits.append([inside[: -m * n].mean(), inside[-m * n :].mean()])
+    return np.mean(hits, axis=0)
+
+
+@pytest.mark.parametrize("volatility", ["common", "by row"])
+@pytest.mark.parametrize("method", ["lse", "yw", "burg", "mle"])
+def test_robust_coverage(method, volatility):
+    found = [coverage(kind, *size, volatility, method)[0] for kind in KINDS for size in SIZES]
+    within(f"robust coverage; {method}, {volatility}", found, 0.92, 0.97)
+
+
+def sizes(kind, m, n, length, volatility, count=200, **options):
+    rejected = []
+    for seed in range(count):
+        results = MatrixAR(volatile(design(kind, m, n, 0.7), length, seed, volatility)).fit(
+            1, **options
+        )
+        rejected.append([test.pvalue < 0.05 for test in three_tests(results)])
+    return np.mean(rejected, axis=0)
+
+
+@pytest.mark.parametrize("volatility", ["common", "by row"])
+@pytest.mark.parametrize("size", SIZES)
+@pytest.mark.parametrize("kind", KINDS)
+def test_robust_size(kind, size, volatility):
+    found = sizes(kind, *size, volatility, cov_type="robust")
+    within(f"size of Granger, Kronecker, whiteness; {kind}, {size}, {volatility}", found, 0.02, 0.1)
+
+
+@pytest.mark.parametrize("volatility", [None, "common"])
+def test_robust_power(volatility):
+    (A, B), rejected = design("near-diagonal", 4, 3, 0.6), []
+    linked, (A2, B2) = A + 0.08 * np.eye(4, k=1), factors(4, 3, 0.15, seed=5)
+    for seed in range(100):
+        errors = volatile((0 * A, B), 200, seed, volatility)
+        wrong = [[(linked, B)], [(A, B), (A2, B2)], [(A, B), (0.3 * A, B)]]
+        data = [
+            draw(x, 200, sigma=1e-12 * np.eye(12), forcing=errors, lags=lags)
+            for x, lags in zip(wrong, [[1], [1, 1], [1, 2]], strict=True)
+        ]
+        fits = [
+            [MatrixAR(x).fit(1, cov_type=kind) for x in data] for kind in ("nonrobust", "robust")
+        ]
+        tests = [
+            [x.test_causality("r0", "r1"), y.test_kronecker(), z.test_whiteness()]
+            for x, y, z in fits
+        ]
+        rejected.append([[test.pvalue < 0.05 for test in line] for line in tests])
+    within(f"power, plain and robust; volatility {volatility}", np.mean(rejected, axis=0), 0.15, 1)
+
+
+@pytest.mark.parametrize(
+    ("volatility", "low", "high"), [("common", 0.9, 1), ("by row", 0.9, 1), (None, 0, 0.07)]
+)
+def test_plain_fits_notice(volatility, low, high):
+    def flagged(kind, m, n, length):
+        data = (volatile(design(kind, m, n, 0.7), length, seed, volatility) for seed in range(300))
+        return np.mean([not MatrixAR(x).fit(1).test_causality("r0").reliable for x in data])
+
+    within(
+        f"flagged; {volatility}", [flagged(x, *size) for x in KINDS for size in SIZES], low, high
+    )
+
+
+@pytest.mark.parametrize("method", ["lse", "mle"])
+def test_student_errors(method):
+    pair, own, squares = design("near-diagonal", 5, 5, 0.7), [], []
+    truth, covered = np.kron(*pair), []
+    for seed in range(100):
+        x = volatile(pair, 160, seed)
+        clean = [MatrixAR(x).fit(1, method, errors=errors) for errors in ("normal", "t")]
+        wild = [
+            MatrixAR(with_2020(x, 150)).fit(1, method, errors=errors) for errors in ("normal", "t")
+        ]
+        squares.append([((results.coefs[0] - truth) ** 2).sum() for results in clean])
+        own.append([results.coefs[0].trace() / truth.trace() for results in wild])
+        covered.append(np.mean(np.abs(wild[1].A[0] - pair[0]) < 1.96 * wild[1].bse_A[0]))
+    plain, student = np.mean(own, axis=0)
+    within(f"own lags kept by normal errors; {method}", plain, -1, 0.9)
+    within(f"own lags kept by t errors; {method}", student, 0.9, 1.05)
+    within(f"coverage of A after the wild period; {method}", np.mean(covered), 0.9, 0.97)
+    within(
+        f"squared error of t over normal; {method}",
+        np.divide(*np.mean(squares, axis=0)[::-1]),
+        0.9,
+        1.03,
+    )
+
+
+def band_coverage(kind, m, n, length, rho, method="bootstrap", count=60):
+    """Return the coverage by shock (unit, orthogonal), by own or cross response, and by horizon."""
+    pair, k = design(kind, m, n, rho), m * n
+    unit = np.array([np.linalg.matrix_power(np.kron(*pair), h) for h in range(9)])
+    truths, hits = {"unit": unit, "orthogonal": unit @ np.linalg.cholesky(covariance(k))}, []
+    for seed in range(count):
+        irf = MatrixAR(volatile(pair, length, seed)).fit(1).irf(8)
+        for shock, truth in truths.items():
+            lower, upper = irf.bands(kind=shock, method=method, repl=200, rng=seed)
+            inside = (lower - 1e-12 <= truth) & (truth <= upper + 1e-12)
+            cross = inside[:, ~np.eye(k, dtype=bool)].mean(axis=1)
+            cross[0] = inside[0][np.tril_indices(k, -1)].mean()
+            hits.append([inside[:, np.eye(k, dtype=bool)].mean(axis=1), cross])
+    return np.reshape(hits, (count, 2, 2, 9)).mean(axis=0)
+
+
+@pytest.mark.parametrize("rho", [0.6, 0.95])
+@pytest.mark.parametrize("size", [(7, 4, 60), (5, 5, 160)])
+@pytest.mark.parametrize("kind", KINDS)
+def test_bootstrap_bands(kind, size, rho):
+    worst = band_coverage(kind, *size, rho).min(axis=2).ravel()
+    within(
+        f"least coverage: unit own, cross; orthogonal own, cross; {kind}, {size}, {rho}",
+        worst,
+        0.9,
+        1,
+    )
+
+
+@pytest.mark.parametrize("levels", [False, True])
+@pytest.mark.parametrize("kind", KINDS)
+def test_bootstrap_forecasts(kind, levels):
+    hits = []
+    for seed in range(150):
+        x = volatile(design(kind, 7, 4, 0.8), 68, seed)
+        x = np.exp(x.cumsum(axis=0) / 50) if levels else x
+        results = MatrixAR(x[:60]).fit(1, log=levels, diff=int(levels))
+        bounds = (
+            results.forecast_interval(8, method=method, repl=200)[1:]
+            for method in ("plugin", "bootstrap")
+        )
+        hits.append(
+            [((lower < x[60:]) & (x[60:] < upper)).mean(axis=(1, 2)) for lower, upper in bounds]
+        )
+    plugin, bootstrap = np.mean(hits, axis=0)
+    within(f"plug-in forecast coverage; {kind}, levels={levels}", plugin, 0.8, 0.97)
+    within(f"bootstrap forecast coverage; {kind}, levels={levels}", bootstrap, 0.92, 0.97)
