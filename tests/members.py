@@ -67,7 +67,7 @@ def exercise(shape=(3, 2), labelled=True, with_exog=True, skip=(), refusals=None
                 raise
             continue
         assert isinstance(value, Figure) == name.startswith("plot")
-        check(value)
+        check(1 / value if name == "df_errors" else value)
         if name in ("resid", "fittedvalues", "forecast", "predict", "simulate"):
             assert isinstance(value, pd.DataFrame) if labelled else value.shape[1:] == shape
 

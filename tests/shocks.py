@@ -5,7 +5,7 @@ from support import covariance, factors, identify, radius
 
 
 def design(kind, m, n, rho, symmetric=False):
-    """Return dense factors, or near-diagonal ones as real panels have; row 1 does not move row 0."""
+    """Return dense factors, or near-diagonal ones like real panels'; row 1 never moves row 0."""
     if kind == "dense":
         A, B = factors(m, n, rho, seed=1, symmetric=symmetric, lean=1.0)
     else:

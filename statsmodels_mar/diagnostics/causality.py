@@ -12,6 +12,7 @@ from .._typing import Array
 from ..inference.coordinates import Coordinates
 from ..inference.fit import Fit
 from ..inference.geometry import flatten, places
+from ..inference.lattice_errors import kernel_degrees
 from ..linalg.patterns import Mask, Pattern, Pooling
 from ..process.polynomial import LagPolynomial
 from .result import HypothesisTest
@@ -42,10 +43,10 @@ def causality(
         statistic, count = wald_statistic(values, jacobian @ covariance.factors @ jacobian.T)
         if covariance.influence is None:
             return statistic, count, fit.width * fit.estimation.nobs - fit.n_params
-        # Burg's influences are not kept; its kernel leaves about as many as it has windows.
-        spare = _effective_periods(covariance.influence @ jacobian.T, count) or len(
-            covariance.influence
-        ) ** (2 / 3)
+        # Burg's influences are not kept, so its kernel's degrees of freedom stand in.
+        spare = _effective_periods(covariance.influence @ jacobian.T, count) or kernel_degrees(
+            fit.estimation.nobs
+        )
         spare = max(spare, count + 1)
         return statistic * (spare - count + 1) / spare, count, spare - count + 1
 
@@ -91,7 +92,7 @@ def causality(
         float(pvalues[worst]),
         (count, spare) if kind == "f" else count,
         signif,
-        (*notes, *doubts),
+        (*doubts, *notes),
         not fit.near_unit_root and not doubts,
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from .._typing import Array
-from ..estimators.coefficients import Coefficients
+from ..estimators.equation import Coefficients
 from ..estimators.fitting import STABLE_RADIUS, fixed_coefficients, stabilized
 from ..estimators.methods.lse import lse
 from ..estimators.sample import Sample

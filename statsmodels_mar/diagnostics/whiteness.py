@@ -77,7 +77,7 @@ def whiteness(fit: Fit, nlags: int | None, signif: float, adjusted: bool) -> Hyp
                 f"finite-sample mean ({mean + excess:,.0f}) and variance."
             )
         shift = excess / variance**0.5
-    doubts = fit.test_doubts() or _doubts(fit, shift, separable)
+    doubts = fit.test_doubts() + _doubts(fit, shift, separable)
     return HypothesisTest(
         f"{'Adjusted portmanteau' if adjusted else 'Portmanteau'} test of residual whiteness",
         f"no residual autocorrelation up to lag {nlags}",

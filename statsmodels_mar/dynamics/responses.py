@@ -231,7 +231,7 @@ class Responses:
         if kind != "unit" and fit.spec.cov_type == "robust":
             # Volatility gives the covariance fourth moments that the Gaussian formula lacks.
             covariances, rng = (
-                CovarianceDraws(noise, fit.parameters.errors, True),
+                CovarianceDraws(noise, fit.parameters.errors, fit.estimation.nobs, True),
                 np.random.default_rng(0),
             )
             drawn = np.array(

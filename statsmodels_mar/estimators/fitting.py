@@ -10,7 +10,7 @@ from .._typing import Array
 from ..linalg.kronecker import normalize, rescale, transform
 from ..linalg.patterns import Pooling
 from ..process.polynomial import LagPolynomial
-from .coefficients import Coefficients
+from .equation import Coefficients
 from .methods import METHODS
 from .methods.lse import lse
 from .reweighting import reweight

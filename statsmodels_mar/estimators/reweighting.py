@@ -8,7 +8,7 @@ import numpy as np
 
 from .._typing import Array
 from ..linalg import student
-from .coefficients import Coefficients
+from .equation import Coefficients
 from .spec import Restart, Spec
 
 #: Fits with these options and weights, from a nearby solution if there is one.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from ..estimators.coefficients import Coefficients
+from ..estimators.equation import Coefficients
 from ..estimators.fitting import fit_coefficients, vector_coefficients
 from ..estimators.running import RunningProducts
 from ..estimators.sample import Sample

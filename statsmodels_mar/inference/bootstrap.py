@@ -11,7 +11,7 @@ from .._checks import generator, whole
 from .._limits import require_memory
 from .._parallel import run_jobs
 from .._typing import Array, Seed
-from ..estimators.coefficients import Coefficients
+from ..estimators.equation import Coefficients
 from ..estimators.fitting import fixed_coefficients
 from ..estimators.sample import side_scales
 from ..linalg.covariance import Covariance
@@ -73,7 +73,9 @@ def bootstrap_responses(
         world, bias = _corrected(source, scales, sums / count)
     noise, covariances = fit.shock_covariance(kind), None
     if kind != "unit":
-        covariances = CovarianceDraws(noise, source.residuals.tamed, source.wild)
+        covariances = CovarianceDraws(
+            noise, source.residuals.tamed, fit.estimation.nobs / fit.noise.inflation, source.wild
+        )
     work = partial(_replicate, source, world, bias, covariances or noise, kind, respond)
     return run(work, repl, "Bootstrap")
 
@@ -136,7 +138,10 @@ def _unit_free(polynomial: LagPolynomial, scales: tuple[Array, Array]) -> list[A
 def _corrected(
     source: Replicator, scales: tuple[Array, Array], means: Array
 ) -> tuple[Coefficients, LagPolynomial]:
-    """Return the coefficients less as much bias as leaves them stationary, and the bias."""
+    """Return the coefficients less as much bias as leaves them stationary.
+
+    With them comes what to take from their refits: the bias, and any that they still have.
+    """
     polynomial = source.coefficients.polynomial
     lags, (A, B) = polynomial.term_lags, _unit_free(polynomial, scales)
     same_lag = np.equal.outer(lags, lags)
@@ -145,15 +150,15 @@ def _corrected(
     shift_A = over_B @ (by_B - (by_B @ A.T * same_lag) @ over_A @ A)
     shift_A = rescale(shift_A.reshape(polynomial.A.shape), scales[0])
     shift_B = rescale((over_A @ by_A - B).reshape(polynomial.B.shape), scales[1])
-    both = np.concatenate([polynomial.A, shift_A]), np.concatenate([shift_B, polynomial.B])
-    world = source.coefficients
+    world, done = source.coefficients, 0.0
     for share in np.linspace(1, 0.1, 10) if polynomial.is_stable() else ():
         trial = LagPolynomial(polynomial.A - share * shift_A, polynomial.B - share * shift_B, lags)
         if trial.is_stable():
             fixed = fixed_coefficients(source.residuals.sample(discounted=True), trial, joint=True)
-            world = world._replace(polynomial=trial, fixed=fixed)
+            world, done = world._replace(polynomial=trial, fixed=fixed), share
             break
-    return world, LagPolynomial(*both, np.tile(lags, 2))
+    both = np.concatenate([polynomial.A, shift_A]), np.concatenate([shift_B, polynomial.B])
+    return world, LagPolynomial(both[0], both[1] * (2 - done), np.tile(lags, 2))
 
 
 def _replicate(

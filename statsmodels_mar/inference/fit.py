@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .._typing import Array
-from ..estimators.coefficients import Coefficients
+from ..estimators.equation import Coefficients
 from ..estimators.methods import METHODS
 from ..linalg.covariance import Covariance, require_dense
 from ..process.polynomial import LagPolynomial

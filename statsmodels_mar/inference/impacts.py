@@ -9,14 +9,18 @@ from ..linalg.covariance import Covariance
 
 
 class CovarianceDraws:
-    """Reweighs the periods of `errors`, whose covariance is `noise`.
+    """Reweighs the periods of `errors`, whose covariance is `noise` on `df` degrees of freedom.
 
     Random weights leave no period out, so a draw is never singular. If `clustered`, periods
     share their weight in runs, as they share their volatility.
     """
 
-    def __init__(self, noise: Covariance, errors: Array, clustered: bool) -> None:
+    def __init__(self, noise: Covariance, errors: Array, df: float, clustered: bool) -> None:
         self._noise, count = noise, len(errors)
+        # Weights of variance one mimic a long sample. Orthogonalising d lines costs the average
+        # one d / 2 degrees of freedom, which these must make up for.
+        d, e = max(noise.shape), min(noise.shape)
+        self._variance = count / max(df - d / (2 * e), count / 4)
         white = noise.whiten(errors).reshape(count, *noise.shape)
         white = white / np.sqrt((white**2).mean())
         self._sides = [
@@ -33,7 +37,7 @@ class CovarianceDraws:
         """
         count = self._sides[0].shape[1]
         runs = (np.arange(count) + rng.integers(self._run)) // self._run
-        weights = rng.exponential(size=runs[-1] + 1)[runs]
+        weights = rng.gamma(1 / self._variance, size=runs[-1] + 1)[runs]
         weights = weights / weights.mean()
         if self._run > 1:
             # So few runs would leave some directions almost unobserved.

@@ -7,6 +7,7 @@ tends to, which is the true one only for a reversible process.
 from __future__ import annotations
 
 import numpy as np
+from scipy import stats
 
 from .._typing import Array
 from ..estimators.methods.burg import lattice, levinson
@@ -78,6 +79,18 @@ def burg_bootstrap(sample: Sample, polynomial: LagPolynomial, spec: Spec, boost:
         for draw in noise
     ]
     return np.transpose(changes) @ changes / (REPLICATIONS * _NUDGE**2)
+
+
+def kernel_degrees(length: int) -> float:
+    """Return the degrees of freedom of a variance that the kernel finds in `length` scores."""
+    window = _window(length)
+    return max(length / float((np.convolve(window, window) ** 2).sum()), 3.0)
+
+
+def kernel_allowance(length: int) -> float:
+    """Return the factor that lets such a standard error be used with the normal law at 95%."""
+    df = kernel_degrees(length)
+    return float(stats.t.isf(0.025, df) / stats.norm.isf(0.025) * (df / (df - 1)) ** 0.5)
 
 
 def _window(length: int) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._limits import moderate
 from .._typing import Array
-from ..estimators.coefficients import Coefficients
+from ..estimators.equation import Coefficients
 from ..estimators.sample import Sample
 from ..linalg import student
 from ..linalg.covariance import DEPENDENT, Covariance, fit_separable, require_dense

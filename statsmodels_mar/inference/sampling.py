@@ -10,7 +10,7 @@ from scipy import stats
 from .._checks import fraction
 from .._limits import require_memory
 from .._typing import Array
-from ..estimators.coefficients import Coefficients
+from ..estimators.equation import Coefficients
 from ..estimators.fitting import STABLE_RADIUS, lag_projections, working_sample
 from ..estimators.methods import METHODS
 from ..estimators.sample import Sample
@@ -21,7 +21,7 @@ from ..linalg.kronecker import rescale
 from ..process.polynomial import LagPolynomial
 from .coordinates import Coordinates
 from .geometry import Form, flatten, identified_inverse, in_units, onto_normalization, quadratic
-from .lattice_errors import burg_bootstrap, burg_sandwich
+from .lattice_errors import burg_bootstrap, burg_sandwich, kernel_allowance
 from .leverage import left_out
 from .pieces import ParameterCovariance
 from .residuals import Residuals
@@ -111,11 +111,13 @@ def _of_entries(
         stretch *= damping ** polynomial.term_lags[:, None, None]
         scaled, boost = scaled.damped(1 / damping), np.ones(working.length)
         if own is not None:
-            # Burg's covariance is robust as it stands, but for the leverage of large periods.
+            # Burg's covariance is robust as it stands, but for the leverage of large periods and
+            # the few stretches that its kernel has to go on.
             left, fitted = (
                 ((x.reshape(len(x), -1) / scale) ** 2).sum(axis=1) for x in (own, residuals.array)
             )
             boost[spec.lags :] = np.sqrt((left + 1e-300) / (fitted + 1e-300))
+            boost *= kernel_allowance(working.length)
         if spec.lags == 1:
             factors = burg_sandwich(working, scaled, boost)
         else:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 
-from ..estimators.coefficients import Coefficients
+from ..estimators.equation import Coefficients
 from ..estimators.sizes import count_entries, count_factor_params
 from ..estimators.spec import Spec
 from ..inference.likelihood import criteria

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from ..estimators.coefficients import Coefficients
+from ..estimators.equation import Coefficients
 from ..estimators.fitting import fit_coefficients
 from ..estimators.spec import Spec
 from ..estimators.trend import count_fixed

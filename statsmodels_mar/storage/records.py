@@ -13,7 +13,7 @@ import numpy as np
 
 from .._checks import choice, whole
 from .._typing import Array
-from ..estimators.coefficients import Coefficients
+from ..estimators.equation import Coefficients
 from ..estimators.options import keywords, make_spec
 from ..estimators.spec import Report
 from ..inference.coordinates import Coordinates

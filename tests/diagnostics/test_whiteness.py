@@ -28,7 +28,8 @@ def test_whiteness_finds_a_missing_lag():
 
 def test_whiteness_doubts_shrunk_and_inefficient_fits():
     model = MatrixAR(datasets.load_pwt())  # Its errors are far from equal and uncorrelated.
-    assert model.fit(1, "mle").test_whiteness().reliable
+    assert "efficient" not in " ".join(model.fit(1, "mle").test_whiteness().notes)
+    assert model.fit(1, "mle", errors="t", cov_type="robust").test_whiteness().reliable
     for options, words in [({}, "far from efficient"), ({"shrinkage": 3}, "purpose")]:
         test = model.fit(1, **options).test_whiteness()
         assert not test.reliable and words in test.notes[-1]

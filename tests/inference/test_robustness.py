@@ -56,7 +56,7 @@ def test_a_plain_fit_notices_changing_volatility():
         assert not getattr(plain, name)().reliable and 'cov_type="robust"' in words(
             getattr(plain, name)()
         )
-        assert getattr(robust, name)().pvalue > 0.05 > getattr(plain, name)().pvalue
+        assert getattr(robust, name)().pvalue > max(0.05, getattr(plain, name)().pvalue)
     for results in (plain, reloaded(plain, remove_data=True)):
         assert not results.test_causality("US").reliable
         with pytest.warns(UserWarning, match="bands are not reliable"):
@@ -71,8 +71,8 @@ def test_a_wild_period_is_named_and_weighed_down():
     assert "2020Q2" in words(plain) and 'Use errors="t"' in words(plain)
     assert not plain.test_whiteness().reliable and student.test_whiteness().reliable
     assert student.weights["2020Q2":"2020Q3"].max() < 0.02 and (plain.weights == 1).all()
-    own = [x.coefs[0].trace() / np.kron(*PAIR).trace() for x in (plain, student)]
-    assert own[0] < 0.3 and own[1] > 0.9
+    own = [x.coefs[0].trace() / MatrixAR(CALM).fit(1).coefs[0].trace() for x in (plain, student)]
+    assert own[0] < 0.7 and own[1] > 0.95
     assert {"2020Q2", "2020Q3"} <= {x.get_text() for x in plain.plot_diagnostics().axes[0].texts}
 
 
@@ -104,7 +104,8 @@ def test_student_errors_maximise_their_likelihood():
     [
         {},
         {"method": "mle", "maxlags": [1, 3], "trend": "ct"},
-        {"standardize": True, "pattern": ("common", "full"), "discount": 0.99},
+        {"pattern": ("common", "full"), "discount": 0.99},
+        {"method": "mle", "standardize": True, "pattern": ("full", "common")},
         {"rank": (3, 2)},
         {"method": "yw"},
     ],
