@@ -18,13 +18,13 @@ from .estimators.sizes import require_periods
 from .estimators.spec import Spec
 from .estimators.trend import count_fixed
 from .estimators.unrestricted import naming_series
-from .forecasting.backtest import Backtest
 from .forecasting.candidates import BENCHMARKS
 from .forecasting.origins import backtest
 from .inference.fit import Fit
 from .inference.likelihood import CRITERIA
 from .panel import Panel, read_long, read_panel
 from .panel.request import OPTIONS, read_spec, require_positive
+from .report.backtests import Backtest
 from .report.notes import alarms
 from .results import MatrixARResults
 from .selection import criteria as selection
@@ -408,7 +408,9 @@ class MatrixAR(TimeSeriesModel):
         Backtest
             A fit that fails is listed in its ``failures``, and the rest go on.
         """
-        return backtest(self._data, models, start, steps, window, benchmarks, n_jobs, progress)
+        return backtest(
+            Backtest, self._data, models, start, steps, window, benchmarks, n_jobs, progress
+        )
 
     @classmethod
     def _from_panel(cls, panel: Panel, has_data: bool = True) -> MatrixAR:

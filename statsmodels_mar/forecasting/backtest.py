@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy import stats
 from statsmodels.iolib.summary import Summary
 
 from .._checks import choice, fraction, whole
-from .._tables import Table, Tables, clip, number
+from .._tables import Displayed, Table, Tables, clip, number
 from .._typing import Array
 from ..diagnostics.result import HypothesisTest
 from ..metrics import mae, rmse, smape
@@ -21,16 +22,27 @@ from .candidates import Candidate, Outcome
 _METRICS = {"rmse": rmse, "mae": mae, "smape": smape}
 
 
-class Backtest:
-    """Forecasts from a moving origin and their errors, from ``MatrixAR.backtest``.
+def _coverage(actual: Array, lower: Array, upper: Array) -> float:
+    return float(((lower <= actual) & (actual <= upper)).mean())
 
-    Attributes
-    ----------
-    models : list of str
-        The models' labels, then the benchmarks'.
-    steps : int
-        The longest horizon.
-    """
+
+def _interval_score(actual: Array, lower: Array, upper: Array) -> float:
+    return float((upper - lower + 40 * np.abs(actual - np.clip(actual, lower, upper))).mean())
+
+
+_INTERVAL_METRICS = {"coverage": _coverage, "interval_score": _interval_score}
+
+
+def _score(name: str, actual: Array, forecast: Array, scale: Array, bounds: list[Array]) -> float:
+    if name in _INTERVAL_METRICS:
+        return _INTERVAL_METRICS[name](actual, *bounds)
+    if name == "mase":
+        return mae(actual / scale, forecast / scale)
+    return _METRICS[name](actual, forecast)
+
+
+class Backtest(Displayed):
+    """Forecasts from a moving origin and their errors, from ``run(with_intervals)``."""
 
     def __init__(
         self,
@@ -40,8 +52,9 @@ class Backtest:
         window: int | None,
         period: int,
         candidates: dict[str, Candidate],
-        outcomes: dict[str, list[Outcome]],
+        run: Callable[[bool], dict[str, list[Outcome]]],
     ) -> None:
+        self._run, outcomes = run, run(False)
         self._labels, self._window, self._candidates = panel.labels, window, candidates
         self.models, self.steps = list(outcomes), steps
         self._values, self._first, self._period = panel.values, first, period
@@ -65,9 +78,6 @@ class Backtest:
                 if isinstance(x.path, str)
             ]
         self._failures = pd.DataFrame(failures, columns=["model", "origin", "reason"])
-
-    def __repr__(self) -> str:
-        return str(self.summary())
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -93,10 +103,13 @@ class Backtest:
         ----------
         by : {None, "row", "column", "horizon"}
             Add this as a second index level.
-        metrics : list of {"rmse", "mae", "smape", "mase"}, optional
+        metrics : list of {"rmse", "mae", "smape", "mase", "coverage", "interval_score"}, optional
             By default the first three. ``mase`` divides each absolute error by its series' mean
             absolute change over the periods fitted: the change over a season if the dates or a
-            model have one, and otherwise over a period.
+            model have one, and otherwise over a period. ``coverage`` is the share of the data that
+            fell in the 95% intervals. ``interval_score`` is their mean width plus 40 times the mean
+            distance of the data outside them; less is better. The first request for either of
+            these two runs the backtest again.
 
         Returns
         -------
@@ -110,23 +123,22 @@ class Backtest:
             axes = {"row": self._labels.rows, "column": self._labels.columns}
             groups = axes.get(by, range(1, self.steps + 1))
         names = [metrics] if isinstance(metrics, str) else list(metrics or _METRICS)
-        scaled = "mase" in [choice(x, "Each metric", [*_METRICS, "mase"]) for x in names]
+        known = [*_METRICS, "mase", *_INTERVAL_METRICS]
+        scaled = "mase" in [choice(x, "Each metric", known) for x in names]
+        bounds = self._bounds if _INTERVAL_METRICS.keys() & names else {}
         scales = self._scales() if scaled else self._actual
         keys, lines = [], []
         for label in self.models:
             for index, group in enumerate(groups):
                 made = self._made[label] & ((self._ahead == index) | (by != "horizon"))
                 rows, columns = (index if by == side else slice(None) for side in ("row", "column"))
-                x, f, scale = (
-                    y[:, rows, columns][made] for y in (self._actual, self._paths[label], scales)
+                x, f, scale, *limits = (
+                    y[:, rows, columns][made]
+                    for y in (self._actual, self._paths[label], scales, *bounds.get(label, ()))
                 )
                 if len(x):
                     keys.append((label, group))
-                    scores = (
-                        _METRICS[y](x, f) if y in _METRICS else mae(x / scale, f / scale)
-                        for y in names
-                    )
-                    lines.append([*scores, len(x)])
+                    lines.append([*(_score(y, x, f, scale, limits) for y in names), len(x)])
         levels = [pd.Index([key[i] for key in keys], tupleize_cols=False) for i in (0, 1)]
         table = pd.DataFrame(lines, columns=[*names, "forecasts"])
         table.index = pd.MultiIndex.from_arrays(levels, names=["model", by])
@@ -222,6 +234,24 @@ class Backtest:
                 "model."
             )
         return Tables(tables, notes + self._troubles(self.models))
+
+    @cached_property
+    def _bounds(self) -> dict[str, Array]:
+        """Each model's 95% intervals, two arrays like its forecasts."""
+        bounds = {}
+        for label, results in self._run(True).items():
+            parts = []
+            for origin, x in zip(self._origins, results, strict=True):
+                if isinstance(x.bounds, str):
+                    raise ValueError(
+                        f"{label!r} has no intervals at origin {origin}, so leave it out or use "
+                        f"a later start. {x.bounds}"
+                    )
+                parts += [] if x.bounds is None else [x.bounds]
+            bounds[label] = np.zeros((2, *self._actual.shape))
+            if parts:
+                bounds[label][:, self._made[label]] = np.concatenate(parts, axis=1)
+        return bounds
 
     def _scales(self) -> Array:
         """Return the mean absolute change of each series before each forecast's origin."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 
 from .._typing import Array
 from ..estimators.equation import Coefficients
@@ -14,8 +15,12 @@ from ..estimators.running import RunningProducts
 from ..estimators.sample import Sample
 from ..estimators.spec import Restart, Spec
 from ..estimators.trend import design
+from ..inference.fit import Fit
+from ..inference.sampling import critical_value
 from ..linalg.gram import pseudo_inverse
 from ..linalg.problems import prefers_moments
+from ..process.forecast_error import forecast_variances
+from ..process.transformation import Transformation
 from ..selection.criteria import select_order
 
 #: Those that run by default, and all.
@@ -41,6 +46,8 @@ class Outcome(NamedTuple):
     #: ``(steps, m, n)``, or the reason that there is none.
     path: Array | str
     converged: bool = True
+    #: ``(2, steps, m, n)``: the 95% interval if asked for, or the reason that there is none.
+    bounds: Array | str | None = None
 
 
 class _Window(NamedTuple):
@@ -57,6 +64,7 @@ def run_origins(
     exog: Array | None,
     exog_names: Sequence[str],
     steps: int,
+    intervals: bool,
     job: tuple[Candidate, list[tuple[int, int]]],
 ) -> list[Outcome]:
     """Forecast from each of a run of consecutive ``(start, stop)`` training windows."""
@@ -72,7 +80,7 @@ def run_origins(
         if exog is not None:
             window = window._replace(exog=exog[start:stop], future_exog=exog[stop : stop + ahead])
         try:
-            converged = True
+            converged, coefficients = True, None
             if candidate.benchmark:
                 path = _benchmark(candidate, window)
             else:
@@ -82,6 +90,16 @@ def run_origins(
             outcomes.append(Outcome(transformation.unlogged(path), converged))
         except ValueError as error:
             outcomes.append(Outcome(str(error)))
+            continue
+        if intervals:
+            try:
+                reach = _reach(candidate, window, coefficients)
+                bounds: Array | str = transformation.unlogged(
+                    np.array([path - reach, path + reach])
+                )
+            except ValueError as error:
+                bounds = str(error)
+            outcomes[-1] = outcomes[-1]._replace(bounds=bounds)
     return outcomes
 
 
@@ -131,13 +149,48 @@ def _benchmark(candidate: Candidate, window: _Window) -> Array:
     if len(values) <= candidate.spec.lags + candidate.spec.trend.size:
         raise ValueError(f"Too few periods for a model of order {candidate.spec.lags}.")
     if candidate.benchmark == "ar":
-        return _separate_autoregressions(window, candidate.spec).reshape(shape)
+        return _separate_autoregressions(window, candidate.spec)[0].reshape(shape)
     flat = window._replace(values=values.reshape(len(values), -1, 1))
     return _path(vector_coefficients(flat.values, flat.exog, candidate.spec), flat).reshape(shape)
 
 
-def _separate_autoregressions(window: _Window, spec: Spec) -> Array:
-    """Fit every series on its own lags by least squares, all at once, and forecast."""
+def _reach(candidate: Candidate, window: _Window, coefficients: Coefficients | None) -> Array:
+    """Return the half-widths of the 95% intervals, before logarithms are undone."""
+    values, shape = np.asarray(window.values, dtype=float), (window.steps, *window.values.shape[1:])
+    spec, df = candidate.spec, None
+    if coefficients is not None:
+        plain = coefficients.spec._replace(transformation=Transformation())
+        fit = Fit(coefficients._replace(spec=plain), values, window.exog)
+        levels, df = spec.transformation.in_levels(fit.polynomial), fit.report.df_errors
+        variances = forecast_variances(levels, fit.noise.unbiased, window.steps)
+    elif candidate.benchmark == "mean":
+        variances = np.broadcast_to(values.var(axis=0, ddof=1) * (1 + 1 / len(values)), shape)
+    elif candidate.benchmark in ("naive", "seasonal-naive"):
+        if len(values) == (lag := candidate.period):
+            raise ValueError(f"Too few periods to see a change over a season of {lag}.")
+        changes = ((values[lag:] - values[:-lag]) ** 2).mean(axis=0)
+        variances = np.multiply.outer(np.arange(window.steps) // lag + 1, changes)
+    else:
+        if candidate.benchmark == "ar":
+            responses = _separate_autoregressions(window, spec, True)[1]
+        else:
+            flat = values.reshape(len(values), -1, 1)
+            fit = Fit(vector_coefficients(flat, window.exog, spec), flat, window.exog)
+            root = np.linalg.qr(fit.resid[..., 0], mode="r") / fit.df_resid**0.5
+            responses = fit.polynomial.propagate(root, window.steps - 1)
+        responses = spec.transformation.integrated(responses.reshape(shape[0], -1, *shape[1:]))
+        variances = (responses**2).sum(axis=1).cumsum(axis=0)
+    critical = critical_value(0.05) if df is None else stats.t.isf(0.025, df) * (1 - 2 / df) ** 0.5
+    return critical * np.sqrt(variances).reshape(shape)
+
+
+def _separate_autoregressions(
+    window: _Window, spec: Spec, respond: bool = False
+) -> tuple[Array, ...]:
+    """Fit every series on its own lags by least squares, all at once, and forecast.
+
+    With `respond`, the responses to an error of one standard deviation follow the forecasts.
+    """
     sample = Sample(window.values, window.exog, spec.trend, subset=spec.subset)
     length, k, lags, used = sample.length, sample.width, spec.lags, sample.lags(spec.lags)[1:]
     if length <= lags + len(used) + sample.n_fixed or sample.dependent_regressors(lags):
@@ -151,7 +204,14 @@ def _separate_autoregressions(window: _Window, spec: Spec) -> Array:
     fixed = regressors.raw[0] - (slopes[:, None] * regressors.raw[used]).sum(axis=0)
     future = design(spec.trend, length, length + window.steps, window.future_exog)
     forcing = future @ np.linalg.solve(regressors.triangle, fixed)
-    path = np.vstack([sample.raw(length - lags, length), forcing])
-    for t in range(lags, len(path)):
-        path[t] += (slopes * path[t - np.array(used)]).sum(axis=0)
-    return path[lags:]
+    paths = [np.vstack([sample.raw(length - lags, length), forcing])]
+    if respond:
+        errors = columns[:, 0] - np.einsum("lk,klt->kt", slopes, columns[:, 1:])
+        paths.append(np.zeros_like(paths[0]))
+        paths[1][lags] = np.sqrt(
+            (errors**2).sum(axis=1) / (length - lags - len(used) - sample.n_fixed)
+        )
+    for path in paths:
+        for t in range(lags, len(path)):
+            path[t] += (slopes * path[t - np.array(used)]).sum(axis=0)
+    return tuple(path[lags:] for path in paths)

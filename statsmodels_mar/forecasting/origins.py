@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import partial
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 from .._checks import choice, quoted, warn, whole
 from .._limits import require_memory
@@ -16,13 +16,16 @@ from ..panel import Labels, Panel
 from ..panel.request import OPTIONS, read_spec, require_positive, required_period
 from ..panel.time.seasons import season_length
 from .backtest import Backtest
-from .candidates import KNOWN_BENCHMARKS, Candidate, run_origins
+from .candidates import KNOWN_BENCHMARKS, Candidate, Outcome, run_origins
 
 # Origins in a job. Moments and starts carry over within one, so n_jobs must not change it.
 _RUN = 16
 
+_Result = TypeVar("_Result", bound=Backtest)
+
 
 def backtest(
+    kind: type[_Result],
     panel: Panel,
     models: Any,
     start: Any,
@@ -31,7 +34,7 @@ def backtest(
     benchmarks: Any,
     n_jobs: int,
     progress: bool,
-) -> Backtest:
+) -> _Result:
     """Run a backtest; see ``MatrixAR.backtest``."""
     values, length = panel.values, len(panel.values)
     candidates = _candidates(models, benchmarks, panel.labels)
@@ -55,15 +58,27 @@ def backtest(
     )
     spans = [(0 if window is None else stop - window, stop) for stop in range(first, length)]
     runs = [spans[i : i + _RUN] for i in range(0, len(spans), _RUN)]
-    jobs = [(candidate, run) for candidate in candidates.values() for run in runs]
-    work = partial(run_origins, values, panel.exog, panel.labels.exog_names, steps)
-    done = iter(run_jobs(work, jobs, n_jobs, progress, "Backtest"))
-    outcomes = {label: [x for _ in runs for x in next(done)] for label in candidates}
+    run = partial(_run, panel, candidates, runs, steps, n_jobs, progress)
     period = season_length(panel.labels.timeline) or _period(candidates) or 1
-    result = Backtest(panel, first, steps, window, period, candidates, outcomes)
+    result = kind(panel, first, steps, window, period, candidates, run)
     for note in result._troubles([label for label, x in candidates.items() if not x.benchmark]):
         warn(note)
     return result
+
+
+def _run(
+    panel: Panel,
+    candidates: dict[str, Candidate],
+    runs: list[list[tuple[int, int]]],
+    steps: int,
+    n_jobs: int,
+    progress: bool,
+    intervals: bool,
+) -> dict[str, list[Outcome]]:
+    jobs = [(candidate, run) for candidate in candidates.values() for run in runs]
+    work = partial(run_origins, panel.values, panel.exog, panel.labels.exog_names, steps, intervals)
+    done = iter(run_jobs(work, jobs, n_jobs, progress, "Backtest"))
+    return {label: [x for _ in runs for x in next(done)] for label in candidates}
 
 
 def _candidates(models: Any, benchmarks: Any, labels: Labels) -> dict[str, Candidate]:

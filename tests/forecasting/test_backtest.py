@@ -93,3 +93,63 @@ def test_a_failed_fit_loses_nothing_else():
     text = " ".join(str(backtest.summary()).split())
     assert "'var' failed at 3" in text and "compare ratios" in text
     assert "For 'var' and 'ar' the order is 1" in text
+
+
+@pytest.mark.parametrize("window", [None, 100])
+def test_interval_metrics_equal_a_literal_loop(window):
+    x = np.exp(SERIES[:, :, :2].cumsum(axis=0) / 20)
+    options = {"maxlags": 2, "log": True, "diff": 1}
+    models = {"lse": options, "t": {**options, "errors": "t"}}
+    backtest = MatrixAR(x).backtest(models, 236, 2, window)
+    table, z = backtest.accuracy(metrics=["coverage", "interval_score"]), stats.norm.ppf(0.975)
+    found = {label: [] for label in table.index}
+    for stop in range(236, 240):
+        past, ahead = x[stop - window if window else 0 : stop], min(2, 240 - stop)
+        y, growth = flat(past), np.diff(np.log(flat(past)), axis=0)
+        bounds = {
+            label: [flat(b) for b in MatrixAR(past).fit(**given).forecast_interval(ahead)[1:]]
+            for label, given in models.items()
+        }
+        var, own = VAR(growth).fit(2), [AutoReg(series, 2).fit() for series in growth.T]
+        sums = var.ma_rep(ahead - 1).cumsum(axis=0)
+        logs = {
+            "var": (
+                var.forecast(growth[-2:], ahead),
+                [np.diag(s @ var.sigma_u @ s.T) for s in sums],
+            ),
+            "ar": (
+                np.transpose([fit.forecast(ahead) for fit in own]),
+                np.transpose(
+                    [
+                        f.ssr / (f.nobs - 3) * np.array([1, 1 + f.params[1]])[:ahead] ** 2
+                        for f in own
+                    ]
+                ),
+            ),
+        }
+        for label, (path, added) in logs.items():
+            centre, reach = y[-1] * np.exp(path.cumsum(axis=0)), z * np.cumsum(added, axis=0) ** 0.5
+            bounds[label] = centre * np.exp(-reach), centre * np.exp(reach)
+        reach = z * np.outer([1, 2][:ahead], (np.diff(y, axis=0) ** 2).mean(axis=0)) ** 0.5
+        bounds["naive"] = y[-1] - reach, y[-1] + reach
+        reach = z * y.std(axis=0, ddof=1) * (1 + 1 / len(y)) ** 0.5
+        bounds["mean"] = y.mean(axis=0) - reach, y.mean(axis=0) + reach
+        actual = flat(x[stop : stop + ahead])
+        for label, (lower, upper) in bounds.items():
+            outside = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
+            found[label].append([outside == 0, upper - lower + 2 / 0.05 * outside])
+    for label, parts in found.items():
+        close(table.loc[label].iloc[:2], np.concatenate(parts, axis=1).mean(axis=(1, 2)), 1e-5)
+
+
+@pytest.mark.parametrize("steps", [1, 3])
+def test_the_plot_shows_the_scores(steps):
+    backtest = MatrixAR(frame(SERIES)).backtest({"a $b$": {}}, 230, steps, benchmarks=["naive"])
+    left, right = backtest.plot("mae").axes
+    drawn = left.lines[0].get_ydata() if steps > 1 else [left.patches[0].get_width()]
+    close(drawn, backtest.accuracy("horizon").loc["a $b$", "mae"])
+    errors = backtest.errors["naive"].xs(1, level="horizon")
+    close(right.lines[1].get_ydata(), (errors**2).mean(axis=1) ** 0.5)
+    assert "<table" in backtest._repr_html_()
+    with pytest.raises(ValueError, match="at most"):
+        backtest.plot(horizon=4)
