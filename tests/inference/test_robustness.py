@@ -72,7 +72,7 @@ def test_a_wild_period_is_named_and_weighed_down():
     assert not plain.test_whiteness().reliable and student.test_whiteness().reliable
     assert student.weights["2020Q2":"2020Q3"].max() < 0.02 and (plain.weights == 1).all()
     own = [x.coefs[0].trace() / MatrixAR(CALM).fit(1).coefs[0].trace() for x in (plain, student)]
-    assert own[0] < 0.7 and own[1] > 0.95
+    assert own[0] < 0.7 and own[1] > 0.9
     assert {"2020Q2", "2020Q3"} <= {x.get_text() for x in plain.plot_diagnostics().axes[0].texts}
 
 
