@@ -12,6 +12,7 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from ._checks import choice, warn
 from ._typing import Array
+from .dynamics.rolling import rolling_connectedness
 from .estimators.fitting import fit_coefficients
 from .estimators.options import DEFAULTS
 from .estimators.sizes import require_periods
@@ -411,6 +412,48 @@ class MatrixAR(TimeSeriesModel):
         return backtest(
             Backtest, self._data, models, start, steps, window, benchmarks, n_jobs, progress
         )
+
+    def rolling_connectedness(
+        self,
+        window: int,
+        horizon: int = 10,
+        by: str = "row",
+        *,
+        kind: str = "generalized",
+        n_jobs: int = 1,
+        progress: bool = False,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """Return Diebold and Yilmaz's spillover index through time, from a fit to each window.
+
+        Parameters
+        ----------
+        window : int
+            The periods of data in each fit, those that lags and differences use up included.
+        horizon, kind
+            As in `MatrixARResults.connectedness`.
+        by : {"row", "column", "series"}
+            Between what the spillovers run.
+        n_jobs : int
+            The number of joblib workers. It does not change the result.
+        progress : bool
+            Show a progress bar.
+        **options
+            Keywords of `fit`, such as ``maxlags`` and ``diff``.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by each window's last period: the ``total``, then each label's net spillover,
+            in percent.
+
+        Warns
+        -----
+        ValueWarning
+            If some windows are explosive, or cannot be fitted and so are NaN.
+        """
+        data = self._data
+        return rolling_connectedness(data, window, horizon, by, kind, n_jobs, progress, options)
 
     @classmethod
     def _from_panel(cls, panel: Panel, has_data: bool = True) -> MatrixAR:

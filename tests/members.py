@@ -48,6 +48,7 @@ def exercise(shape=(3, 2), labelled=True, with_exog=True, skip=(), refusals=None
         "implied_effects": lambda f: effects(f, results),
         "irf": lambda f: (f(3).orth_irfs, f(3, levels=True).response(0, kind="generalized")),
         "fevd": lambda f: f(3).decomp,
+        "historical_decomposition": lambda f: f(levels=True).frame(0, by="row"),
         "compare_var": lambda f: str(f()),
         "plot_forecast": lambda f: f(4, exog=future, **one),
         "plot_acorr": lambda f: f(**one),

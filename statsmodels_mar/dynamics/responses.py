@@ -20,6 +20,7 @@ from ..panel import Labels
 from ..process import implied
 from ..process.paths import require_steps
 from ..process.polynomial import LagPolynomial
+from .identification import Identification, as_estimated, places
 
 KINDS = ("unit", "orthogonal", "generalized")
 _DRAWS = 200
@@ -39,8 +40,10 @@ def kind_of(kind: str, orth: Any) -> str:
 class Responses:
     """The numbers behind ``ImpulseResponses``."""
 
-    def __init__(self, fit: Fit, labels: Labels, periods: int, levels: bool = False) -> None:
-        self._fit, self._labels = fit, labels
+    def __init__(
+        self, fit: Fit, labels: Labels, periods: int, levels: bool, rule: Identification
+    ) -> None:
+        self._fit, self._labels, self._rule = fit, labels, rule
         self._levels = flag(levels, "levels") and fit.lost > 0
         self.periods = require_steps(periods, fit.width, "periods", 0)
 
@@ -51,7 +54,7 @@ class Responses:
 
     @property
     def orth_irfs(self) -> Array:
-        """The responses to orthogonal shocks, in Cholesky order of the flat series."""
+        """The responses to orthogonal shocks, as ``order`` and ``identification`` define them."""
         return self._all("orthogonal")
 
     @property
@@ -88,7 +91,7 @@ class Responses:
     def orth_lr_effects(self) -> Array:
         """The limit of `orth_cum_effects`, ``(mn, mn)``."""
         effects, shocks = self.lr_effects, np.arange(self._fit.width)
-        return effects @ self._fit.noise.unbiased.impulses("orthogonal", shocks).T
+        return effects @ self._rule.of(self._fit).impulses("orthogonal", shocks).T
 
     def response(
         self, shock: Any, responses: Any = None, *, kind: str = "unit", cumulative: bool = False
@@ -109,6 +112,7 @@ class Responses:
         DataFrame
             Horizons 0 to `periods` by (row, column).
         """
+        self._check_kind(kind)
         return self._frame(self._paths(self._shock(shock), kind, cumulative)[:, 0], responses)
 
     def stderr(self, orth: bool = False, *, kind: str = "unit", cumulative: bool = False) -> Array:
@@ -116,7 +120,8 @@ class Responses:
 
         `kind` and `cumulative` are as in `response`; `orth` is VAR's name for orthogonal shocks.
         """
-        return self._stderr(self._every_shock(), kind_of(kind, orth), cumulative).swapaxes(1, 2)
+        self._check_kind(kind := kind_of(kind, orth))
+        return self._stderr(self._every_shock(), kind, cumulative).swapaxes(1, 2)
 
     def cum_effect_stderr(self, orth: bool = False) -> Array:
         """Return the standard errors of `cum_effects`, or of `orth_cum_effects`, as in VAR."""
@@ -169,15 +174,25 @@ class Responses:
             raise ValueError("responses can only be selected together with a shock. Give one.")
         shocks = self._every_shock() if shock is None else self._shock(shock)
         paths, alpha = self._paths(shocks, kind, cumulative), fraction(alpha, "alpha")
+        noise = self._rule.of(self._fit, kind)
+        self._check_kind(kind)
         if choice(method, "method", ("asymptotic", "bootstrap")) == "asymptotic":
             margin = critical_value(alpha) * self._stderr(shocks, kind, cumulative)
             lower, upper = paths - margin, paths + margin
-            for doubt in _asymptotic_doubts(self._fit, kind, shocks):
+            for doubt in _asymptotic_doubts(self._fit, kind, places(noise)[shocks]):
                 warn(doubt)
         else:
-            respond = partial(_respond, kind, shocks, self.periods)
+            respond = partial(_respond, self._rule, kind, shocks, self.periods)
             draws = bootstrap_responses(
-                self._fit, kind, respond, paths.size, repl, rng, n_jobs, progress
+                self._fit,
+                kind,
+                as_estimated(noise),
+                respond,
+                paths.size,
+                repl,
+                rng,
+                n_jobs,
+                progress,
             )
             draws = self._summed(draws.swapaxes(0, 1), cumulative).swapaxes(0, 1)
             if self._fit.report.shrinkage:
@@ -188,6 +203,13 @@ class Responses:
         if shock is None:
             return lower.swapaxes(1, 2), upper.swapaxes(1, 2)
         return self._frame(lower[:, 0], responses), self._frame(upper[:, 0], responses)
+
+    def _check_kind(self, kind: str) -> None:
+        if self._rule.given and choice(kind, "kind", KINDS) != "orthogonal":
+            warn(
+                f"order and identification define orthogonal shocks, so these {kind} ones ignore "
+                'them. Pass kind="orthogonal".'
+            )
 
     def _all(self, kind: str) -> Array:
         return self._paths(self._every_shock(), kind, False).swapaxes(1, 2)
@@ -214,7 +236,7 @@ class Responses:
         return paths.cumsum(axis=0) if flag(cumulative, "cumulative") else paths
 
     def _modelled(self, shocks: Array, kind: str) -> Array:
-        impulses = self._fit.shock_covariance(choice(kind, "kind", KINDS)).impulses(kind, shocks)
+        impulses = self._rule.of(self._fit, choice(kind, "kind", KINDS)).impulses(kind, shocks)
         return self._fit.polynomial.propagate(impulses, self.periods)
 
     def _stderr(self, shocks: Array, kind: str, cumulative: bool) -> Array:
@@ -226,23 +248,29 @@ class Responses:
             f"Asymptotic bands for {self.periods:,} periods",
             'Ask for fewer periods, or use method="bootstrap"',
         )
-        paths, noise = self._modelled(shocks, kind), fit.shock_covariance(kind)
+        paths, noise = self._modelled(shocks, kind), self._rule.of(fit, kind)
         variances, drawn = np.empty_like(paths), None
         if kind != "unit" and fit.spec.cov_type == "robust":
             # Volatility gives the covariance fourth moments that the Gaussian formula lacks.
             covariances, rng = (
-                CovarianceDraws(noise, fit.parameters.errors, fit.estimation.nobs, True),
+                CovarianceDraws(
+                    as_estimated(noise), fit.parameters.errors, fit.estimation.nobs, True
+                ),
                 np.random.default_rng(0),
             )
+            draws = (covariances.draw(rng, False) for _ in range(_DRAWS))
             drawn = np.array(
-                [covariances.draw(rng, False).impulses(kind, shocks) for _ in range(_DRAWS)]
+                [self._rule.apply(polynomial, x, kind).impulses(kind, shocks) for x in draws]
             )
             drawn = (drawn - drawn.mean(axis=0)) / _DRAWS**0.5
         for index, shock in enumerate(shocks):
             padded = np.pad(paths[:, index], ((p, 0), (0, 0))).reshape(-1, *fit.shape)
             lagged = padded[np.arange(count) + np.arange(p - 1, -1, -1)[:, None]]
-            slopes = polynomial.run(fit.coordinates.sensitivity(lagged))
-            slopes = slopes.reshape(count, len(covariance), fit.width)
+            slopes = fit.coordinates.sensitivity(lagged)
+            if kind == "orthogonal" and self._rule.long_run and p:
+                moved = self._rule.impact_slopes(fit.coordinates, noise, shock)
+                slopes[0] += moved.reshape(slopes.shape[1:])
+            slopes = polynomial.run(slopes).reshape(count, len(covariance), fit.width)
             impact = (
                 noise.impulse_noise(kind, shock, fit.estimation.nobs)
                 if drawn is None
@@ -261,9 +289,14 @@ class Responses:
 
 
 def _respond(
-    kind: str, shocks: Array, periods: int, polynomial: LagPolynomial, noise: Covariance
+    rule: Identification,
+    kind: str,
+    shocks: Array,
+    periods: int,
+    polynomial: LagPolynomial,
+    noise: Covariance,
 ) -> Array:
-    return polynomial.propagate(noise.impulses(kind, shocks), periods)
+    return polynomial.propagate(rule.apply(polynomial, noise, kind).impulses(kind, shocks), periods)
 
 
 def _asymptotic_doubts(fit: Fit, kind: str, shocks: Array) -> list[str]:

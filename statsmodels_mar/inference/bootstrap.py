@@ -41,6 +41,7 @@ def replicator(fit: Fit) -> Replicator:
 def bootstrap_responses(
     fit: Fit,
     kind: str,
+    noise: Covariance,
     respond: Respond,
     size: int,
     repl: int,
@@ -52,7 +53,7 @@ def bootstrap_responses(
 
     This is Kilian's bootstrap after bootstrap: a first round measures the coefficients' bias, and
     the second draws from corrected ones and corrects its refits. A shrunk fit is biased on
-    purpose, so it has only the second round.
+    purpose, so it has only the second round. Draws of `noise` are corrected along its roots.
     """
     source, repl, draw = replicator(fit), whole(repl, "repl", 2), generator(rng)
     instead = "Ask for fewer replications, or for one shock"
@@ -71,7 +72,7 @@ def bootstrap_responses(
         )
         sums = run(partial(_contract, source, scales), count, "Bias").sum(axis=0)
         world, bias = _corrected(source, scales, sums / count)
-    noise, covariances = fit.shock_covariance(kind), None
+    covariances = None
     if kind != "unit":
         covariances = CovarianceDraws(
             noise, source.residuals.tamed, fit.estimation.nobs / fit.noise.inflation, source.wild

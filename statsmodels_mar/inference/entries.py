@@ -112,12 +112,18 @@ class _Sandwich:
         spec, residuals = fit.spec, fit.estimation.residuals
         self._coordinates: Coordinates = fit.coordinates
         self._errors, self._inflation = residuals.array, fit.estimation.inflation
+        for weights in (residuals.weights, spec.recency(residuals.count)):
+            if weights is not None:
+                self._errors = self._errors * np.sqrt(weights)[:, None, None]
+        if residuals.df is not None:
+            # Student's weights fall as an error grows, which flattens the loss.
+            self._inflation *= (1 + 2 / (residuals.df + fit.width)) ** 2
         if METHODS[spec.method].weighted:
             self._weights = residuals.separable[0]
         else:
             scales = residuals.sample().scales or [np.ones(d) for d in fit.shape]
             self._weights = Covariance(*(np.diag(x**2) for x in scales))
-        lagged = residuals.sample(standardize=False).lagged(spec.lags)[1:]
+        lagged = residuals.sample(False, discounted=True).lagged(spec.lags)[1:]
         self._partners = fit.coordinates.partners([np.ascontiguousarray(x) for x in lagged])
         self._sides = (self._weights.row, self._weights.column)
         self._inverses = [

@@ -26,6 +26,19 @@ def texts(labels: Sequence[Any], width: int = 22) -> list[str]:
     return [text.replace("$", r"\$") for text in clip_each(labels, width)]
 
 
+def leading(names: Sequence[Any], parts: Array, sizes: Array) -> tuple[list[str], Array, list[str]]:
+    """Return legend entries, `parts` ``(..., groups)`` and colours, the smallest groups as one."""
+    # matplotlib leaves a label out of the legend if it starts with an underscore.
+    shown = [" " * x.startswith("_") + x for x in texts(names)]
+    if len(names) <= 10:
+        return shown, parts, [f"C{i}" for i in range(len(names))]
+    ranked = np.argsort(-sizes, kind="stable")
+    kept, rest = np.sort(ranked[:9]), ranked[9:]
+    parts = np.concatenate([parts[..., kept], parts[..., rest].sum(axis=-1, keepdims=True)], -1)
+    colours = [f"C{i}" for i in range(10) if i != 7]
+    return [*(shown[i] for i in kept), f"{len(rest)} others"], parts, [*colours, "0.8"]
+
+
 def subplots(
     rows: int, columns: int, size: tuple[float, float], **options: Any
 ) -> tuple[Figure, Array]:
@@ -74,7 +87,7 @@ class Grid:
             axes.set_xlabel(xlabel, fontsize=9)
         if legend:
             entries = self._axes[0, 0].get_legend_handles_labels()
-            self.figure.legend(*entries, loc="outside lower center", ncols=4, frameon=False)
+            self.figure.legend(*entries, loc="outside lower center", ncols=5, frameon=False)
         return self.figure
 
 

@@ -2,34 +2,58 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from .._typing import Array, Seed
+from ..dynamics.identification import read_identification
 from ..forecasting.simulation import average_level, simulate
 from ..linalg.covariance import require_dense
 from ..process import implied
-from ..report.shocks import Connectedness, ImpulseResponses, VarianceDecomposition
+from ..report.contributions import HistoricalDecomposition
+from ..report.shares import Connectedness, VarianceDecomposition
+from ..report.shocks import ImpulseResponses
 from .base import Frame, ResultsBase
-
-if TYPE_CHECKING:
-    pass
 
 
 class PropagationMembers(ResultsBase):
     """One group of the members of ``MatrixARResults``."""
 
-    def irf(self, periods: int = 10, *, levels: bool = False) -> ImpulseResponses:
-        """Return the impulse responses at horizons 0 to `periods`.
+    def irf(
+        self,
+        periods: int = 10,
+        *,
+        levels: bool = False,
+        order: Any = None,
+        identification: str = "cholesky",
+    ) -> ImpulseResponses:
+        """Return the impulse responses of the transformed series at horizons 0 to `periods`.
 
-        They are those of the transformed series. `levels` undoes its differences, but not its
-        logarithms, so a logged column responds in proportions.
+        Parameters
+        ----------
+        periods : int
+        levels : bool
+            Undo the differences, but not the logarithms: a logged column responds in proportions.
+        order : tuple or list, optional
+            The order of the orthogonal shocks: a list of all the series, or ``(rows, columns)``,
+            which goes row by row and where None keeps a side as it is. Results stay in the
+            panel's order, and each shock has the name of its series.
+        identification : {"cholesky", "long-run"}
+            An orthogonal shock leaves the series before it unmoved on impact, or in the sum of
+            all their responses (Blanchard and Quah).
         """
-        return ImpulseResponses(self._fit, self._labels, periods, levels)
+        rule = read_identification(self._fit, self._labels, order, identification)
+        return ImpulseResponses(self._fit, self._labels, periods, levels, rule)
 
     def fevd(
-        self, periods: int = 10, *, kind: str = "orthogonal", levels: bool = False
+        self,
+        periods: int = 10,
+        *,
+        kind: str = "orthogonal",
+        levels: bool = False,
+        order: Any = None,
+        identification: str = "cholesky",
     ) -> VarianceDecomposition:
         """Decompose the forecast error variance at horizons 1 to `periods`.
 
@@ -38,10 +62,27 @@ class PropagationMembers(ResultsBase):
         periods : int
         kind : {"orthogonal", "generalized"}
             Orthogonal shocks depend on the order of the series; generalized ones do not.
-        levels : bool
-            Undo the differences, as in `irf`.
+        levels, order, identification
+            As in `irf`.
         """
-        return VarianceDecomposition(self._fit, self._labels, periods, kind, levels)
+        rule = read_identification(self._fit, self._labels, order, identification)
+        return VarianceDecomposition(self._fit, self._labels, periods, kind, levels, rule)
+
+    def historical_decomposition(
+        self, order: Any = None, identification: str = "cholesky", *, levels: bool = False
+    ) -> HistoricalDecomposition:
+        """Divide each series, date by date, among the orthogonal shocks and a baseline.
+
+        Parameters
+        ----------
+        order, identification
+            As in `irf`.
+        levels : bool
+            Undo the differences, so that the parts sum to the data, or to their logarithms under
+            ``log``. Otherwise they sum to the series that is modelled, such as growth rates.
+        """
+        rule = read_identification(self._fit, self._labels, order, identification)
+        return HistoricalDecomposition(self._fit, self._labels, levels, rule)
 
     def connectedness(self, horizon: int = 10, *, kind: str = "generalized") -> Connectedness:
         """Return Diebold and Yilmaz's spillover tables, from `fevd` at one `horizon`."""

@@ -158,6 +158,11 @@ def test_every_returned_object_shows_itself():
         "BIC": model.select_order(2),
         "terms": model.select_terms(2),
         f"{results.spectral_radius:.3f}": MatrixARProcess(results.A, results.B),
+        "unit shock": results.irf(),
+        "long-run": results.irf(0, identification="long-run"),
+        "same row": results.fevd(),
+        "From others": results.connectedness(),
+        "baseline": results.historical_decomposition(),
         "12 series": fit_var(SERIES),
     }
     for word, thing in shown.items():

@@ -1,0 +1,155 @@
+"""Spillovers through time, from a fit to each window."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+from .._checks import choice, warn, whole
+from .._parallel import run_jobs
+from .._typing import Array
+from ..estimators.fitting import fit_coefficients
+from ..estimators.sizes import periods_needed
+from ..estimators.spec import Spec
+from ..estimators.trend import count_fixed
+from ..inference.fit import Fit
+from ..inference.likelihood import CRITERIA
+from ..panel import Panel
+from ..panel.keys import flat_index
+from ..panel.request import OPTIONS, read_spec, require_positive
+from ..panel.wording import show
+from ..selection.criteria import select_order
+from .decomposition import flows, percent_shares, spillover_table
+from .groups import group_names
+
+# Windows in a job.
+_RUN = 16
+
+
+class _Task(NamedTuple):
+    panel: Panel
+    spec: Spec
+    ic: str | None
+    maxlags: int | None
+    window: int
+    horizon: int
+    by: str
+    kind: str
+
+
+class _Outcome(NamedTuple):
+    #: The total and each group's net spillover, or the reason that there are none.
+    line: Array | str
+    converged: bool = True
+    stable: bool = True
+    covariance: str = ""
+
+
+def rolling_connectedness(
+    panel: Panel,
+    window: Any,
+    horizon: Any,
+    by: str,
+    kind: str,
+    n_jobs: int,
+    progress: bool,
+    options: dict[str, Any],
+) -> pd.DataFrame:
+    """Return the index by date; see ``MatrixAR.rolling_connectedness``."""
+    labels, length = panel.labels, len(panel.values)
+    names = ["total", *group_names(labels, by, "total")]
+    for name in options:
+        choice(name, "Each option", ["maxlags", "ic", "method", "trend", *OPTIONS])
+    maxlags, ic = options.pop("maxlags", None), options.pop("ic", None)
+    spec = read_spec(labels, maxlags, **options)
+    require_positive(spec.transformation, panel.values, labels)
+    _require_window(whole(window, "window"), spec, panel)
+    task = _Task(
+        panel,
+        spec,
+        None if ic is None else choice(ic, "ic", CRITERIA),
+        None if maxlags is None else spec.lags,
+        window,
+        whole(horizon, "horizon"),
+        by,
+        choice(kind, "kind", ("orthogonal", "generalized")),
+    )
+    starts = range(length - window + 1)
+    jobs = [starts[first : first + _RUN] for first in starts[::_RUN]]
+    done = run_jobs(partial(_run, task), jobs, n_jobs, progress, "Windows")
+    outcomes, dates = [x for run in done for x in run], labels.time_index(window - 1, length)
+    _report(outcomes, dates)
+    lines = [np.full(len(names), np.nan) if isinstance(x.line, str) else x.line for x in outcomes]
+    return pd.DataFrame(np.array(lines), dates, flat_index(names))
+
+
+def _require_window(window: int, spec: Spec, panel: Panel) -> None:
+    needed = periods_needed(spec, panel.labels.shape, count_fixed(spec.trend, panel.exog))
+    needed += spec.transformation.lost
+    if window > len(panel.values):
+        raise ValueError(
+            f"window={window:,} is longer than the {len(panel.values):,} periods of the data. "
+            "Use a shorter window."
+        )
+    if window < needed:
+        raise ValueError(
+            f"window={window:,} is too short for this fit, which needs at least {needed:,} "
+            'periods. Use a longer window, fewer lags, or pattern=("identity", "full").'
+        )
+
+
+def _run(task: _Task, starts: range) -> list[_Outcome]:
+    return [_fit(task, start) for start in starts]
+
+
+def _fit(task: _Task, start: int) -> _Outcome:
+    """Fit one window afresh. Started from its neighbour, it can end in another minimum."""
+    panel, spec, span = task.panel, task.spec, slice(start, start + task.window)
+    values, exog = panel.values[span], None if panel.exog is None else panel.exog[span]
+    series, names = spec.transformation.apply(values, exog), panel.labels.exog_names
+    try:
+        if task.ic:
+            orders = select_order(*series, spec, task.maxlags, names)
+            spec = spec._replace(lags=orders.selected_orders[task.ic])
+        coefficients, _ = fit_coefficients(*series, spec, names)
+        fit = Fit(coefficients, values, exog)
+        percent = percent_shares(fit, panel.labels, task.horizon, task.kind)
+    except ValueError as error:
+        return _Outcome(str(error))
+    given, taken = flows(spillover_table(percent, fit.shape, task.by))
+    return _Outcome(
+        np.append(taken.mean(), given - taken),
+        fit.report.converged,
+        fit.polynomial.is_stable(),
+        fit.noise.description,
+    )
+
+
+def _report(outcomes: list[_Outcome], dates: pd.Index) -> None:
+    def windows(chosen: list[bool]) -> str:
+        first = show(dates[chosen.index(True)])
+        return f"{sum(chosen):,} of the {len(chosen):,} windows, the first ending in {first}"
+
+    failed = [isinstance(x.line, str) for x in outcomes]
+    if all(failed):
+        raise ValueError(f"No window could be fitted. {outcomes[0].line}")
+    if any(failed):
+        reason = outcomes[failed.index(True)].line
+        warn(f"The index is NaN in {windows(failed)}, where the fit failed: {reason}")
+    if any(slow := [not x.converged for x in outcomes]):
+        message = f"The fit did not converge in {windows(slow)}. Raise maxiter, or use fewer lags."
+        warn(message, ConvergenceWarning)
+    if any(explosive := [not x.stable for x in outcomes]):
+        warn(
+            f"The fit is explosive in {windows(explosive)}, which inflates the index there. Use "
+            'diff=1, a longer window, or shrinkage="auto".'
+        )
+    if len({x.covariance for x in outcomes} - {""}) > 1:
+        warn(
+            "The form of the covariance changes between windows, and the index jumps with it. "
+            'Use covariance="separable".'
+        )
