@@ -58,12 +58,12 @@ def find_codes(values: Array, start: int = 0) -> dict[float, Array]:
         pooled = np.array(
             values[-max(_BLOCK_CELLS // values.shape[1], 1) :, :, at].T, float
         ).ravel()
-        return pooled[~_is_code(pooled)]
+        return pooled[~_is_code(pooled) & ~np.isnan(pooled)]
 
     for position in suspects:
         series = np.array(values[:, position // n, position % n], dtype=float)
         coded = _is_code(series)
-        own = series[~coded]
+        own = series[~coded & ~np.isnan(series)]
         for number in np.unique(series[start:][coded[start:]]).tolist():
             # A series that is very short, or mostly zero, says little about how far it can go.
             sparse = number > 0 and 2 * np.count_nonzero(own) < len(own)
@@ -99,8 +99,8 @@ def _suspects(values: Array) -> list[int]:
     for start in range(0, len(values), step):
         block = values[start : start + step].reshape(-1, width)
         # The ends of a whole block take a third of the time, and often rule out every code.
-        low, high = float(block.min()), float(block.max())
-        for pick, needed in ((np.minimum, low <= -9 or low == -1), (np.maximum, high >= 99)):
+        low, high = float(np.fmin.reduce(block, None)), float(np.fmax.reduce(block, None))
+        for pick, needed in ((np.fmin, low <= -9 or low == -1), (np.fmax, high >= 99)):
             if needed:
                 found = _reduce(pick, block)
                 ends[pick] = pick(ends.get(pick, found), found)

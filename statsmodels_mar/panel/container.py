@@ -16,7 +16,7 @@ from .holes import POLICIES, without_holes
 from .labels import NO_EXOG, Labels
 from .readers.forms import read_table, read_table_like
 from .readers.long import find_layout, read_records, with_keys_as_columns
-from .screening import check_distinct
+from .screening import check_distinct, describe_scarce
 from .table import Table
 from .time.clock import place, place_after
 from .time.timeline import Timeline
@@ -25,7 +25,7 @@ from .wording import listing, show
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """Finite numbers in time order, with their labels.
+    """Numbers in time order, with their labels. They are finite, or NaN if ``labels.impute``.
 
     Attributes
     ----------
@@ -44,6 +44,8 @@ class Panel:
     labels: Labels
     notes: tuple[str, ...] = ()
     _screened: bool = field(default=False, init=False, repr=False)
+    # Written while reading, when the form of the user's data is known.
+    _scarce: str | None = field(default=None, init=False, repr=False)
 
     def to_frame(self) -> pd.DataFrame:
         """Copy the values into a frame of shape (T, m n) with (row, column) columns."""
@@ -55,13 +57,17 @@ class Panel:
         Raises
         ------
         ValueError
-            If a series is constant, or a whole row or column repeats another.
+            If a series is nearly empty or constant, or a whole row or column repeats another.
 
         Warns
         -----
         ValueWarning
             If a number looks like a code for a missing value.
         """
+        if self.labels.impute and (
+            cause := self._scarce or describe_scarce(self.values, self.labels)
+        ):
+            raise ValueError(cause)
         if len(self.values) > 1 and not clearly_distinct(self.values):
             self._note(check_distinct(self.values, self.labels))
         self._check_codes()
@@ -135,9 +141,10 @@ def read_panel(
         Time labels for an array, or to use instead of a wide frame's index.
     freq : str or DateOffset, optional
         The frequency of the dates. By default it is inferred.
-    missing : {"raise", "drop", "drop-rows"}
+    missing : {"raise", "drop", "drop-rows", "impute"}
         "drop" trims incomplete periods at the two ends, and "drop-rows" leaves out each row
-        that has a hole.
+        that has a hole. "impute" keeps holes as NaN, inserts skipped periods, and drops only
+        empty periods at the start of dated data.
 
     Raises
     ------
@@ -145,7 +152,8 @@ def read_panel(
         If the data are incomplete or ambiguous. The message names the place and the mend.
     """
     _check_missing(missing)
-    table = read_table(endog, dates, partial(place, freq=freq))
+    clock = partial(place, freq=freq, skips=missing == "impute")
+    table = read_table(endog, dates, clock).with_skipped_periods()
     if freq is not None and not table.labelled:
         raise ValueError("freq describes dates, and an array has none. Pass dates= as well.")
     return _finish(table, None if exog is None else read_exog(exog, table, endog), missing)
@@ -188,7 +196,8 @@ def read_long(
     beside = [] if names else _shared_columns(exog, pd.DataFrame(data))
     layout, notes = find_layout(lines, time, rows, columns, values, names, beside)
     levels = [name for name in data.index.names if name not in getattr(data, "columns", ())]
-    table = read_records(lines, layout, partial(place, freq=freq), levels)
+    clock = partial(place, freq=freq, skips=missing == "impute")
+    table = read_records(lines, layout, clock, levels).with_skipped_periods()
     table.notes = notes + table.notes
     if names:
         exog = lines[list(layout.exog)].reset_index(drop=True)
@@ -244,7 +253,7 @@ def _exog_like(
 
 
 def _finish(table: Table, exog: Exog | None, missing: str | None) -> Panel:
-    """Leave out or refuse the holes of a table, and make a panel of it."""
+    """Keep, leave out or refuse the holes of a table, and make a panel of it."""
     table, exog = without_holes(table, exog, missing)
     regressors, names, notes = exog or (None, (), [])
     labels = Labels(
@@ -255,8 +264,12 @@ def _finish(table: Table, exog: Exog | None, missing: str | None) -> Panel:
         names,
         table.layout,
         table.left_out,
+        missing == "impute",
     )
-    return _frozen(table.values, regressors, labels, (*table.notes, *notes))
+    panel = _frozen(table.values, regressors, labels, (*table.notes, *notes))
+    if labels.impute:
+        object.__setattr__(panel, "_scarce", describe_scarce(table.values, labels, table.code))
+    return panel
 
 
 def _frozen(values: Array, exog: Array | None, labels: Labels, notes: tuple[str, ...]) -> Panel:

@@ -1,4 +1,4 @@
-"""Find missing and infinite values; leave them out, or say where they are and what would do."""
+"""Find missing and infinite values; keep holes, leave them out, or say what would do."""
 
 from dataclasses import replace
 
@@ -12,7 +12,9 @@ from .table import Table
 from .wording import count, listing, show, span
 
 #: The values of `missing`. Readers that have no such option to offer pass None.
-POLICIES = ("raise", "drop", "drop-rows")
+POLICIES = ("raise", "drop", "drop-rows", "impute")
+
+_IMPUTE = "missing='impute' to keep all the data and have the model estimate what is missing."
 
 
 def without_holes(
@@ -23,6 +25,8 @@ def without_holes(
         return table, exog
     complete = _complete_periods(table)
     covered = np.ones_like(complete) if exog is None else ~np.isnan(exog.values).any(axis=1)
+    if missing == "impute":
+        return _with_holes(table, exog)
     usable = complete & covered
     if usable.all():
         return table, exog
@@ -43,6 +47,7 @@ def without_holes(
         sentences = [cause, "Give exog for every period, indexed as endog is."]
     else:
         sentences = [table.absent or _describe_holes(table, start, stop)]
+        sentences.append(f"{'Pass' if missing else 'Or build the model with'} {_IMPUTE}")
     if missing is not None:
         sentences.append(_advise_trimming(table, usable, at_ends))
         if rows_would_do:
@@ -52,6 +57,47 @@ def without_holes(
             sentences.append("Every row has a hole, so missing='drop-rows' would leave none.")
         sentences.append(_advise_subset(table, usable, covered))
     raise ValueError(" ".join(filter(None, sentences)))
+
+
+def require_exog(table: Table, exog: Exog | None) -> None:
+    """Refuse holes in the regressors of a table that may itself have some."""
+    if exog is not None and np.isnan(exog.values).any():
+        raise ValueError(
+            f"{exog.describe_holes(table.timeline.index, 0, len(exog.values))} missing='impute' "
+            "estimates endog only. Give exog for every period, skipped and empty ones too, indexed "
+            "by time; or fill its holes, or leave those periods out if they are at an end."
+        )
+
+
+def check_finite(table: Table) -> None:
+    """Refuse infinite values."""
+    _complete_periods(table)
+
+
+def count_observed(values: Array) -> Array:
+    """Count the observations of each series, shape (m, n)."""
+    return len(values) - _count_holes(values)
+
+
+def _with_holes(table: Table, exog: Exog | None) -> tuple[Table, Exog | None]:
+    """Keep the holes, but for empty periods at the start of dated data, which say nothing.
+
+    Those at the end stay, as periods yet to be reported, and an array keeps its positions.
+    """
+    values, index = table.values, table.timeline.index
+    empty = np.concatenate([np.isnan(values[block]).all(axis=(1, 2)) for block in blocks(values)])
+    if empty.all():
+        raise ValueError("Every value is missing. Check how the data were read and selected.")
+    first, last = np.flatnonzero(~empty)[[0, -1]].tolist()
+    if first and table.labelled:
+        table, exog = _trimmed(table, exog, first, len(index), "empty period")
+    if len(ending := index[last + 1 :]):
+        table.notes.append(
+            f"The sample ends in {count(len(ending), 'period')} without values, {span(ending)}; "
+            "forecasts start after that."
+        )
+    require_exog(table, exog)
+    return table, exog
 
 
 def _complete_periods(table: Table) -> Array:
@@ -73,10 +119,12 @@ def _count_holes(values: Array) -> Array:
     return counts
 
 
-def _trimmed(table: Table, exog: Exog | None, start: int, stop: int) -> tuple[Table, Exog | None]:
+def _trimmed(
+    table: Table, exog: Exog | None, start: int, stop: int, noun: str = "incomplete period"
+) -> tuple[Table, Exog | None]:
     index = table.timeline.index
     ends = " and ".join(span(end) for end in (index[:start], index[stop:]) if len(end))
-    table.notes.append(f"Dropped {count(len(index) - stop + start, 'incomplete period')}: {ends}.")
+    table.notes.append(f"Dropped {count(len(index) - stop + start, noun)}: {ends}.")
     table = replace(
         table, values=table.values[start:stop], timeline=table.timeline.cut(start, stop)
     )

@@ -32,6 +32,8 @@ class Labels:
         The columns that the panel was read by, if it came from a long frame.
     left_out : tuple
         The rows that ``missing="drop-rows"`` left out, which new data may still have.
+    impute : bool
+        Whether the panel was read with ``missing="impute"``, so that it and new data may have NaN.
     """
 
     timeline: Timeline
@@ -41,6 +43,7 @@ class Labels:
     regressors: tuple[str, ...] = ()
     layout: LongLayout | None = None
     left_out: tuple[Any, ...] = ()
+    impute: bool = False
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -1,11 +1,56 @@
-"""Find constant and duplicated series without comparing every pair."""
+"""Refuse series that cannot be modelled: nearly empty, constant or duplicated ones."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from .._typing import Array
 from ..linalg.repeats import constant_series, duplicated_series
+from .holes import count_observed
 from .labels import Labels
-from .wording import listing, span
+from .readers.typos import lookalike
+from .table import Subset
+from .wording import count, listing, show, span
+
+_FEWEST = 3
+
+
+def describe_scarce(
+    values: Array, labels: Labels, code: Callable[[Subset], str] | None = None
+) -> str:
+    """Name the series that holes leave too short, if any, with the `code` that drops them."""
+    counts = count_observed(values)
+    scarce = counts < min(_FEWEST, len(values))
+    if not scarce.any():
+        return ""
+    found = np.flatnonzero(scarce)
+    named = ", ".join(
+        f"{show(labels.series[at])} has {counts.flat[at] or 'none'}" for at in found[:4]
+    )
+    more = f", and {len(found) - 4} more have too few" if len(found) > 4 else ""
+    text = f"A series needs at least {_FEWEST} observations to be estimated, but {named}{more}."
+    ways, choices = [], []
+    for what, axis, table, sizes in (
+        ("row", labels.row_axis, scarce, counts.sum(axis=1)),
+        ("column", labels.column_axis, scarce.T, counts.sum(axis=0)),
+    ):
+        for at in np.flatnonzero(table.all(axis=1))[:4].tolist():
+            if (usual := lookalike(axis, at, np.flatnonzero(~table.all(axis=1)))) is not None:
+                text += f" If {show(axis.labels[at])} is a mistyped {show(usual)}, correct it."
+        out = np.flatnonzero(table.any(axis=1)).tolist()
+        if len(out) < len(axis):
+            ways.append(f"the {what}{'s' * (len(out) > 1)} {listing(axis.labels[i] for i in out)}")
+            choices.append((int(sizes[out].sum()), what, out))
+    if not choices:
+        return f"{text} Add data, or drop rows and columns until no such series is left."
+    text += f" Add data, or drop {', or '.join(ways)}."
+    if code is None:
+        return text
+    _, what, out = min(choices)
+    subset = Subset(0, np.iinfo(int).max, *((out, []) if what == "row" else ([], out)))
+    if what == "column" and labels.layout and labels.layout.columns is None:
+        text += " If you passed values=, leave the same columns out of it."
+    return f"{text} This drops {count(len(out), what)}:\n\n    data = {code(subset)}"
 
 
 def check_distinct(values: Array, labels: Labels) -> list[str]:

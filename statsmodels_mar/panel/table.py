@@ -9,7 +9,8 @@ import pandas as pd
 
 from .._typing import Array
 from .keys import Axis, is_blank
-from .time.timeline import Timeline
+from .time.timeline import Excerpt, Timeline
+from .wording import count, listing
 
 
 class LongLayout(NamedTuple):
@@ -82,6 +83,21 @@ class Table:
         rows = Axis(tuple(self.rows.labels[at] for at in kept), self.rows.name)
         values = np.asarray(self.values.take(kept, axis=1), dtype=float, order="C")
         return replace(self, values=values, rows=rows, absent=None, code=None)
+
+    def with_skipped_periods(self) -> "Table":
+        """Insert, without values, the periods of the calendar that the data skip."""
+        if not isinstance(excerpt := self.timeline, Excerpt):
+            return self
+        whole, at = excerpt.whole, excerpt.positions
+        values = np.full((len(whole), *self.values.shape[1:]), np.nan)
+        values[at] = self.values
+        lines = None if self.lines is None else np.where(self.lines < 0, -1, at[self.lines])
+        notes = list(self.notes)
+        if len(skipped := whole.index.delete(at)):
+            notes.append(
+                f"Inserted {count(len(skipped), 'skipped period')} as missing: {listing(skipped)}."
+            )
+        return replace(self, values=values, timeline=whole, lines=lines, notes=notes, finite=False)
 
     def with_stripped_labels(self) -> "Table":
         """Take off the spaces that a file with ", " between its cells leaves around labels."""

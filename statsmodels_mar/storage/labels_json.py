@@ -25,6 +25,7 @@ Json = dict[str, Any]
 
 def dump_labels(labels: Labels) -> Json:
     """Describe the labels in plain JSON types, independently of the version of pandas."""
+    optional = {"left_out": labels.left_out, "impute": labels.impute}
     return {
         "labelled": labels.labelled,
         "time": dump_timeline(labels.timeline),
@@ -32,7 +33,7 @@ def dump_labels(labels: Labels) -> Json:
         "columns": dump_axis(labels.column_axis),
         "exog": list(labels.regressors),
         "long": dump_layout(labels.layout),
-    } | ({"left_out": _dump(labels.left_out)} if labels.left_out else {})
+    } | {key: _dump(value) for key, value in optional.items() if value}
 
 
 def load_labels(data: Json) -> Labels:
@@ -46,6 +47,7 @@ def load_labels(data: Json) -> Labels:
             tuple(data["exog"]),
             load_layout(data["long"]),
             tuple(_load(data.get("left_out", ()))),
+            bool(data.get("impute", False)),
         )
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise ValueError(

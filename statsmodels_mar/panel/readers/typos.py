@@ -58,6 +58,17 @@ def check_typos(axis: Axis, filled: Array, noun: str) -> None:
         )
 
 
+def lookalike(axis: Axis, at: int, among: Array) -> Any:
+    """Return the label, of those at the positions `among`, that the one `at` may be a slip for."""
+    rare = _letters(axis.labels[at])
+    scores = {
+        other: 2.0 if rare == (usual := _letters(axis.labels[other])) else _likeness(rare, usual)
+        for other in among.tolist()
+    }
+    best = max(scores, key=scores.__getitem__, default=None)
+    return None if best is None or scores[best] < 0.75 else axis.labels[best]
+
+
 def _letters(label: Any) -> str:
     text = unicodedata.normalize("NFKD", fold(label))
     # A sign or a decimal point is part of a number.

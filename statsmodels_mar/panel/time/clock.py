@@ -32,8 +32,14 @@ class Placed(NamedTuple):
 Clock: TypeAlias = Callable[[Any], Placed]
 
 
-def place(labels: pd.Index | pd.Series, freq: Any = None) -> Placed:
-    """Sort time labels, which may repeat, into the one regular timeline that they make up."""
+def place(labels: pd.Index | pd.Series, freq: Any = None, skips: bool = False) -> Placed:
+    """Sort time labels, which may repeat, into the one regular timeline that they make up.
+
+    With `skips` they may leave periods out, unless some reading of them leaves out none.
+    """
+    if skips:
+        with suppress(ValueError):
+            return place(labels, freq)
     codes, distinct = _distinct(labels)
     check_week_numbers(distinct)
     regular: list[Placed] = []
@@ -46,7 +52,7 @@ def place(labels: pd.Index | pd.Series, freq: Any = None) -> Placed:
             break
         order, index = _sort(reading.index)
         try:
-            timeline, notes = build_timeline(index, freq)
+            timeline, notes = build_timeline(index, freq, skips)
         except ValueError as error:
             doubt = f" {reading.note}" if reading.beside != "any" else ""
             errors.append((reading.rank, _unevenness(index), f"{error}{doubt}"))

@@ -1,4 +1,4 @@
-"""Find the step between sorted time labels, and refuse labels that skip one."""
+"""Find the step between sorted time labels, and refuse or insert the periods that they skip."""
 
 from typing import Any, NamedTuple
 
@@ -19,10 +19,12 @@ from .offsets import (
     spelled_out,
     wall_clock,
 )
-from .timeline import Timeline, looks_like_years
+from .timeline import Excerpt, Timeline, looks_like_years
 
 # Exchanges close for up to about eight weekdays at the lunar new year.
 _LONGEST_HOLIDAY = 10
+# So many periods may be skipped even next to a lone date.
+_SHORT_GAP = 6
 _BY_POSITION = (
     "To treat the observations as consecutive anyway, number them: pass dates=range(len(data)) "
     "with a wide frame, or use data[time].rank(method='dense') as the time of a long one."
@@ -37,8 +39,13 @@ class Spacing(NamedTuple):
     note: str | None = None
 
 
-def build_timeline(index: pd.Index, freq: Any = None) -> tuple[Timeline, list[str]]:
-    """Return the timeline of sorted, distinct labels, and notes on its calendar."""
+def build_timeline(
+    index: pd.Index, freq: Any = None, skips: bool = False
+) -> tuple[Timeline, list[str]]:
+    """Return the timeline of sorted, distinct labels, and notes on its calendar.
+
+    With `skips`, labels that leave out periods of a clear calendar give an `Excerpt` of it.
+    """
     offset = None if freq is None else spelled_out(read_freq(freq))
     if isinstance(index, pd.DatetimeIndex) and (own := spelled_out(index.freq)) is not index.freq:
         index = pd.DatetimeIndex(pd.DatetimeIndex(index, freq=None, copy=True), freq=own)
@@ -47,8 +54,15 @@ def build_timeline(index: pd.Index, freq: Any = None) -> tuple[Timeline, list[st
     if offset is not None and months_in(offset) and looks_like_years(index):
         index = periods_from(index.to_numpy("int64") - 1970, YEARS, index.name)
     spacing = _spacing(index, offset)
+    if skips and offset is not None and isinstance(index, pd.DatetimeIndex):
+        spacing = _stated_spacing(index, offset) or spacing
     if (spacing.gaps != 1).any():
-        raise ValueError(_describe_gaps(index, spacing))
+        if cause := _describe_irregular(index, spacing):
+            raise ValueError(cause)
+        stray = describe_stray(index, np.cumsum([0, *spacing.gaps]).astype(int))
+        if stray or not skips:
+            raise ValueError(_describe_gaps(index, spacing, stray))
+        return _excerpt(index, spacing, freq)
     timeline = _timeline(index, spacing.step)
     if offset is not None and not _agrees(timeline, offset):
         raise ValueError(
@@ -56,6 +70,46 @@ def build_timeline(index: pd.Index, freq: Any = None) -> tuple[Timeline, list[st
             "have it inferred, or index the data by dates of that frequency."
         )
     return timeline, [spacing.note] if spacing.note else []
+
+
+def describe_stray(labels: pd.Index, positions: Array, before: int = 0) -> str | None:
+    """Say why the gaps between `positions` are too long to be taken for missing periods.
+
+    `before` counts the periods that precede the first label.
+    """
+    skipped, size = np.diff(positions) - 1, before + len(positions)
+    later = np.arange(len(skipped), 0, -1)
+    excess = skipped - np.maximum(2 * np.minimum(later, size - later), _SHORT_GAP)
+    if not len(skipped) or (excess.max() <= 0 and skipped.sum() <= max(size, _SHORT_GAP)):
+        return None
+    at = int(excess.argmax())
+    return (
+        f"{show(labels[at])} is followed by {show(labels[at + 1])}, and so long a gap may come "
+        "from a mistyped date. Correct it, or keep one side of the gap; if the periods between "
+        "are really missing, add them as lines without values, for missing='impute'."
+    )
+
+
+def _excerpt(index: pd.Index, spacing: Spacing, freq: Any) -> tuple[Timeline, list[str]]:
+    """Put labels on the calendar that has the periods which they skip."""
+    gaps = spacing.gaps.astype(int)
+    skipped = [
+        _timeline(index[at : at + 1], spacing.step).between(1, gaps[at])
+        for at in np.flatnonzero(gaps > 1)
+    ]
+    whole, notes = build_timeline(index.append(skipped).unique().sort_values(), freq)
+    positions = whole.index.get_indexer(index)
+    return Excerpt(index, whole.step, whole=whole, positions=positions), notes
+
+
+def _stated_spacing(dates: pd.DatetimeIndex, offset: pd.DateOffset) -> Spacing | None:
+    """Count the steps between dates on the user's own calendar, if they are all on it."""
+    calendar = Timeline(dates[:1], offset)
+    last = calendar.position_of(dates[-1:])
+    if last is None or last > 2 * len(dates) + _SHORT_GAP:
+        return None
+    positions = calendar.between(0, last + 1).get_indexer(dates)
+    return Spacing(offset, np.diff(positions)) if positions.min() >= 0 else None
 
 
 def _timeline(index: pd.Index, step: Any) -> Timeline:
@@ -278,28 +332,35 @@ def _trading_spacing(dates: pd.DatetimeIndex, days: Array) -> Spacing | None:
     return Spacing(step, np.where(gaps <= _LONGEST_HOLIDAY + 1, 1, gaps), note)
 
 
-def _describe_gaps(index: pd.Index, spacing: Spacing) -> str:
-    """Name the periods that are skipped, or the place where the spacing breaks down."""
+def _describe_irregular(index: pd.Index, spacing: Spacing) -> str | None:
+    """Name the place where the spacing breaks down, unless whole periods are merely skipped."""
     gaps = spacing.gaps
-    breaks = np.flatnonzero(gaps != 1)
     if is_clock_time(spacing.step) and (cause := _describe_closures(index, spacing)):
         return cause
-    if (gaps % 1 != 0).any() or not gaps.all() or not _mostly_one(gaps, 0.5):
-        at = breaks[0]
-        return (
-            f"The time labels ({span(index)}) are not evenly spaced: {show(index[at])} is followed "
-            f"by {show(index[at + 1])}. Correct them, convert coded dates with pd.to_datetime, or "
-            f"resample the data to one frequency. {_BY_POSITION}"
-        )
+    if (gaps % 1 == 0).all() and gaps.all() and _mostly_one(gaps, 0.5):
+        return None
+    at = np.flatnonzero(gaps != 1)[0]
+    return (
+        f"The time labels ({span(index)}) are not evenly spaced: {show(index[at])} is followed "
+        f"by {show(index[at + 1])}. Correct them, convert coded dates with pd.to_datetime, or "
+        f"resample the data to one frequency. {_BY_POSITION}"
+    )
+
+
+def _describe_gaps(index: pd.Index, spacing: Spacing, stray: str | None) -> str:
+    """Name the periods that are skipped."""
+    gaps = spacing.gaps
     skipped: list[Any] = []
-    for at in breaks[:6]:
+    for at in np.flatnonzero(gaps != 1)[:6]:
         before = _timeline(index[at : at + 1], spacing.step)
         skipped.extend(before.between(1, int(min(gaps[at], 7))))
     total = int((gaps - 1).sum())
-    return (
-        f"The data skip {count(total, 'period')}: {listing(skipped, total=total)}. Lags would join "
-        f"periods that are not adjacent, so fill the gap or keep one side of it. {_BY_POSITION}"
+    mend = stray or (
+        "Lags would join periods that are not adjacent, so fill the gap or keep one side of it, "
+        "or build the model with missing='impute' to take those periods as unobserved."
     )
+    named = listing(skipped, total=total)
+    return f"The data skip {count(total, 'period')}: {named}. {mend} {_BY_POSITION}"
 
 
 def _describe_closures(dates: pd.DatetimeIndex, spacing: Spacing) -> str | None:

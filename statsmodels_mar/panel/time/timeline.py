@@ -171,6 +171,14 @@ class Timeline:
         return index
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Excerpt(Timeline):
+    """The periods that some data have, out of the `whole` calendar, and their `positions` on it."""
+
+    whole: Timeline
+    positions: Array
+
+
 def looks_like_years(index: pd.Index) -> bool:
     """Tell whether all labels are integers that could be calendar years."""
     return index.dtype.kind == "i" and index.min() >= 1000 and index.max() <= 2999
