@@ -48,7 +48,7 @@ class VarianceDecomposition(Shares, Displayed):
         rows, columns : optional
             The labels to show.
         """
-        title = f"Shares of forecast error variance{self._scope(by)}"
+        title = f"Shares of forecast error variance{self._scope(by)}".replace(", by", "\nby")
         title += f"\n{self._rule.description}" * self._rule.given
         grid, (names, shares) = Grid(self._labels, rows, columns, title, True), self._groups(by)
         shown = np.array([shares[i * self._labels.shape[1] + j] for _, i, j in grid])

@@ -81,7 +81,7 @@ class CoefficientMembers(ResultsBase):
         Notes
         -----
         The errors follow from `cov_params` by the delta method. Where that is too large to form,
-        from about 35 x 35, fits by "lse" and "mle" still give them for up to 12 entries at a
+        from about 37 x 37, fits by "lse" and "mle" still give them for up to 12 entries at a
         time, from a sandwich over periods that allows for changing volatility.
         """
         return implied_effects(self._fit, self._labels, response, source)
