@@ -46,7 +46,7 @@ def find_codes(values: Array, start: int = 0) -> dict[float, Array]:
     A cell counts if it equals a usual code and lies far outside the rest of its series. A code
     needs one series in which chance can hardly explain that; see `_chance`.
     """
-    suspects = _suspects(values[start:] if start else values)
+    suspects = _suspects(values[start:] if start else values) if start < len(values) else []
     if not suspects:
         return {}
     n, width = values.shape[2], values[0].size

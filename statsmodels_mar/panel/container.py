@@ -1,5 +1,6 @@
 """A checked panel, and the three ways to read one."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -12,14 +13,15 @@ from .._typing import Array
 from ..linalg.repeats import clearly_distinct
 from .codes import describe_codes, find_codes
 from .exog import Exog, Past, read_exog
-from .holes import POLICIES, without_holes
+from .holes import POLICIES, require_exog, without_holes
 from .labels import NO_EXOG, Labels
 from .readers.forms import read_table, read_table_like
 from .readers.long import find_layout, read_records, with_keys_as_columns
 from .screening import check_distinct, describe_scarce
 from .table import Table
-from .time.clock import place, place_after
+from .time.clock import place, place_after, place_on
 from .time.timeline import Timeline
+from .updates import after, check_dated, completed, on_calendar
 from .wording import listing, show
 
 
@@ -108,7 +110,14 @@ class Panel:
             in any order. Data without dates are taken to follow on.
         exog : array_like, shape (h, q), optional
             Required if this panel has regressors, unless they are columns of a long `endog`.
+
+        Notes
+        -----
+        With ``labels.impute``, any cell may be NaN or absent, and dated data may skip periods or
+        fill holes of the sample. They may repeat what it has observed, but not revise it.
         """
+        if self.labels.impute:
+            return self._updated(endog, exog)
         sample = self.labels.timeline
         clock = partial(place_after, sample) if self.labels.labelled else place
         table, exog = read_table_like(self.labels, endog, exog, clock)
@@ -123,6 +132,55 @@ class Panel:
         labels = replace(self.labels, timeline=sample.followed_by(table.timeline))
         notes = tuple(dict.fromkeys(self.notes + new.notes))
         return _frozen(values, regressors, labels, notes)._check_codes(len(self.values))
+
+    def _updated(self, endog: Any, exog: Any) -> "Panel":
+        """Do what `append` does, for a panel that may have holes."""
+        labels, held = self.labels, len(self.values)
+        sample = labels.timeline
+        if labels.labelled:
+            check_dated(endog, labels)
+        clock = partial(place_on, sample) if labels.labelled else partial(place, skips=True)
+        table, exog = read_table_like(labels, endog, exog, clock)
+        if not labels.labelled:
+            table = table.with_skipped_periods()
+        table, start = on_calendar(table, labels, held)
+        overlap, periods = len(sample) - start, table.timeline.index
+        first, new = held - overlap, after(table, overlap)
+        old = self.values[first:]
+        filled = completed(old, table.values[:overlap], periods, labels.series)
+        values = np.concatenate([self.values[:first], filled, new.values], dtype=float)
+        regressors, notes = self._updated_exog(exog, table, overlap, endog)
+        if len(new.values):
+            labels = replace(labels, timeline=sample.followed_by(new.timeline))
+        changed = np.append((np.isnan(old) & ~np.isnan(filled)).any(axis=(1, 2)), True)
+        notes = [*self.notes, *table.notes, *notes]
+        panel = _frozen(values, regressors, labels, tuple(dict.fromkeys(notes)))
+        return panel._check_codes(first + int(changed.argmax()))
+
+    def _updated_exog(
+        self, exog: Any, table: Table, overlap: int, source: Any
+    ) -> tuple[Array | None, list[str]]:
+        """Extend the regressors over `table`; its first `overlap` periods have theirs already."""
+        if self.exog is None:
+            _exog_like(self.labels, exog, table, source)
+            return None, []
+        new, past, found = after(table, overlap), (self.labels.timeline.index, self.exog), None
+        if overlap:
+            # This fails if exog is for the new periods only.
+            with suppress(ValueError):
+                found = _exog_like(self.labels, exog, table, source, past)
+        if found is not None:
+            # Results without data have zeros in place of the sample's regressors.
+            if self.exog.any():
+                old = self.exog[-overlap:]
+                completed(old, found.values[:overlap], table.timeline.index, found.names)
+            found = found._replace(values=found.values[overlap:])
+        elif len(new.values):
+            found = _exog_like(self.labels, exog, new, source, past)
+        if found is None:
+            return self.exog, []
+        require_exog(new, found)
+        return np.vstack([self.exog, found.values]), found.notes
 
 
 def read_panel(
@@ -206,9 +264,13 @@ def read_long(
 
 def read_like(labels: Labels, endog: Any, exog: Any = None) -> Panel:
     """Read other data, of any dates, with the rows, columns and regressors of `labels`."""
-    table, exog = read_table_like(labels, endog, exog, place)
-    table.left_out = labels.left_out
-    return _finish(table, _exog_like(labels, exog, table, endog), None)._check_codes()
+    table, exog = read_table_like(labels, endog, exog, partial(place, skips=labels.impute))
+    table = replace(table.with_skipped_periods(), left_out=labels.left_out)
+    if labels.impute:
+        # The code that selects from the data goes by their own order of rows and columns.
+        table.code = None
+    regressors = _exog_like(labels, exog, table, endog)
+    return _finish(table, regressors, "impute" if labels.impute else None)._check_codes()
 
 
 def _check_missing(missing: Any) -> None:

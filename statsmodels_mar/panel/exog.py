@@ -53,7 +53,7 @@ def read_exog(
     index, lines = table.timeline.index, table.lines
     exog = dated_by_parts(exog, table.layout)
     frame = _as_frame(exog, index.name, names, len(index))
-    counted, indexed = _is_positional(frame, index.name), hasattr(exog, "iloc")
+    counted, indexed = is_positional(frame, index.name), hasattr(exog, "iloc")
     same_lines = isinstance(source, pd.DataFrame | pd.Series) and frame.index.equals(source.index)
     if lines is not None and (same_lines or (counted and len(frame) == len(lines))):
         found = _from_lines(frame, lines, index)
@@ -118,7 +118,7 @@ def read_future_exog(
     if exog is None:
         raise ValueError(f"{need}. Pass them as exog=.")
     frame = _as_frame(exog, future.name, names, steps)
-    if labelled and not _is_positional(frame, future.name):
+    if labelled and not is_positional(frame, future.name):
         found = _by_time(frame, timeline, future)
     elif labelled and hasattr(exog, "iloc") and _covers(frame, future):
         found = _by_number(frame, future, True, None if past is None else (timeline.index, past))
@@ -156,7 +156,7 @@ def _as_frame(exog: Any, time: Any, names: Sequence[str] | None, length: int) ->
         exog = _from_array(exog, len(names) if names and length == 1 else 1)
     if time is not None and not exog.columns.has_duplicates:
         clock = [name for name in exog.columns if fold(name) == fold(time)]
-        if clock and _is_positional(exog, None) and exog.shape[1] > 1:
+        if clock and is_positional(exog, None) and exog.shape[1] > 1:
             exog = exog.set_index(clock[0])
     if exog.empty:
         raise ValueError("exog is empty. Check how it was selected, or leave it out.")
@@ -212,7 +212,7 @@ def _named(frame: pd.DataFrame, names: Sequence[str] | None) -> pd.DataFrame:
     )
 
 
-def _is_positional(frame: pd.DataFrame, time: Any) -> bool:
+def is_positional(frame: pd.DataFrame, time: Any) -> bool:
     """Tell an index that only counts the rows from 0, and is not named as the `time` is."""
     index = frame.index
     named = time is not None and fold(index.name) == fold(time)

@@ -63,6 +63,15 @@ class Axis:
             f"or give a position below {len(self)}."
         )
 
+    def positions_of(self, other: "Axis", what: str) -> list[int]:
+        """Return where each label of `other` stands among ours, of which it may have any."""
+        if extra := [label for label in other.labels if self.find(label) is None]:
+            raise ValueError(
+                f"The model has no {what} {listing(extra)}. Rename it or leave it out: the {what}s "
+                f"are {listing(self.labels, 30)}."
+            )
+        return [self._positions[label] for label in other.labels]
+
     def order_in(self, other: "Axis", what: str) -> list[int]:
         """Return where each of our labels stands in `other`, which must have the same ones."""
         absent = [label for label in self.labels if other.find(label) is None]
@@ -147,11 +156,11 @@ def read_axis(keys: pd.Index | pd.Series, what: str) -> tuple[Array, Axis]:
     return codes, Axis(tuple(labels), keys.name)
 
 
-def check_lookalikes(axis: Axis, complete: Any) -> list[str]:
-    """Refuse labels that differ only by case or spaces, or note them if each is `complete`.
+def check_lookalikes(axis: Axis, filled: Array) -> list[str]:
+    """Refuse labels that differ only by case or spaces, or note them if each has its own data.
 
-    A mistyped label leaves holes under both spellings, whereas ``r`` and ``R`` with full data of
-    their own are two variables.
+    `filled` marks the cells that each has, shape (labels, N). A mistyped label splits them between
+    its spellings, whereas ``r`` and ``R`` that share most of theirs are two variables.
     """
     groups = defaultdict(list)
     for position, label in enumerate(axis.labels):
@@ -162,7 +171,7 @@ def check_lookalikes(axis: Axis, complete: Any) -> list[str]:
             f"The labels {listing(axis.labels[i] for i in group)} differ only by letter case, "
             "spaces, encoding or type"
         )
-        if not all(complete[i] for i in group):
+        if 2 * filled[group].all(axis=0).sum() <= filled[group].any(axis=0).sum():
             raise ValueError(
                 f"{cause}, which splits their data. Spell them alike, for example with "
                 ".astype(str).str.normalize('NFKC').str.strip().str.upper()."

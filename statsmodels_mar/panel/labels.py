@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._typing import Array
 from .exog import dated_by_parts, read_future_exog
+from .given import read_given
 from .keys import Axis, is_blank, is_collection, is_integer
 from .table import LongLayout
 from .time.clock import read_beside
@@ -176,6 +177,24 @@ class Labels:
         return read_future_exog(
             exog, steps, self.timeline, self.regressors, self.labelled, exact, past
         )
+
+    def read_given(self, given: Any, steps: int) -> Array:
+        """Return the cells that a forecast of `steps` periods is given, with NaN for free ones.
+
+        Parameters
+        ----------
+        given : DataFrame, Series, dict or array_like
+            Any future dates and series, in a form that new data may have or with columns named as
+            ``US_rate``; or an array of shape (steps, m, n) or (steps, m n). Lines without dates
+            start at the first forecast period.
+        steps : int
+
+        Returns
+        -------
+        ndarray, shape (h, m, n)
+            The periods after the sample: `steps` of them, or up to the last one given.
+        """
+        return read_given(self, given, steps)
 
     @cached_property
     def _series(self) -> pd.MultiIndex:

@@ -94,9 +94,7 @@ class Table:
         lines = None if self.lines is None else np.where(self.lines < 0, -1, at[self.lines])
         notes = list(self.notes)
         if len(skipped := whole.index.delete(at)):
-            notes.append(
-                f"Inserted {count(len(skipped), 'skipped period')} as missing: {listing(skipped)}."
-            )
+            notes.append(note_skipped(skipped))
         return replace(self, values=values, timeline=whole, lines=lines, notes=notes, finite=False)
 
     def with_stripped_labels(self) -> "Table":
@@ -106,6 +104,11 @@ class Table:
             return self
         notes = [*self.notes, "Spaces were taken off the ends of labels."]
         return replace(self, rows=rows, columns=columns, notes=notes)
+
+
+def note_skipped(periods: pd.Index) -> str:
+    """Say which periods were inserted."""
+    return f"Inserted {count(len(periods), 'skipped period')} as missing: {listing(periods)}."
 
 
 def blank_lines(frame: pd.DataFrame, is_empty: Callable[[Any], bool] = is_blank) -> Array:

@@ -62,7 +62,7 @@ def read_data_array(endog: Any, dates: Any, clock: Clock) -> Table:
     array = endog.transpose(time, rows.name, columns.name).values
     table = _read(array, rows, columns, indexes[time] if dates is None else dates, clock)
     for axis in (rows, columns):
-        table.notes += check_lookalikes(axis, [True] * len(axis))
+        table.notes += check_lookalikes(axis, np.ones((len(axis), 1), dtype=bool))
     table.code = partial(data_array_code, np.asarray(table.lines), (time, rows.name, columns.name))
     return table
 

@@ -24,8 +24,11 @@ from .typos import check_typos
 _COUNTER_NAMES = re.compile(r"unnamed:\d+|level_\d|index|id|row(names?|id|num(ber)?)?|obs|_n|#|")
 
 
-def read_stacked(frame: pd.DataFrame, clock: Clock) -> Table:
-    """Read a frame indexed by (entity, time) or (time, entity)."""
+def read_stacked(frame: pd.DataFrame, clock: Clock, known: Axis | None = None) -> Table:
+    """Read a frame indexed by (entity, time) or (time, entity).
+
+    If the variables are `known`, it is a part of their panel, which may have any cells.
+    """
     levels = [frame.index.get_level_values(level) for level in (0, 1)]
     filled = ~without_numbers(frame)
     scores = [time_score(level[filled] if filled.any() else level) for level in levels]
@@ -40,9 +43,9 @@ def read_stacked(frame: pd.DataFrame, clock: Clock) -> Table:
     order = np.argsort(scores)[::-1]
     time, entities = (pd.Series(levels[at]) for at in order)
     frame = frame.reset_index(drop=True)
-    variables, notes = _choose_variables(frame, time, [entities])
+    variables, notes = _choose_variables(frame, time, [entities], known)
     kept, remarks = observed_lines(time, [entities], frame[variables])
-    table = _assemble(time, [entities], frame[variables], kept, clock)
+    table = _assemble(time, [entities], frame[variables], kept, clock, known is not None)
     when, who = (f"data.index.to_frame().iloc[:, {at}]" for at in order)
     _add_code(table, {when: time}, [who])
     if min(scores) > 0 and max(scores) < 3:
@@ -110,11 +113,16 @@ def find_layout(
 
 
 def read_records(
-    data: pd.DataFrame, layout: LongLayout, clock: Clock, levels: Sequence[Any] = ()
+    data: pd.DataFrame,
+    layout: LongLayout,
+    clock: Clock,
+    levels: Sequence[Any] = (),
+    part: bool = False,
 ) -> Table:
     """Read a long frame whose columns have the roles that `layout` gives them.
 
-    `levels` names those which the user has in the index.
+    `levels` names those which the user has in the index. A `part` of a known panel may have any
+    of its cells.
     """
 
     def column(name: Any) -> str:
@@ -126,7 +134,7 @@ def read_records(
     # Other columns do not count: a saved index numbers the blank lines too.
     kept, notes = observed_lines(time, keys, data[[*layout.values, *layout.exog]])
     try:
-        table = _assemble(time, keys, data[list(layout.values)], kept, clock)
+        table = _assemble(time, keys, data[list(layout.values)], kept, clock, part)
     except ValueError as error:
         if shifted:
             raise ValueError(f"{shifted} {error}") from None
@@ -158,16 +166,19 @@ def _add_code(table: Table, times: dict[str, pd.Series], keys: list[str]) -> Non
 
 
 def _choose_variables(
-    frame: pd.DataFrame, time: pd.Series, keys: list[pd.Series]
+    frame: pd.DataFrame, time: pd.Series, keys: list[pd.Series], known: Axis | None = None
 ) -> tuple[list[Any], list[str]]:
-    """Keep the columns of numbers, and write a note on each of the others."""
+    """Keep the columns of numbers and the `known` ones, and write a note on each of the others."""
     # A footer would hide that a column is empty, or numbers the lines.
     frame = frame[observed_lines(time, keys, frame)[0]]
     if not len(frame):
         raise ValueError("The data are empty. Check how they were read and selected.")
     if frame.columns.has_duplicates:
         find_column(frame, frame.columns[frame.columns.duplicated()][0], "values")
-    reasons = {name: _reason_to_leave_out(name, column) for name, column in frame.items()}
+    reasons = {
+        name: None if known and known.find(name) is not None else _reason_to_leave_out(name, column)
+        for name, column in frame.items()
+    }
     notes = [f"Left out the column {show(name)}: {why}." for name, why in reasons.items() if why]
     variables = [name for name, why in reasons.items() if not why]
     if not variables:
@@ -209,7 +220,12 @@ def _is_counter(name: Any, column: pd.Series) -> bool:
 
 
 def _assemble(
-    time: pd.Series, keys: list[pd.Series], cells: pd.DataFrame, kept: Array, clock: Clock
+    time: pd.Series,
+    keys: list[pd.Series],
+    cells: pd.DataFrame,
+    kept: Array,
+    clock: Clock,
+    part: bool,
 ) -> Table:
     """Scatter the `kept` lines into an array, by their time and their one or two keys."""
     if not kept.any():
@@ -221,9 +237,9 @@ def _assemble(
     _check_density(shape, len(time), axes)
     slots = np.ravel_multi_index((periods, *codes), shape)
     counts = np.bincount(slots, minlength=np.prod(shape)).reshape(shape)
-    for at, axis in enumerate(axes, start=1):
+    for at, axis in enumerate(() if part else axes, start=1):
         filled = np.moveaxis(counts, at, 0).reshape(len(axis), -1) > 0
-        notes += check_lookalikes(axis, filled.all(axis=1))
+        notes += check_lookalikes(axis, filled)
         check_typos(axis, filled, "line")
     _check_repeats(counts, timeline, axes)
 
@@ -235,8 +251,8 @@ def _assemble(
     values = np.full((counts.size, numbers.shape[1]), np.nan)
     values[slots] = numbers
     columns = axes[1] if len(axes) == 2 else Axis(tuple(cells.columns), cells.columns.name)
-    if len(axes) == 1:
-        notes += check_lookalikes(columns, ~np.isnan(values).any(axis=0))
+    if len(axes) == 1 and not part:
+        notes += check_lookalikes(columns, ~np.isnan(values).T)
     lines = np.full(len(kept), -1)
     lines[kept] = periods
     tables = values.reshape(len(timeline), len(axes[0]), len(columns))

@@ -24,8 +24,11 @@ from .typos import check_typos
 _UNNAMED = re.compile(r"Unnamed: \d+_level_\d+")
 
 
-def read_wide(frame: pd.DataFrame, dates: Any, clock: Clock) -> Table:
-    """Read a frame whose columns are (row, column) pairs in any order."""
+def read_wide(frame: pd.DataFrame, dates: Any, clock: Clock, part: bool = False) -> Table:
+    """Read a frame whose columns are (row, column) pairs in any order.
+
+    In a `part` of a known panel, absent series are no sign of a fault in the header.
+    """
     header = frame.columns
     if header.nlevels == 1:
         frame = frame.set_axis(pd.MultiIndex.from_tuples(header), axis=1)
@@ -38,7 +41,7 @@ def read_wide(frame: pd.DataFrame, dates: Any, clock: Clock) -> Table:
         )
     labels = labels.get_level_values(0)
     frame, notes = _without_stray_columns(frame)
-    rows, columns, cells, key_notes = _read_grid(frame)
+    rows, columns, cells, key_notes = _read_grid(frame, part)
     kept = None
     typed = labels.dtype.kind in "iufmM" or isinstance(labels, pd.PeriodIndex)
     if labels.hasnans or not typed:
@@ -124,7 +127,7 @@ def _level(header: pd.MultiIndex, level: int, what: str) -> tuple[Array, Axis]:
     return np.array([position[code] for code in codes]), axis
 
 
-def _read_grid(frame: pd.DataFrame) -> tuple[Axis, Axis, Array, list[str]]:
+def _read_grid(frame: pd.DataFrame, part: bool) -> tuple[Axis, Axis, Array, list[str]]:
     """Return the two axes, the row-major position of each column, shape (m n,), and notes."""
     row_codes, rows = _level(frame.columns, 0, "row")
     column_codes, columns = _level(frame.columns, 1, "column")
@@ -136,9 +139,11 @@ def _read_grid(frame: pd.DataFrame) -> tuple[Axis, Axis, Array, list[str]]:
             f"The frame repeats {count(len(repeated), 'column')}: {listing(repeated)}. Keep one "
             "of each, for example with frame.loc[:, ~frame.columns.duplicated()]."
         )
+    if part:
+        return rows, columns, cells, []
     present = counts > 0
-    notes = check_lookalikes(rows, present.all(axis=1))
-    notes += check_lookalikes(columns, present.all(axis=0))
+    notes = check_lookalikes(rows, present)
+    notes += check_lookalikes(columns, present.T)
     if not present.all():
         _check_strays(frame, present, rows, columns)
     return rows, columns, cells, notes

@@ -14,9 +14,9 @@ from ..wording import listing, show, span
 from .coded import check_week_numbers
 from .offsets import is_clock_time, months_in, wall_clock
 from .readings import Rank, Reading
-from .spacing import build_timeline
+from .spacing import build_timeline, describe_stray
 from .spellings import read_times
-from .timeline import Timeline
+from .timeline import Excerpt, Timeline
 
 _TIME_NAMES = re.compile(r"t|yr|qtr|(year|quarter|month|week|day|date|time|period)(s|stamp|_\w+)?")
 
@@ -86,8 +86,69 @@ def place_after(sample: Timeline, labels: pd.Index | pd.Series) -> Placed:
     raise ValueError(
         f"The new periods must continue the sample, which ends in {show(sample.index[-1])}: "
         f"expected {show(expected[at])} but found {show(index[at])}. Pass only the periods after "
-        "the sample, with none left out, or use apply() for unrelated data."
+        "the sample, with none left out, or use apply() for unrelated data. To skip periods or "
+        "complete earlier ones, build the model with missing='impute'."
     )
+
+
+def place_on(sample: Timeline, labels: pd.Index | pd.Series, steps: int | None = None) -> Placed:
+    """Find time labels in `sample` or after it, as an `Excerpt`; those before it are at -1.
+
+    They are new data that extend the sample, or else dates of a forecast of `steps` periods.
+    """
+    codes, distinct = _distinct(labels)
+    size = len(sample)
+    found, errors = [], []
+    for order, index in map(_sort, read_beside(sample, distinct)):
+        try:
+            found.append((order, *_locate(sample, index, steps)))
+        except ValueError as error:
+            errors.append(error)
+    if not found:
+        raise errors[0]
+    found = [x for x in found if x[1].positions.min() >= 0] or found
+    following = [x for x in found if (x[1].positions == size + np.arange(len(x[1]))).all()]
+    (order, excerpt, notes), *others = following or found
+    if any((x.positions[ranks] != excerpt.positions[order]).any() for ranks, x, _ in others):
+        raise ValueError(
+            f"The time labels {listing(distinct, 3)} are ambiguous, as when the day or the month "
+            "may be first. Write them as 1979-04-30 or 1979Q2."
+        )
+    return Placed(excerpt, order[codes], notes)
+
+
+def _locate(sample: Timeline, index: pd.Index, steps: int | None) -> tuple[Excerpt, list[str]]:
+    """Find one reading of the labels of `place_on`, which is sorted."""
+    size = len(sample)
+    first, last = sample.count_before(index[:1]), sample.count_before(index[-1:])
+    if last > size + max(steps or len(index), 10) + max(size, 100):
+        raise ValueError(
+            f"{show(index[-1])} is {last - size + 1:,} periods after the sample, which ends in "
+            f"{show(sample.index[-1])}. Correct the date"
+            + ("." if steps is None else ", or forecast that many steps.")
+        )
+    whole = sample.extended(last + 1 - size)
+    lines = sample.find(whole.index[first : last + 1], index)
+    positions = np.full(len(index), -1)
+    positions[lines[lines >= 0]] = first + np.flatnonzero(lines >= 0)
+    early = sample.precede(index, 0)
+    later = ~sample.precede(index, size - 1) & (positions != size - 1)
+    notes: list[str] = []
+    ahead = size + np.arange(later.sum())
+    uneven = steps is None and (positions[later] != ahead).any()
+    if uneven and (resumed := _after_holidays(sample, index[later])) is not None:
+        whole, positions[later], notes = sample.followed_by(resumed[0]), ahead, resumed[1]
+    if len(stray := index[(positions < 0) & ~early]):
+        raise ValueError(
+            f"The time labels {listing(stray, 3)} are not on the calendar of the sample, which "
+            f"runs from {span(sample.index)} and goes on with "
+            f"{listing(sample.between(size, size + 2))}. Give each period one such label."
+        )
+    if steps is None:
+        joined = np.append(size - 1, positions[positions >= size])
+        if cause := describe_stray(whole.index[joined], joined, size - 1):
+            raise ValueError(cause)
+    return Excerpt(index, whole.step, whole=whole, positions=positions), notes
 
 
 def read_beside(sample: Timeline, labels: pd.Index) -> list[pd.Index]:

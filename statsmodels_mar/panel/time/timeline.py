@@ -55,6 +55,12 @@ class Timeline:
             return Timeline(self.between(0, len(self) + len(later)), self.step)
         return Timeline(self.index.append(later.stamps), later.step)
 
+    def extended(self, steps: int) -> "Timeline":
+        """Add the next `steps` periods."""
+        if steps < 1:
+            return self
+        return self.followed_by(Timeline(self.between(len(self), len(self) + steps), self.step))
+
     def between(self, start: int, stop: int) -> pd.Index:
         """Return the labels of positions `start` to ``stop - 1``, in the sample or after it."""
         index, size = self.index, len(self)
@@ -96,6 +102,14 @@ class Timeline:
 
     def position_of(self, label: pd.Index) -> int | None:
         """Return the position of the one time in `label`, or None if it is not one of ours."""
+        at = self.count_before(label)
+        with suppress(ValueError, OverflowError):
+            if self.find(self.between(at, at + 1), label)[0] == 0:
+                return at
+        return None
+
+    def count_before(self, label: pd.Index) -> int:
+        """Count our periods, in the sample and after it, that precede the one time in `label`."""
         low, high = 0, len(self)
         # Doubling and then halving reaches a far-off label without listing those before it.
         while self._is_before(high, label):
@@ -103,10 +117,12 @@ class Timeline:
         while low < high:
             middle = (low + high) // 2
             low, high = (middle + 1, high) if self._is_before(middle, label) else (low, middle)
-        with suppress(ValueError, OverflowError):
-            if self.find(self.between(low, low + 1), label)[0] == 0:
-                return low
-        return None
+        return low
+
+    def precede(self, labels: pd.Index, position: int) -> Array:
+        """Mark the `labels` that come before our period at `position`, shape (N,)."""
+        pairs = self.comparable(self.between(position, position + 1), labels)
+        return np.asarray(pairs[-1][1] < pairs[-1][0][0]) if pairs else np.zeros(len(labels), bool)
 
     def _is_before(self, position: int, label: pd.Index) -> bool:
         try:
