@@ -94,6 +94,12 @@ def _dated(given: Any, labels: Labels, steps: int) -> Any:
             f"given is a Series that does not say which series it is. Name it, as in "
             f".rename({show(labels.series[0])})."
         )
+    flat = isinstance(given, pd.DataFrame) and given.index.nlevels == given.columns.nlevels == 1
+    if flat and given.shape != labels.shape and isinstance(given.columns, pd.RangeIndex):
+        raise ValueError(
+            "The columns of given are only numbered. Label them with (row, column) pairs such as "
+            f"{show(labels.series[0])}, or pass an array."
+        )
     wide = isinstance(given, pd.DataFrame) and given.columns.nlevels == 2
     if not wide or not is_positional(given, labels.timeline.index.name):
         return given

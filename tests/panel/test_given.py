@@ -124,6 +124,9 @@ def test_an_array_has_positions_for_dates():
         (pd.DataFrame(), "holds no value"),
         (PATH[:2], r"shape \(2, 3, 2\).*\(3, 3, 2\) or \(3, 6\)"),
         (pd.Series([1.0], [2015]), r"rename\(\('US', 'gdp'\)\)"),
+        ({(0, "cpi"): [1.0]}, "no row 0"),
+        (pd.Series({("US", "rate"): 1.0}), "no column 'rate'"),
+        (pd.DataFrame(PATH.reshape(3, 6)), "only numbered"),
         ({"US_cpi": 1.0}, "sequences of one length"),
     ],
 )

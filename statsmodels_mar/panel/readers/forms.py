@@ -71,9 +71,12 @@ def with_pairs(data: Any, labels: Labels) -> Any:
     time = labels.timeline.index.name
     if clock := [name for name in frame.columns if time is not None and fold(name) == fold(time)]:
         frame = frame.set_index(clock[0])
-    if not frame.shape[1] or not all(isinstance(name, str | tuple) for name in frame.columns):
+    if not frame.shape[1] or not _all_pairs([x for x in frame.columns if not isinstance(x, str)]):
         return data
-    return frame.set_axis(labels.series[labels.select_series(frame.columns.tolist())], axis=1)
+    # Pairs stay as they are, so that an unknown integer label is not taken for a position.
+    series = labels.series
+    pairs = [series[labels.select_series(x)[0]] if isinstance(x, str) else x for x in frame.columns]
+    return frame.set_axis(pd.MultiIndex.from_tuples(pairs), axis=1)
 
 
 def _read_long_like(
@@ -127,7 +130,7 @@ def _read_frame(frame: pd.DataFrame, dates: Any, clock: Clock, known: Axis | Non
     )
 
 
-def _all_pairs(labels: pd.Index) -> bool:
+def _all_pairs(labels: pd.Index | list[Any]) -> bool:
     return all(isinstance(label, tuple) and len(label) == 2 for label in labels)
 
 
@@ -167,7 +170,8 @@ def _with_time_axis(endog: Any, labels: Labels) -> tuple[Any, bool]:
     """Turn a single period into a panel of length one, and tell whether it says which period."""
     if isinstance(endog, pd.Series) and endog.index.nlevels == 2:
         known = [labels.column_axis.find(label) is not None for _, label in endog.index]
-        if all(known) or (any(known) and not any(is_time(label) for _, label in endog.index)):
+        timeless = labels.impute and not any(is_time(x) for pair in endog.index for x in pair)
+        if all(known) or timeless:
             return endog.to_frame().T, endog.name is not None
     elif isinstance(endog, pd.DataFrame):
         if _is_one_period(endog, labels):

@@ -56,7 +56,7 @@ def misread_header(frame: pd.DataFrame, wanted: Sequence[Any] = ()) -> str | Non
 def shifted_columns(frame: pd.DataFrame) -> str | None:
     """Recognise lines with more cells than the header, whose first pandas takes for an index."""
     indexed = not isinstance(frame.index, pd.RangeIndex) and not any(frame.index.names)
-    if indexed and frame.iloc[:, -1].isna().all():
+    if indexed and len(frame) and frame.iloc[:, -1].isna().all():
         return (
             "The columns seem shifted, as when each line but the header ends in a separator: read "
             "the file with index_col=False."
