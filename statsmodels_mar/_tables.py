@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import html
 import io
+import math
 import re
 import textwrap
 from collections import defaultdict
@@ -27,6 +28,15 @@ _NUMBER = re.compile(r"-?[\d.,]+(e[+-]?\d+)?\**")
 def number(value: float) -> str:
     """Format to three decimals, or in scientific notation where those would not do."""
     return f"{value:.3f}" if value == 0 or 5e-4 <= abs(value) < 1e7 else f"{value:.2e}"
+
+
+def alike(values: Sequence[float]) -> list[str]:
+    """Format values that are read together to the same decimals, three digits of the largest."""
+    largest = max(map(abs, values))
+    if largest and not 1e-4 <= largest < 1e7:
+        return [f"{x:.2e}" for x in values]
+    decimals = max(3, 2 - math.floor(math.log10(largest or 1)))
+    return [f"{round(x, decimals) + 0.0:.{decimals}f}" for x in values]
 
 
 def clip(label: Any, width: int) -> str:

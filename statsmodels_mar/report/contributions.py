@@ -8,7 +8,7 @@ import numpy as np
 from statsmodels.iolib.summary import Summary
 
 from .._checks import whole
-from .._tables import Displayed, Tables, clip, number
+from .._tables import Displayed, Tables, alike, clip
 from ..dynamics.groups import one_series
 from ..dynamics.history import History
 from .estimates_tables import label_key, matrix_table
@@ -25,10 +25,10 @@ class HistoricalDecomposition(History, Displayed):
         """Return the last `periods` of `frame` as a table; by default for the first series."""
         frame = self.frame(series, by).iloc[-whole(periods, "periods") :]
         values, names = np.column_stack([frame, frame.sum(axis=1)]), [*frame.columns, "sum"]
-        place = one_series(self._labels, series)
+        place, cells = one_series(self._labels, series), alike(values.ravel().tolist())
         table = matrix_table(
             f"Contributions to {self._subject(place)}, by the shocks of each {by}",
-            lambda i, j: [number(values[j, i])],
+            lambda i, j: [cells[j * len(names) + i]],
             names,
             frame.index.astype(str).tolist(),
             [

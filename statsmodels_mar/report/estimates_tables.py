@@ -15,6 +15,8 @@ from ..panel import Labels
 from .parameters import fixed_names, season_labels, term_names
 
 _LABEL = 28
+#: The width for the name of a series, which joins two labels.
+SERIES_LABEL = 44
 #: A title, the lines of each entry, and the labels of the rows and of the columns.
 _Matrix: TypeAlias = tuple[str, Callable[[int, int], list[str]], Sequence[Any], Sequence[Any]]
 
@@ -102,19 +104,20 @@ def matrix_table(
     rows: Sequence[Any],
     columns: Sequence[Any],
     notes: Sequence[str] = (),
+    width: int = _LABEL,
 ) -> Table:
-    """Lay out a labelled matrix; `cell` gives the lines of text for one entry."""
+    """Lay out a labelled matrix; `cell` gives one entry's lines, and `width` limits the stubs."""
     body = []
-    for i, stub in enumerate(clip_each(rows, _LABEL)):
+    for i, stub in enumerate(clip_each(rows, width)):
         lines = zip(*(cell(i, j) for j in range(len(columns))), strict=True)
         body += [["" if index else stub, *line] for index, line in enumerate(lines)]
     header = ["", *clip_each(columns, _LABEL)]
     return Table(body, header, title, notes, depth=len(body) // len(rows))
 
 
-def label_key(*axes: Sequence[Any]) -> list[str]:
+def label_key(*axes: Sequence[Any], width: int = _LABEL) -> list[str]:
     """Return notes that spell out the labels which `matrix_table` shortens."""
-    pairs = [pair for axis in axes for pair in zip(clip_each(axis, _LABEL), axis, strict=True)]
+    pairs = [pair for axis in axes for pair in zip(clip_each(axis, width), axis, strict=True)]
     return [f"{short} = {whole}" for short, x in pairs if short != (whole := clip(x, 300))]
 
 

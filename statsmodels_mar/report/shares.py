@@ -11,7 +11,7 @@ from .._tables import Displayed, Tables, abridged
 from .._typing import Array
 from ..dynamics.decomposition import Shares, Spillovers
 from ..dynamics.groups import group_names, grouped
-from .estimates_tables import label_key, matrix_table
+from .estimates_tables import SERIES_LABEL, label_key, matrix_table
 from .figures import Grid, heat_map, heat_size, leading, subplots
 
 if TYPE_CHECKING:
@@ -80,7 +80,8 @@ class VarianceDecomposition(Shares, Displayed):
             lambda i, j: [f"{100 * shares[i, -1, j]:.1f}"],
             series[:count],
             names,
-            notes + label_key(series[:count], [] if by == "series" else names),
+            notes + label_key(series[:count], width=SERIES_LABEL) + label_key(names),
+            SERIES_LABEL,
         )
         return Tables([table])
 
@@ -123,6 +124,7 @@ class Connectedness(Spillovers, Displayed):
                     lambda i, j, cells=cells: [cells[i][j]],  # type: ignore[misc]
                     [*names, "To others", "Net"],
                     [*names, "From others"],
+                    label_key(names),
                 )
             )
         note = "Entry (i, j) is the percent of i's forecast error variance due to shocks in j."

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._tables import Displayed, Table, abridged, clip, number
+from .._tables import Displayed, Table, abridged, alike, clip
 from ..dynamics.responses import Responses, kind_of
-from .estimates_tables import matrix_table
+from .estimates_tables import SERIES_LABEL, label_key, matrix_table
 from .figures import Grid, texts
 
 if TYPE_CHECKING:
@@ -100,9 +100,10 @@ class ImpulseResponses(Responses, Displayed):
 
     def _display(self) -> Table:
         kind, names = "orthogonal" if self._rule.given else "unit", self._labels.names
-        horizons = np.unique(np.linspace(0, self.periods, 6).round().astype(int))
+        horizons = np.unique(np.minimum([0, 1, 2, 4, 8, self.periods], self.periods))
         paths = self._paths(np.array([0]), kind, False)[horizons, 0]
         count = abridged(len(names), 12)
+        lines = [alike(x) for x in paths.T[:count].round(14).tolist()]
         title = f"Responses{' in levels' * self._levels} to the {kind} shock in "
         title += f"{clip(names[0], 40)}, by horizon"
         note = (
@@ -113,8 +114,9 @@ class ImpulseResponses(Responses, Displayed):
         )
         return matrix_table(
             title,
-            lambda i, j: [number(round(paths[j, i], 12) + 0.0)],
+            lambda i, j: [lines[i][j]],
             names[:count],
             horizons.tolist(),
-            [note],
+            [note, *label_key(names[:count], width=SERIES_LABEL)],
+            SERIES_LABEL,
         )

@@ -109,6 +109,15 @@ def test_errors_without_the_covariance_equal_the_literal_sandwich(options, monke
     close(table["stderr"], np.sqrt(wanted * results.nobs / results.df_resid), 1e-5)
 
 
+@pytest.mark.parametrize("options", [{"errors": "t"}, {"discount": 0.99}])
+def test_errors_without_the_covariance_follow_weighted_periods(options, monkeypatch):
+    x = draw(factors(3, 2, lean=2.0), 1500) * (1 + 2 * (np.arange(1500) % 50 == 0))[:, None, None]
+    results = MatrixAR(x).fit(1, cov_type="robust", **options)
+    wanted = results.implied_effects(1)["stderr"]
+    monkeypatch.setattr("statsmodels_mar.inference.entries.moderate", lambda _: False)
+    np.testing.assert_allclose(results.implied_effects(1)["stderr"], wanted, rtol=0.1)
+
+
 def test_one_pair_of_a_100_by_100_panel():
     A, B = (0.7 * np.eye(100) + 0.1 * x / np.linalg.norm(x, 2) for x in factors(100, 100))
     results = MatrixAR(draw((A, B), 30, burn=10)).fit(1, trend="n", n_starts=1, tol=1e-4)
