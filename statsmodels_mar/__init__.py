@@ -9,11 +9,12 @@ from ._version import __version__
 from .diagnostics.mardia import mardia
 from .model import MatrixAR
 from .process import MatrixARProcess
-from .results import MatrixARResults
+from .results import AutoResults, MatrixARResults
 from .results.var import fit_var
 from .selection.comparison import compare
 
 __all__ = [
+    "AutoResults",
     "MatrixAR",
     "MatrixARProcess",
     "MatrixARResults",

@@ -10,7 +10,7 @@ import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
-from ._checks import choice, warn
+from ._checks import choice, warn, whole
 from ._typing import Array
 from .dynamics.rolling import rolling_connectedness
 from .estimators.fitting import fit_coefficients
@@ -19,6 +19,7 @@ from .estimators.sizes import require_periods
 from .estimators.spec import Spec
 from .estimators.trend import count_fixed
 from .estimators.unrestricted import naming_series
+from .forecasting.automatic.combination import combine, dated_period
 from .forecasting.candidates import BENCHMARKS
 from .forecasting.origins import backtest
 from .inference.fit import Fit
@@ -27,7 +28,7 @@ from .panel import Panel, read_long, read_panel
 from .panel.request import OPTIONS, read_spec, require_positive
 from .report.backtests import Backtest
 from .report.notes import alarms
-from .results import MatrixARResults
+from .results import AutoResults, MatrixARResults
 from .selection import criteria as selection
 from .selection.criteria import OrderSelection, Selection
 
@@ -293,6 +294,34 @@ class MatrixAR(TimeSeriesModel):
             spec = spec._replace(lags=orders.selected_orders[ic])
         return self._fit(spec)
 
+    def fit_auto(
+        self, steps: int | None = None, *, n_jobs: int = 1, progress: bool = False
+    ) -> AutoResults:
+        """Build a forecaster, with every choice made from the sample.
+
+        About twelve pooled models, which differ in logarithms, differences, seasons and lags, are
+        tried from rolling origins, and weighted for each column by their errors. The cost is
+        linear in the rows.
+
+        Parameters
+        ----------
+        steps : int, optional
+            Tune for horizons 1 to `steps`. By default a season, but from 3 to 12 periods.
+        n_jobs : int
+            The number of joblib workers. It does not change the result.
+        progress : bool
+            Show a progress bar.
+
+        Returns
+        -------
+        AutoResults
+        """
+        panel, steps = self._data, None if steps is None else whole(steps, "steps")
+        data = panel.values, panel.exog, panel.labels.exog_names
+        combination = combine(*data, dated_period(panel.labels), steps, n_jobs, progress)
+        members = {name: MatrixARResults(self, fit) for name, fit in combination.fits.items()}
+        return AutoResults(members, combination)
+
     def select_order(
         self,
         maxlags: int | Sequence[int] | None = None,
@@ -372,7 +401,7 @@ class MatrixAR(TimeSeriesModel):
 
     def backtest(
         self,
-        models: Mapping[str, Mapping[str, Any]] | None = None,
+        models: Mapping[str, Mapping[str, Any] | str] | None = None,
         start: Any = 0.7,
         steps: int = 1,
         window: int | None = None,
@@ -387,7 +416,8 @@ class MatrixAR(TimeSeriesModel):
         Parameters
         ----------
         models : dict, optional
-            Labels mapped to keywords of `fit`, as in ``{"burg": {"method": "burg"}}``.
+            Labels mapped to keywords of `fit`, as in ``{"burg": {"method": "burg"}}``, or to
+            "auto" for `fit_auto`, which then chooses anew at each origin.
             By default one model with the default options.
         start : float, int or label
             The share of the periods in the first fit, or the first period to forecast.

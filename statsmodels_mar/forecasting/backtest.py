@@ -42,7 +42,7 @@ def _score(name: str, actual: Array, forecast: Array, scale: Array, bounds: list
 
 
 class Backtest(Displayed):
-    """Forecasts from a moving origin and their errors, from ``run(with_intervals)``."""
+    """Forecasts from a moving origin and their errors, from ``run(candidates, intervals)``."""
 
     def __init__(
         self,
@@ -52,9 +52,10 @@ class Backtest(Displayed):
         window: int | None,
         period: int,
         candidates: dict[str, Candidate],
-        run: Callable[[bool], dict[str, list[Outcome]]],
+        run: Callable[[dict[str, Candidate], bool], dict[str, list[Outcome]]],
     ) -> None:
-        self._run, outcomes = run, run(False)
+        self._run, outcomes = run, run(candidates, False)
+        self._ready = {label: x for label, x in outcomes.items() if candidates[label].auto}
         self._labels, self._window, self._candidates = panel.labels, window, candidates
         self.models, self.steps = list(outcomes), steps
         self._values, self._first, self._period = panel.values, first, period
@@ -231,7 +232,7 @@ class Backtest(Displayed):
             notes.append(
                 f"For {' and '.join(map(repr, fitted))} the order is {spec.lags} and the trend "
                 f"{spec.trend.name!r}. These, and any transformation or seasons, follow the first "
-                "model."
+                + ("model that is not automatic, if any." if self._ready else "model.")
             )
         return Tables(tables, notes + self._troubles(self.models))
 
@@ -239,7 +240,8 @@ class Backtest(Displayed):
     def _bounds(self) -> dict[str, Array]:
         """Each model's 95% intervals, two arrays like its forecasts."""
         bounds = {}
-        for label, results in self._run(True).items():
+        rest = {label: x for label, x in self._candidates.items() if label not in self._ready}
+        for label, results in (self._ready | self._run(rest, True)).items():
             parts = []
             for origin, x in zip(self._origins, results, strict=True):
                 if isinstance(x.bounds, str):

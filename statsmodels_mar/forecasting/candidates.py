@@ -22,6 +22,7 @@ from ..linalg.problems import prefers_moments
 from ..process.forecast_error import forecast_variances
 from ..process.transformation import Transformation
 from ..selection.criteria import select_order
+from .automatic.combination import combine
 
 #: Those that run by default, and all.
 BENCHMARKS = ("var", "ar", "mean", "naive")
@@ -38,6 +39,9 @@ class Candidate(NamedTuple):
     maxlags: int | None = None
     #: The lag that a naive benchmark repeats.
     period: int = 1
+    #: Whether this is ``fit_auto``, and the length of a season that it is told.
+    auto: bool = False
+    season: int | None = None
 
 
 class Outcome(NamedTuple):
@@ -69,6 +73,8 @@ def run_origins(
 ) -> list[Outcome]:
     """Forecast from each of a run of consecutive ``(start, stop)`` training windows."""
     candidate, spans = job
+    if candidate.auto:
+        return [_automatic(values, exog, exog_names, steps, candidate.season, *x) for x in spans]
     transformation, lost = candidate.spec.transformation, candidate.spec.transformation.lost
     # A transformed period depends on earlier ones only, so one pass serves every origin.
     logged = transformation.logged(values[: spans[-1][1]])
@@ -101,6 +107,26 @@ def run_origins(
                 bounds = str(error)
             outcomes[-1] = outcomes[-1]._replace(bounds=bounds)
     return outcomes
+
+
+def _automatic(
+    values: Array,
+    exog: Array | None,
+    exog_names: Sequence[str],
+    steps: int,
+    period: int | None,
+    start: int,
+    stop: int,
+) -> Outcome:
+    """Run ``fit_auto`` on one window. Its intervals cost nothing more, so they always come."""
+    ahead = min(steps, len(values) - stop)
+    past, future = (None, None) if exog is None else (exog[start:stop], exog[stop : stop + ahead])
+    try:
+        combination = combine(values[start:stop], past, exog_names, period, steps)
+        path = combination.forecast(ahead, future)
+    except ValueError as error:
+        return Outcome(str(error))
+    return Outcome(path, True, np.array(combination.spread.bounds(path, 0.05)))
 
 
 class _Model:

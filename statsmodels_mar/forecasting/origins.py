@@ -15,6 +15,7 @@ from ..inference.likelihood import CRITERIA
 from ..panel import Labels, Panel
 from ..panel.request import OPTIONS, read_spec, require_positive, required_period
 from ..panel.time.seasons import season_length
+from .automatic.combination import dated_period
 from .backtest import Backtest
 from .candidates import KNOWN_BENCHMARKS, Candidate, Outcome, run_origins
 
@@ -58,7 +59,7 @@ def backtest(
     )
     spans = [(0 if window is None else stop - window, stop) for stop in range(first, length)]
     runs = [spans[i : i + _RUN] for i in range(0, len(spans), _RUN)]
-    run = partial(_run, panel, candidates, runs, steps, n_jobs, progress)
+    run = partial(_run, panel, runs, steps, n_jobs, progress)
     period = season_length(panel.labels.timeline) or _period(candidates) or 1
     result = kind(panel, first, steps, window, period, candidates, run)
     for note in result._troubles([label for label, x in candidates.items() if not x.benchmark]):
@@ -68,11 +69,11 @@ def backtest(
 
 def _run(
     panel: Panel,
-    candidates: dict[str, Candidate],
     runs: list[list[tuple[int, int]]],
     steps: int,
     n_jobs: int,
     progress: bool,
+    candidates: dict[str, Candidate],
     intervals: bool,
 ) -> dict[str, list[Outcome]]:
     jobs = [(candidate, run) for candidate in candidates.values() for run in runs]
@@ -87,16 +88,20 @@ def _candidates(models: Any, benchmarks: Any, labels: Labels) -> dict[str, Candi
         not isinstance(models, Mapping)
         or not models
         or not all(
-            isinstance(label, str) and isinstance(options, Mapping)
+            isinstance(label, str) and (isinstance(options, Mapping) or _is_auto(options))
             for label, options in models.items()
         )
     ):
         raise ValueError(
-            'models must map labels to keywords of fit, as in {"burg": {"method": "burg"}}.'
+            'models must map labels to keywords of fit, as in {"burg": {"method": "burg"}}, '
+            'or to "auto".'
         )
     known = ["maxlags", "ic", "method", "trend", *OPTIONS]
     candidates = {}
     for label, given in models.items():
+        if _is_auto(given):
+            candidates[label] = Candidate(Spec(), auto=True, season=dated_period(labels))
+            continue
         options = {
             choice(key, f"A keyword of model {label!r}", known): x for key, x in given.items()
         }
@@ -106,7 +111,7 @@ def _candidates(models: Any, benchmarks: Any, labels: Labels) -> dict[str, Candi
         if ic is not None:
             spec, ic = spec._replace(lags=min(spec.subset, default=1)), choice(ic, "ic", CRITERIA)
         candidates[label] = Candidate(spec, None, ic, maxlags)
-    leading = next(iter(candidates.values())).spec
+    leading = next((x.spec for x in candidates.values() if not x.auto), Spec())
     for name in [benchmarks] if isinstance(benchmarks, str) else benchmarks or ():
         if choice(name, "Each benchmark", KNOWN_BENCHMARKS) in models:
             raise ValueError(
@@ -119,6 +124,10 @@ def _candidates(models: Any, benchmarks: Any, labels: Labels) -> dict[str, Candi
             period = (_period(candidates) or required_period(labels)) if seasonal else 1
             candidates[name] = Candidate(Spec(), name, period=period)
     return candidates
+
+
+def _is_auto(options: Any) -> bool:
+    return isinstance(options, str) and options == "auto"
 
 
 def _period(candidates: dict[str, Candidate]) -> int:

@@ -12,7 +12,7 @@ from .. import storage
 from .._checks import flag
 from ..forecasting.alignment import trend_offset
 from ..inference.fit import Fit
-from ..panel import Panel, read_like
+from ..panel import Labels, Panel, read_like
 from ..panel.request import require_usable
 from .checks import DiagnosticMembers
 from .coefficients import CoefficientMembers
@@ -124,10 +124,13 @@ class MatrixARResults(
     @classmethod
     def load(cls, fname: storage.File) -> MatrixARResults:
         """Open results written by `save`, from a path or a binary file. No code in it is run."""
+        return cls._restored(*storage.read(fname))
+
+    @classmethod
+    def _restored(cls, fit: Fit, labels: Labels, notes: tuple[str, ...]) -> MatrixARResults:
         # The model module imports this one.
         from ..model import MatrixAR
 
-        fit, labels, notes = storage.read(fname)
         panel = Panel(fit.kept, fit.exog, labels, notes)
         return cls(MatrixAR._from_panel(panel, fit.has_data), fit)
 

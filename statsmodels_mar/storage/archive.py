@@ -10,17 +10,17 @@ import secrets
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import numpy as np
 
 from .._typing import Array
-from .records import FORMAT, VERSION, Stored, decode, encode
+from .records import FORMAT, VERSION, Reader, Stored, decode, encode
 
 File = str | os.PathLike[str] | IO[bytes]
 
@@ -28,11 +28,24 @@ File = str | os.PathLike[str] | IO[bytes]
 _SIGNPOST = b"cstatsmodels_mar.storage\nrefuse_unpickling\n(tR.\n"
 # The most that deflate can achieve. We do not compress, but a user may have packed the file anew.
 _MAX_COMPRESSION = 1032
+#: The class that opens each kind of file. One that names no kind holds a single fit.
+_OPENERS = {"fit": "MatrixARResults", "auto": "AutoResults"}
+
+_Content = TypeVar("_Content")
 
 
 def write(file: File, stored: Stored) -> None:
-    """Write a result; a path is replaced only once the new file is complete."""
-    meta, arrays = encode(*stored)
+    """Write a fit."""
+    write_parts(file, *encode(*stored))
+
+
+def read(file: File) -> Stored:
+    """Read a fit."""
+    return read_parts(file, "fit", decode)
+
+
+def write_parts(file: File, meta: dict[str, Any], arrays: dict[str, Array]) -> None:
+    """Write an archive; a path is replaced only once the new file is complete."""
     if not isinstance(file, str | os.PathLike):
         return _write_archive(_forward_only(file), meta, arrays)
     if Path(file).exists() and not Path(file).is_file():
@@ -55,8 +68,10 @@ def write(file: File, stored: Stored) -> None:
         draft.unlink(missing_ok=True)
 
 
-def read(file: File) -> Stored:
-    """Read a result, running no code from the file."""
+def read_parts(
+    file: File, kind: str, build: Callable[[dict[str, Any], Reader], _Content]
+) -> _Content:
+    """Read an archive of this `kind`, running no code from the file."""
     with _seekable(file) as handle:
         try:
             size = handle.seek(0, io.SEEK_END)
@@ -65,8 +80,10 @@ def read(file: File) -> Stored:
                 meta = json.loads(archive.read("meta.json").decode("utf-8-sig"))
                 if meta["format"] != FORMAT:
                     raise ValueError("another program's file")
-                if meta["version"] <= VERSION:
-                    return decode(meta, partial(_read_array, archive))
+                found = str(meta.get("kind", "fit"))
+                if meta["version"] <= VERSION and found == kind:
+                    return build(meta, partial(_read_array, archive))
+                opener = _OPENERS[found] if meta["version"] <= VERSION else None
         except MemoryError as error:
             raise MemoryError(
                 f"There is not enough memory to load this file of {size / 1e6:,.0f} MB. Free some, "
@@ -75,10 +92,12 @@ def read(file: File) -> Stored:
         except Exception as error:
             # Damage can surface as almost any error of zipfile, zlib, json or NumPy.
             raise ValueError(
-                f"This file is damaged, or was not written by MatrixARResults.save ({error}). "
+                f"This file is damaged, or was not written by {_OPENERS[kind]}.save ({error}). "
                 "Restore it from a copy, or fit and save again. A pickle is opened with "
                 "pickle.load."
             ) from error
+    if opener:
+        raise ValueError(f"This file holds {opener}. Open it with {opener}.load(file).")
     raise ValueError(
         f"This file has format version {meta['version']}, which is newer than this release reads "
         f"({VERSION}). Upgrade statsmodels-mar."

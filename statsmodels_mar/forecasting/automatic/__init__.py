@@ -1,0 +1,1 @@
+"""The automatic forecaster: its members, their validation, their weights and its intervals."""
