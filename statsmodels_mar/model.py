@@ -13,6 +13,7 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 from ._checks import choice, warn, whole
 from ._typing import Array
 from .dynamics.rolling import rolling_connectedness
+from .estimators.em import fit_incomplete
 from .estimators.fitting import fit_coefficients
 from .estimators.options import DEFAULTS
 from .estimators.sizes import require_periods
@@ -24,6 +25,7 @@ from .forecasting.candidates import BENCHMARKS
 from .forecasting.origins import backtest
 from .inference.fit import Fit
 from .inference.likelihood import CRITERIA
+from .linalg.gaps import has_holes
 from .panel import Panel, read_long, read_panel
 from .panel.request import OPTIONS, read_spec, require_positive
 from .report.backtests import Backtest
@@ -62,7 +64,8 @@ class MatrixAR(TimeSeriesModel):
         The time of each period of an array.
     freq : str, optional
         The frequency, where the dates do not settle it.
-    missing : {"raise", "drop", "drop-rows"}
+    missing : {"raise", "impute", "drop", "drop-rows"}
+        "impute" keeps holes, late starts, ragged ends and skipped periods, and fits by EM.
         "drop" trims incomplete periods at the two ends; one inside is still an error.
         "drop-rows" leaves out each row that has a hole.
 
@@ -208,10 +211,11 @@ class MatrixAR(TimeSeriesModel):
         enforce_stationarity : bool, optional
             Pull an explosive estimate back to spectral radius 0.999. By default on for "yw",
             "burg" and "nuttall-strand".
-        covariance : {"full", "separable"}, optional
-            The form of `sigma_u`, and so of the likelihood, forecast intervals and shocks. It
-            does not change the coefficients. By default full, but separable for "mle" and where
-            the full one is singular or above the memory limit.
+        covariance : {"full", "separable", "shrunk"}, optional
+            The form of `sigma_u`, and so of the likelihood, forecast intervals and shocks. Without
+            holes it does not change the coefficients. By default full, but separable for "mle"
+            and where the full one is singular or very large, and shrunk where there are holes.
+            "shrunk" mixes the two and the diagonal, with weights chosen by validation.
         shrinkage : float or "auto"
             Pull A and B towards multiples of the identity, for short panels. Useful strengths
             are 0.3 to 300; "auto" picks one by validation. For "lse" and "mle".
@@ -224,7 +228,7 @@ class MatrixAR(TimeSeriesModel):
             The number of starts in the search for the best minimum. By default 4, and 64 if
             those disagree, but fewer on very large panels.
         maxiter : int
-            The most iterations for one start.
+            The most iterations for one start, and of EM.
         tol : float
             Stop when an iteration changes the fitted values by less than this share.
         log : bool or list of columns
@@ -545,7 +549,12 @@ class MatrixAR(TimeSeriesModel):
     def _fit(self, spec: Spec) -> MatrixARResults:
         panel = self._data
         with naming_series(lambda: self.endog_names):
-            coefficients, _ = fit_coefficients(*self._series(spec), spec, panel.labels.exog_names)
+            (series, exog), names = self._series(spec), panel.labels.exog_names
+            if panel.labels.impute and has_holes(panel.values):
+                logged = spec.transformation.logged(np.asarray(panel.values, dtype=float))
+                coefficients = fit_incomplete(logged, exog, spec, names)
+            else:
+                coefficients, _ = fit_coefficients(series, exog, spec, names)
         fit = Fit(coefficients, panel.values, panel.exog)
         if spec.covariance == "full":
             # Asked for by name, a singular covariance is refused now and not at first use.

@@ -67,6 +67,8 @@ def causality(
                 "The zeros can come from A or from B. This is the least significant of the "
                 f"{len(tests)} ways, so it is conservative where several hold.",
             )
+    if fit.coefficients.sigma is not None:
+        notes += ("The covariance of the coefficients counts what the holes withhold.",)
     if fit.near_unit_root:
         notes += (
             f"Not reliable: the test needs a stationary model, and the spectral radius is "

@@ -13,6 +13,7 @@ from .._checks import fraction
 from .._tables import Displayed, Table, number
 from .._typing import Array
 from ..inference.fit import Fit
+from .filling import fills_holes
 from .result import conclude
 
 
@@ -101,6 +102,7 @@ def mardia(x: ArrayLike, signif: float = 0.05) -> MardiaTest:
     return _test(white, fraction(signif, "signif"))
 
 
+@fills_holes
 def residual_normality(fit: Fit, signif: float) -> MardiaTest:
     """Test a fit's residuals, pooling rows or columns where there are too many series."""
     if fit.nobs < 5:

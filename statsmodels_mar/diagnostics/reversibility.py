@@ -12,12 +12,14 @@ from ..estimators.methods import METHODS
 from ..inference.fit import Fit
 from ..linalg.covariance import DEPENDENT, Covariance
 from ..linalg.gram import independence
+from .filling import fills_holes
 from .result import HypothesisTest
 
 _SAMPLED_FREQUENCIES = 500
 _SHORTEST = 50
 
 
+@fills_holes
 def reversibility(fit: Fit, nlags: int | None, signif: float) -> HypothesisTest:
     """Test ``G_h = G_h'`` for h = 1..nlags; see ``test_reversibility``.
 

@@ -24,6 +24,7 @@ from ..linalg.patterns import rescale_patterns
 from ..process.polynomial import LagPolynomial
 from .calibration import NOTE, wild_law
 from .distances import least_distance, null_distances
+from .filling import fills_holes
 from .result import HypothesisTest
 
 _TITLE = "Wald test of the Kronecker structure"
@@ -34,6 +35,7 @@ _SIMULATION_COST = 1e9
 _MOST_INFLATION = 1.25
 
 
+@fills_holes
 def kronecker(fit: Fit, signif: float) -> HypothesisTest:
     """Test whether the VAR's coefficients have the fit's form; see ``test_kronecker``."""
     k, p = fit.width, fit.spec.n_lags

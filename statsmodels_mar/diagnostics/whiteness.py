@@ -22,11 +22,13 @@ from ..linalg.problems import DataProblem
 from ..linalg.sweeps import LeastSquares
 from .calibration import NOTE, wild_law
 from .efficient import efficient_step
+from .filling import fills_holes
 from .result import HypothesisTest
 
 _BOOTSTRAP_COST = 2e9
 
 
+@fills_holes
 def whiteness(fit: Fit, nlags: int | None, signif: float, adjusted: bool) -> HypothesisTest:
     """Test the residuals' autocorrelations at lags 1 to `nlags`; see ``test_whiteness``."""
     fit.require_residuals()

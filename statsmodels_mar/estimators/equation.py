@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
+from ..linalg.covariance import Covariance
 from ..process.polynomial import LagPolynomial
 from .sizes import count_factor_params
 from .spec import Report, Spec
@@ -21,6 +22,8 @@ class Coefficients(NamedTuple):
     #: ``(q, m, n)``: the coefficients of the deterministic terms, then of exog.
     fixed: Array
     report: Report
+    #: After EM, the error covariance under which the holes were filled.
+    sigma: Covariance | None = None
 
     def forcing(self, start: int, stop: int, exog: Array | None) -> Array:
         """Return what the deterministic terms and `exog` add at positions ``start:stop``."""

@@ -37,10 +37,7 @@ def fit_coefficients(
     `restart` and `products` save work when a similar sample was fitted just before; the
     second value returned is the next such `restart`.
     """
-    require_periods(spec, values.shape[1:], count_fixed(spec.trend, exog), len(values))
-    _require_ordinary_size(values)
-    sample = Sample(values, exog, spec.trend, spec.standardize, products, spec.subset)
-    _require_distinct_exog(sample, spec.lags, exog_names)
+    sample = checked_sample(values, exog, spec, exog_names, products)
     recency = spec.recency(len(values) - spec.lags)
 
     def refit(
@@ -55,6 +52,21 @@ def fit_coefficients(
     else:
         coefficients, restart = fit_sample(sample.weighted(recency), spec, restart)
     return coefficients, restart if coefficients.report.easy else None
+
+
+def checked_sample(
+    values: Array,
+    exog: Array | None,
+    spec: Spec,
+    exog_names: Sequence[str],
+    products: Array | None = None,
+) -> Sample:
+    """Return the sample, or refuse one that cannot be fitted."""
+    require_periods(spec, values.shape[1:], count_fixed(spec.trend, exog), len(values))
+    _require_ordinary_size(values)
+    sample = Sample(values, exog, spec.trend, spec.standardize, products, spec.subset)
+    _require_distinct_exog(sample, spec.lags, exog_names)
+    return sample
 
 
 def fit_sample(
@@ -121,9 +133,11 @@ def working_sample(sample: Sample, spec: Spec) -> Sample:
     effects = fixed_coefficients(sample, pilot, joint=True)[spec.trend.size :]
     exog = Sample(sample.exog[:, :, None], None, spec.trend).detrended(0, sample.length)
     driven = stabilized(pilot).run(np.tensordot(exog, effects, 1))
-    return Sample(
+    working = Sample(
         sample.values - driven, None, spec.trend, sample.scales or False, None, spec.subset
     )
+    working.extra = sample.extra
+    return working
 
 
 def lag_projections(sample: Sample, lags: int, joint: bool) -> Array:

@@ -62,7 +62,7 @@ def make_spec(
     if enforce_stationarity is None:
         enforce_stationarity = row.causal
     if covariance is not None:
-        choice(covariance, "covariance", ("full", "separable"))
+        choice(covariance, "covariance", ("full", "separable", "shrunk"))
     if n_starts is not None:
         n_starts = whole(n_starts, "n_starts")
     order, subset = _lags(lags)
@@ -76,7 +76,7 @@ def make_spec(
         Trend(choice(trend, "trend", TRENDS), dummies),
         flag(standardize, "standardize"),
         flag(enforce_stationarity, "enforce_stationarity"),
-        covariance or ("separable" if row.weighted else None),
+        covariance,
         _strength(shrinkage),
         _rank(rank, shape),
         whole(terms, "terms"),

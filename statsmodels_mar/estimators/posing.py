@@ -61,7 +61,7 @@ def _collapse(sample: Sample, lags: int, rows: Span) -> tuple[MomentProblem, Arr
     """
     (m, n), width = sample.shape, rows.size * sample.shape[1]
     series = sample.lagged(lags)
-    count = len(series[0])
+    count = sample.length - lags
     response, *lagged = (x.swapaxes(0, 1).reshape(m, -1) for x in series)
     columns = [response, *(matrix @ x for x in lagged for matrix in rows.basis)]
     stacked = np.hstack([x.reshape(-1, n) for x in columns])

@@ -20,17 +20,10 @@ _MOST_ROUNDS = 200
 def reweight(
     refit: Refit, values: Array, exog: Array | None, spec: Spec, restart: Restart | None
 ) -> tuple[Coefficients, Restart | None]:
-    """Maximise over the weights, the degrees of freedom and the coefficients in turn.
-
-    Least squares bends towards a wild period until its residual looks ordinary. So the first
-    weights come from the data, and are low wherever such a period is the response or a lag.
-    """
+    """Maximise over the weights, the degrees of freedom and the coefficients in turn."""
     p, k = spec.lags, values[0].size
     x = np.asarray(values, dtype=float)
-    own = np.minimum(
-        student.first_weights(x), student.first_weights(np.diff(x, axis=0, prepend=x[:1]))
-    )
-    weights = np.min([own[p - lag : len(x) - lag] for lag in {0, *spec.term_lags}], axis=0)
+    weights = opening_weights(x, spec)
     options = spec._replace(enforce_stationarity=False)
     for _ in range(_MOST_ROUNDS):
         fitted, restart = refit(options, weights, restart)
@@ -46,3 +39,16 @@ def reweight(
         df_errors=df, converged=fitted.report.converged and bool(settled)
     )
     return fitted._replace(spec=spec, report=report), restart
+
+
+def opening_weights(x: Array, spec: Spec) -> Array:
+    """Return the weights to start from.
+
+    Least squares bends towards a wild period until its residual looks ordinary. So the first
+    weights come from the data, and are low wherever such a period is the response or a lag.
+    """
+    p = spec.lags
+    own = np.minimum(
+        student.first_weights(x), student.first_weights(np.diff(x, axis=0, prepend=x[:1]))
+    )
+    return np.min([own[p - lag : len(x) - lag] for lag in {0, *spec.term_lags}], axis=0)

@@ -77,6 +77,9 @@ class Sample:
         self._regressors: dict[int, Regressors] = {}
         #: What a regression weighs the last periods by, one for each that it explains.
         self.weights: Array | None = None
+        #: ``(p + 1, r, m, n)``: r more observations of the series and each lag, free of the fixed
+        #: terms. They carry what holes that are filled with their means leave out of the moments.
+        self.extra: Array | None = None
         self._trend_basis = orthonormal(design(trend, 0, self.length))[0]
         self._trend_coefs = self._project(self._trend_basis, 0)
 
@@ -152,7 +155,13 @@ class Sample:
 
     def toeplitz(self, lags: int) -> Array:
         """Return the autocovariances of the series and its `lags`, times the length."""
-        return block_toeplitz(self.products(lags), self.lags(lags))
+        moments = block_toeplitz(self.products(lags), self.lags(lags))
+        if self.extra is not None:
+            lines = np.hstack(
+                [self._scaled(self.extra[lag].reshape(-1, self.width)) for lag in self.lags(lags)]
+            )
+            moments += lines.T @ lines
+        return moments
 
     def regressors(self, lags: int) -> Regressors:
         """Return the terms that a regression on `lags` lags has beside them."""
@@ -212,6 +221,9 @@ class Sample:
             coefs = explained.reshape(-1, *self.shape).swapaxes(0, 1)
             for first, last in blocks(0, len(part), part[0].size, least=1):
                 part[first:last] -= basis @ coefs[first:last]
+            if self.extra is not None:
+                more = self.extra[lag] / self.series_scale.reshape(self.shape)
+                part = np.concatenate([part, more.swapaxes(0, 1)], axis=1)
             series.append(part.swapaxes(0, 1))
         return series
 
@@ -223,7 +235,9 @@ class Sample:
         """Return the problem of predicting the series from its lags."""
         if self.prefers_moments(lags):
             return MomentProblem(self.moments(lags), self.shape, self.length - lags, terms)
-        return DataProblem(self.lagged(lags), terms)
+        problem = DataProblem(self.lagged(lags), terms)
+        problem.count = self.length - lags
+        return problem
 
     def require_copies(self, copies: int, lags: int) -> None:
         """Refuse a lag order that needs too many copies of the data; a few are always allowed."""

@@ -87,6 +87,8 @@ class Report(NamedTuple):
     easy: bool = False
     #: The degrees of freedom of Student-t errors.
     df_errors: float | None = None
+    #: After EM, the weights in a shrunk covariance; see `choose_mix`.
+    mix: tuple[float, float] | None = None
 
 
 class Estimate(NamedTuple):

@@ -12,8 +12,8 @@ from ..linalg.gram import independence, inverse_root, most_dependent, solve_gram
 from .sample import Sample
 
 
-class CollinearSeriesError(ValueError):
-    """An unrestricted VAR was asked of series that are combinations of each other."""
+class SeriesError(ValueError):
+    """A fault of some series, known here by their flat positions only."""
 
     def __init__(self, series: list[int]) -> None:
         super().__init__(series)
@@ -21,6 +21,14 @@ class CollinearSeriesError(ValueError):
 
     def __str__(self) -> str:
         return self.describe([f"series {i}" for i in range(max(self.series) + 1)])
+
+    def describe(self, names: list[str]) -> str:
+        """Return the message, with the series' `names`."""
+        raise NotImplementedError
+
+
+class CollinearSeriesError(SeriesError):
+    """An unrestricted VAR was asked of series that are combinations of each other."""
 
     def describe(self, names: list[str]) -> str:
         """Return the message, with the series' `names`."""
@@ -34,10 +42,10 @@ class CollinearSeriesError(ValueError):
 
 @contextmanager
 def naming_series(names: Callable[[], list[str]]) -> Iterator[None]:
-    """Put the user's names for the series into a `CollinearSeriesError`."""
+    """Put the user's names for the series into a `SeriesError`."""
     try:
         yield
-    except CollinearSeriesError as error:
+    except SeriesError as error:
         raise ValueError(error.describe(names())) from None
 
 

@@ -4,25 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from numbers import Integral
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
+from statsmodels.iolib.summary import Summary
 
-from .._checks import choice, fraction, warn
-from .._typing import Array, Seed
-from ..inference.bootstrap import bootstrap_errors
+from .._checks import fraction
+from .._tables import Displayed, Table, Tables, clip_each
+from .._typing import Array
 from ..inference.fit import Fit
 from ..inference.sampling import critical_value
 from ..panel import Labels
-from ..process.forecast_error import forecast_variances
-from ..process.paths import require_steps
+
+# The periods and series in a prediction's summary.
+_SHOWN = (4, 30)
 
 
-class Prediction:
-    """Predictions with their uncertainty, from ``get_prediction`` or ``get_forecast``.
+class Prediction(Displayed):
+    """Predictions and their errors, from ``get_prediction``, ``get_forecast`` or ``impute``.
 
     Values are ``(periods, m, n)`` arrays, or frames if the data were labelled. Unless they
     were bootstrapped, the coefficients are taken as known, as in statsmodels' VAR.
@@ -32,13 +32,32 @@ class Prediction:
     """
 
     def __init__(
-        self, fit: Fit, labels: Labels, start: int, centre: Array, horizons: Array
+        self, fit: Fit, labels: Labels, start: int, centre: Array, variances: Callable[[], Array]
     ) -> None:
         self._fit, self._labels, self._start = fit, labels, start
+        self._centre, self._variances = centre, variances
+        self._mean = fit.transformation.unlogged(centre)
         #: Bootstrap draws of the errors, before logarithms are undone.
         self._draws: Array | None = None
-        self._centre, self._horizons = centre, horizons
-        self._mean = fit.transformation.unlogged(centre)
+        #: The cells that are known, as they were given, and NaN for the others.
+        self._known = np.full(centre.shape, np.nan)
+
+    def summary(self) -> Summary:
+        """Return the last few periods' predictions and standard errors, as a table."""
+        periods = self._labels.time_index(self._start, self._start + len(self._mean)).astype(str)
+        means, errors = (
+            x.reshape(len(x), -1)[-_SHOWN[0] :, : _SHOWN[1]].T for x in (self._mean, self._se)
+        )
+        names = clip_each(self._labels.names[: _SHOWN[1]], 28)
+        rows = [
+            [name, *(f"{x:.4g} ({y:.2g})" for x, y in zip(*line, strict=True))]
+            for name, *line in zip(names, means, errors, strict=True)
+        ]
+        shown = f"{len(names)} of {self._fit.width:,} series in {means.shape[1]} of {len(periods):,} periods"
+        note = f"This shows {shown}. See predicted_mean, conf_int() and summary_frame()."
+        return Tables(
+            [Table(rows, ["", *periods[-_SHOWN[0] :]], "Predictions (standard errors)", [note])]
+        )
 
     @property
     def predicted_mean(self) -> Array | pd.DataFrame:
@@ -81,9 +100,7 @@ class Prediction:
     @cached_property
     def _spread(self) -> Array:
         """The standard errors before logarithms are undone."""
-        fit = self._fit
-        variances = forecast_variances(fit.in_levels, fit.noise.unbiased, self._horizons.max())
-        return np.sqrt(variances[self._horizons - 1]).reshape(self._mean.shape)
+        return np.sqrt(self._variances()).reshape(self._mean.shape)
 
     @property
     def _se(self) -> Array:
@@ -106,84 +123,18 @@ class Prediction:
             )
             lower, upper = -critical * self._spread, critical * self._spread
         unlogged = self._fit.transformation.unlogged
-        return unlogged(self._centre + lower), unlogged(self._centre + upper)
+        return self._exact(unlogged(self._centre + lower)), self._exact(
+            unlogged(self._centre + upper)
+        )
+
+    def _fix(self, known: Array) -> Prediction:
+        """Let `known` cells stand exactly as given, which logarithms would spoil."""
+        self._known = known
+        self._mean = self._exact(self._mean)
+        return self
+
+    def _exact(self, values: Array) -> Array:
+        return np.where(np.isnan(self._known), values, self._known)
 
     def _wrap(self, values: Array) -> Array | pd.DataFrame:
         return self._labels.wrap(values, self._start)
-
-
-def forecast(
-    fit: Fit,
-    labels: Labels,
-    steps: Any,
-    exog: Any,
-    method: Any = "plugin",
-    repl: Any = 1000,
-    rng: Seed = 0,
-) -> Prediction:
-    """Predict the `steps` periods after the sample; see ``MatrixARResults.get_forecast``."""
-    steps, start = require_steps(steps, fit.width), fit.length
-    bootstrap = choice(method, "method", ("plugin", "bootstrap")) == "bootstrap"
-    future = labels.future_exog(exog, steps, False, fit.exog)
-    prediction = _predict(fit, labels, start, start + steps, start, future)
-    if bootstrap:
-        clock = fit.offset - fit.lost + start
-        prediction._draws = bootstrap_errors(
-            fit, lambda x: x.forcing(clock, clock + steps, future), steps, repl, rng
-        )
-    return prediction
-
-
-def predict(fit: Fit, labels: Labels, start: Any, end: Any, dynamic: Any, exog: Any) -> Prediction:
-    """Predict from `start` to `end`, both included; see ``MatrixARResults.predict``."""
-    keys = {name: key for name, key in {"start": start, "end": end}.items() if key is not None}
-    found = dict(zip(keys, labels.positions(**keys), strict=True))
-    first = found.get("start", fit.start)
-    last = found.get("end", max(fit.length - 1, first))
-    if first < fit.start:
-        earliest = labels.time_index(fit.start, fit.start + 1)[0]
-        raise ValueError(
-            f"start={start!r} is too early: the first {fit.start} period(s) have no lags to "
-            f"predict from. Start at {earliest} or later."
-        )
-    if last < first:
-        raise ValueError(f"end={end!r} comes before start={start!r}. Swap them.")
-    switch = min(_switch(dynamic, first, fit.length, labels.position), fit.length, last + 1)
-    require_steps(last + 1 - switch, fit.width, minimum=0)
-    future = None
-    if last >= fit.length:
-        future = labels.future_exog(exog, last + 1 - fit.length, first < fit.length, fit.exog)
-    elif exog is not None:
-        raise ValueError("exog is for periods after the sample, and none is predicted. Omit it.")
-    return _predict(fit, labels, first, last + 1, switch, future)
-
-
-def _switch(dynamic: Any, first: int, length: int, position: Callable[[Any], int]) -> int:
-    """Return the position of the first period whose prediction stands in for its data."""
-    if isinstance(dynamic, bool | np.bool_):
-        return first if dynamic else length
-    at = position(dynamic)
-    if isinstance(dynamic, Integral) and at == dynamic:
-        at += first
-    if at < first:
-        raise ValueError(
-            f"dynamic={dynamic!r} names a period before start. Give a later period, or True."
-        )
-    return at
-
-
-def _predict(
-    fit: Fit, labels: Labels, start: int, stop: int, switch: int, future: Array | None
-) -> Prediction:
-    """Predict ``start:stop``, one step ahead before position `switch` and recursively from it."""
-    parts = [fit.predicted(start, switch)] if start < switch else []
-    if switch < stop:
-        history = fit.recent if switch == fit.length else fit.values[switch - fit.start : switch]
-        path = fit.in_levels.run(
-            fit.forcing(switch, stop, future), fit.transformation.logged(history)
-        )
-        parts.append(path[max(start - switch, 0) :])
-        for doubt in fit.forecast_doubts():
-            warn(doubt)
-    horizons = np.maximum(np.arange(start, stop) - switch + 1, 1)
-    return Prediction(fit, labels, start, np.concatenate(parts), horizons)

@@ -100,6 +100,11 @@ def bootstrap_errors(
     )
     signs = draw.choice([-1.0, 1.0], (steps, repl, 1, 1)) if source.wild else 1.0
     shocks = pool[draw.integers(len(pool), size=(steps, repl))] * signs
+    start = past[:, None]
+    if (state := fit.state) is not None:
+        start = start + np.tensordot(
+            draw.standard_normal((repl, state.shape[1])), state, (1, 1)
+        ).swapaxes(0, 1)
     futures = fit.in_levels.run(
         shocks + forcing(fit.coefficients)[:, None], past[:, None]
     ).swapaxes(0, 1)

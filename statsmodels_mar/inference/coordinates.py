@@ -118,15 +118,20 @@ class Coordinates:
         result[np.ix_(places[1 - side], places[1 - side])] = block
         return result
 
-    def inverse(self, information: Array) -> Array:
-        """Invert `information` over the changes that keep the norm of each A."""
+    @property
+    def constraints(self) -> Array:
+        """The slope of the norm of each A, ``(K, P)``."""
         rows, vector = self.patterns[0], self.split(self.vector)[0]
         slopes = vector @ rows.overlaps if isinstance(rows, Span) else vector
         constraints = np.zeros((self.pairs, self.size))
         constraints[np.arange(self.pairs)[:, None], self.split(np.arange(self.size))[0]] = slopes
+        return constraints
+
+    def inverse(self, information: Array) -> Array:
+        """Invert `information` over the changes that keep the norm of each A."""
         if (information.diagonal() > 0).all():
             scale = np.sqrt(information.diagonal())
-            constraints /= scale
+            constraints = self.constraints / scale
             constraints /= np.linalg.norm(constraints, axis=1, keepdims=True)
             completed = information / scale / scale[:, None] + constraints.T @ constraints
             if independence(completed).min() > 1e-12:

@@ -7,9 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._limits import require_memory
+from ..estimators.em import structure
 from ..estimators.methods import METHODS
 from ..linalg.covariance import Covariance
+from ..linalg.shrunk import choose_mix, shrunk_covariance
 from .coordinates import Coordinates
+from .incomplete import Smoothed, observed_covariance, replications
 from .leverage import left_out
 from .likelihood import Noise
 from .pieces import ParameterCovariance
@@ -31,12 +35,24 @@ class Estimation:
     @property
     def inflation(self) -> float:
         """The degrees-of-freedom factor that makes the residuals' covariance unbiased."""
-        return self.nobs / (self.nobs - self._coefficients.n_params / self.residuals.width)
+        count = self.nobs * self.residuals.observed
+        return count / max(count - self._coefficients.n_params / self.residuals.width, 1e-2 * count)
 
     @cached_property
     def noise(self) -> Noise:
         """The error covariance in use."""
         residuals, wanted = self.residuals, self._spec.covariance
+        if (sigma := self._coefficients.sigma) is not None:
+            form = structure(self._spec, sigma.width)
+            diagonal = residuals.separable[1] if form == "separable" else (False, False)
+            return Noise(sigma, self.inflation, form, None, diagonal)
+        if wanted == "shrunk":
+            require_memory(
+                8 * residuals.width**2, 'covariance="shrunk"', 'Use covariance="separable"'
+            )
+            covariance = shrunk_covariance(residuals.tamed, choose_mix(residuals.tamed))
+            return Noise(covariance, self.inflation, "shrunk")
+        wanted = wanted or ("separable" if METHODS[self._spec.method].weighted else None)
         obstacle = None if wanted == "separable" else residuals.obstacle
         if wanted == "full" and obstacle in ("short", "singular"):
             raise ValueError(
@@ -57,14 +73,26 @@ class Estimation:
     @cached_property
     def parameters(self) -> ParameterCovariance:
         """The covariance of the parameters."""
-        return parameter_covariance(self.residuals, self.inflation)
+        residuals, inflation = self.residuals, self.inflation
+        if not isinstance(residuals, Smoothed):
+            return parameter_covariance(residuals, inflation)
+        pieces = parameter_covariance(residuals.whole, inflation / residuals.observed)
+        if not replications(residuals):
+            return pieces
+        dense, size = observed_covariance(residuals) * inflation, len(pieces.factors)
+        return pieces._replace(factors=dense[:size, :size], dense=dense)
 
     @property
     def quick(self) -> bool:
         """Whether `parameters` gives its answer, or its refusal, soon enough to ask unbidden."""
         if self._coefficients.report.shrinkage or "parameters" in self.__dict__:
             return True
-        polynomial = self._coefficients.polynomial
+        polynomial, residuals = self._coefficients.polynomial, self.residuals
+        if (
+            isinstance(residuals, Smoothed)
+            and replications(residuals) * residuals.values.size > 3e7
+        ):
+            return False
         if any(self._spec.patterns):
             return Coordinates(polynomial, self._spec.patterns).size <= QUICK_ENTRIES
         if METHODS[self._spec.method].power is None and polynomial.order > 1:
@@ -81,7 +109,7 @@ class Estimation:
         if coefficients.report.shrinkage or data >= 20 * coefficients.factor_params:
             return 1.0
         squares, stated = (
-            (x**2).sum(axis=0) for x in (left_out(self.residuals), self.residuals.tamed)
+            (x**2).sum(axis=0) for x in (left_out(self.residuals.whole), self.residuals.whole.tamed)
         )
         return float(np.sqrt(np.mean(squares[stated > 0] / stated[stated > 0]) / self.inflation))
 
@@ -89,9 +117,9 @@ class Estimation:
     def unsteady(self) -> str | None:
         """What the errors show that the options do not allow for: "wild" or "volatile" ones."""
         robust, student = self._spec.cov_type == "robust", self._spec.errors == "t"
-        if self.residuals.steadiness.wild and not student:
+        if self.residuals.whole.steadiness.wild and not student:
             return "wild"
-        return "volatile" if self.residuals.steadiness.volatile and not robust else None
+        return "volatile" if self.residuals.whole.steadiness.volatile and not robust else None
 
     def kept(self) -> Estimated:
         """Return what must be kept when the sample is not."""

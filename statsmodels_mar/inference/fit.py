@@ -10,9 +10,12 @@ from .._typing import Array
 from ..estimators.equation import Coefficients
 from ..estimators.methods import METHODS
 from ..linalg.covariance import Covariance, require_dense
+from ..linalg.gaps import has_holes
+from ..process.conditioning import Conditional
 from ..process.polynomial import LagPolynomial
 from .coordinates import Coordinates
 from .estimation import Estimated, Estimation
+from .incomplete import Smoothed
 from .likelihood import Noise, criteria, log_likelihood, scored_logdet
 from .pieces import ParameterCovariance
 from .residuals import Residuals
@@ -22,7 +25,7 @@ _MOST_OPTIMISM = 1.5
 
 
 class Fit:
-    """Coefficients applied to ``(T, m, n)`` data.
+    """Coefficients applied to ``(T, m, n)`` data, which may have NaN for holes.
 
     Positions count the periods of the data. `residuals` sees the transformed series, which
     lacks the first `lost` of them.
@@ -37,7 +40,7 @@ class Fit:
         Where the coefficients were estimated, if not on `values`. Covariances come from there.
     offset : int
         The position of the transformed series' first period on the trend's clock.
-    length, logdet : optional
+    length, logdet, state : optional
         Given when the data were removed.
     """
 
@@ -50,9 +53,10 @@ class Fit:
         offset: int = 0,
         length: int | None = None,
         logdet: float | None = None,
+        state: Array | None = None,
     ) -> None:
         self.coefficients, self.exog, self.origin, self.offset = coefficients, exog, origin, offset
-        self.spec, self.polynomial, self.fixed, self.report = coefficients
+        self.spec, self.polynomial, self.fixed, self.report, _ = coefficients
         self.kept, self.has_data = values, length is None
         self.length = len(values) if length is None else length
         self.shape, self.width = self.polynomial.shape, self.polynomial.width
@@ -62,7 +66,7 @@ class Fit:
         self.start = self.lost + self.order
         self.nobs = self.length - self.start
         self.factor_params, self.n_params = coefficients.factor_params, coefficients.n_params
-        self._logdet = logdet
+        self._logdet, self._state = logdet, state
 
     @property
     def values(self) -> Array:
@@ -73,8 +77,56 @@ class Fit:
     @cached_property
     def residuals(self) -> Residuals:
         """The errors on this sample, and their covariances."""
-        series = self.transformation.apply(self.values, self.exog)
-        return Residuals(self.coefficients, *series, self.offset)
+        if not self.has_holes:
+            series = self.transformation.apply(self.values, self.exog)
+            return Residuals(self.coefficients, *series, self.offset)
+        noise = self.coefficients.sigma if self.origin is None else self.origin.noise.mle
+        logged, exog = (
+            self.transformation.logged(self.values),
+            None if self.exog is None else self.exog[self.lost :],
+        )
+        assert noise is not None
+        return Smoothed(self.coefficients, logged, exog, self.offset, noise)
+
+    @cached_property
+    def has_holes(self) -> bool:
+        """Whether any of the data are missing."""
+        return has_holes(self.kept)
+
+    @property
+    def law(self) -> Conditional | None:
+        """The law of the holes, in logged units and under the covariance with divisor nobs."""
+        return (
+            self.residuals.expected.law
+            if self.has_holes and isinstance(self.residuals, Smoothed)
+            else None
+        )
+
+    def logged(self, start: int, stop: int) -> Array:
+        """Return the logged data at positions ``start:stop``, with any holes at their means."""
+        if self.law is not None:
+            return self.law.mean[start:stop]
+        skipped = self.length - len(self.kept)
+        values = (
+            self.values[start:stop]
+            if start < skipped
+            else self.kept[start - skipped : stop - skipped]
+        )
+        return self.transformation.logged(np.asarray(values, dtype=float))
+
+    @property
+    def state(self) -> Array | None:
+        """What is unknown of the last periods, as `Conditional.state` gives it; None if nothing."""
+        state = self._state if self.law is None else self.law.state()
+        return state if state is not None and state.size else None
+
+    @cached_property
+    def whole(self) -> Fit:
+        """This fit on data whose holes are filled by one seeded draw from it, for tests."""
+        if not self.has_holes or not isinstance(self.residuals, Smoothed):
+            return self
+        values = self.transformation.unlogged(self.residuals.completed)
+        return Fit(self.coefficients, values, self.exog, self.estimation, self.offset)
 
     @cached_property
     def in_levels(self) -> LagPolynomial:
@@ -116,8 +168,14 @@ class Fit:
 
     @property
     def recent(self) -> Array:
-        """The last periods, as many as a forecast needs."""
-        return np.array(self.kept[len(self.kept) - self.start :], dtype=float)
+        """The last periods, as many as a forecast needs, with any holes filled."""
+        recent = np.array(self.kept[len(self.kept) - self.start :], dtype=float)
+        if has_holes(recent):
+            filled = self.transformation.unlogged(
+                self.logged(self.length - self.start, self.length)
+            )
+            return np.where(np.isnan(recent), filled, recent)
+        return recent
 
     @property
     def intercept(self) -> Array:
@@ -127,7 +185,10 @@ class Fit:
     @property
     def df_resid(self) -> float:
         """The observations left for each series."""
-        return self.nobs - self.n_params / self.width
+        return (
+            self.nobs * (self.residuals.observed if self.has_holes else 1)
+            - self.n_params / self.width
+        )
 
     @property
     def overfitted(self) -> bool:
@@ -205,8 +266,10 @@ class Fit:
 
     def predicted(self, start: int, stop: int) -> Array:
         """Return the one-step predictions of the logged data at positions ``start:stop``."""
-        x = np.asarray(self.values[start - self.start : stop], dtype=float)
-        return self.in_levels.one_step(self.transformation.logged(x)) + self.forcing(start, stop)
+        self.require_data()
+        return self.in_levels.one_step(self.logged(start - self.start, stop)) + self.forcing(
+            start, stop
+        )
 
     def dense_noise(self, unbiased: bool) -> Array:
         """Return the ``(k, k)`` error covariance, refusing before any work if it is too large."""
@@ -222,7 +285,17 @@ class Fit:
         """The log determinant of the covariance, plus its misfit to data it was not fitted on."""
         self.require_residuals()
         if self._logdet is None:
-            if self.origin is None and self.report.df_errors is None:
+            if self.has_holes and isinstance(self.residuals, Smoothed):
+                self._logdet = (
+                    2
+                    * (log_likelihood(0.0, self.nobs, self.width) - self.residuals.expected.llf)
+                    / self.nobs
+                )
+            elif (
+                self.origin is None
+                and self.report.df_errors is None
+                and self.noise.structure != "shrunk"
+            ):
                 self._logdet = self.noise.mle.logdet()
             else:
                 self._logdet = scored_logdet(self.noise, self.resid, self.report.df_errors)
@@ -241,16 +314,41 @@ class Fit:
     def without_data(self) -> Fit:
         """Return this fit with only what forecasts and inference need."""
         origin, logdet = self.estimation.kept(), self.logdet if self.nobs else None
-        return Fit(self.coefficients, self.recent, None, origin, self.offset, self.length, logdet)
+        return Fit(
+            self.coefficients,
+            self.recent,
+            None,
+            origin,
+            self.offset,
+            self.length,
+            logdet,
+            self.state,
+        )
 
     def continued(self, values: Array, exog: Array | None) -> Fit:
         """Extend a fit without data by the periods of `values` after its own last ones."""
+        if self.state is not None:
+            raise ValueError(
+                "These results ended on an incomplete period when their data were removed, and "
+                "new periods would revise its imputation. Give all the data to apply()."
+            )
         tail = self.applied(values, exog, self.offset + self.length - len(self.kept))
         misfit = tail.nobs * tail.logdet + (self.nobs and self.nobs * self.logdet)
         length, logdet = self.length + tail.nobs, misfit / (self.nobs + tail.nobs)
-        return Fit(self.coefficients, tail.recent, None, tail.origin, self.offset, length, logdet)
+        return Fit(
+            self.coefficients,
+            tail.recent,
+            None,
+            tail.origin,
+            self.offset,
+            length,
+            logdet,
+            tail.state,
+        )
 
     def ending_in(self, values: Array, length: int, offset: int) -> Fit:
         """Return a fit to forecast from, as if `values` ended a sample of this `length`."""
-        recent = self.applied(values, None, offset).recent
+        recent = self.applied(values, None, offset).kept[len(values) - self.start :]
+        if has_holes(recent):
+            raise ValueError("The last periods of y have holes. Forecast with apply(y).forecast().")
         return Fit(self.coefficients, recent, None, self.estimation, offset, length)

@@ -114,6 +114,11 @@ def onto_normalization(changes: Array, polynomial: LagPolynomial) -> Array:
     return changes - (changes @ shift.T) @ free
 
 
+def constraints_of(polynomial: LagPolynomial, form: Form) -> Array:
+    """Return the directions in which identified factors of this `form` cannot move."""
+    return np.vstack([_gauge(polynomial)[1], _off_form(polynomial, form)])
+
+
 def _gauge(polynomial: LagPolynomial) -> tuple[Array, Array]:
     """Return the ways to mix a lag's terms without effect, and the constraints that forbid them."""
     size = polynomial.A.size + polynomial.B.size

@@ -20,7 +20,7 @@ class Noise(NamedTuple):
     mle: Covariance
     #: The degrees-of-freedom factor that gives ``sigma_u``.
     inflation: float
-    #: "full" or "separable".
+    #: "full", "separable" or "shrunk".
     structure: str
     #: Why a separable covariance replaced the full one unasked: "short", "singular" or "large".
     fallback: str | None = None

@@ -30,6 +30,8 @@ class ParameterCovariance(NamedTuple):
     projections: Array
     #: ``(N, P)``, what each period moves the factors by.
     influence: Array | None = None
+    #: The covariance itself, where holes break that structure.
+    dense: Array | None = None
 
     @property
     def error_variances(self) -> Array:
@@ -41,6 +43,8 @@ class ParameterCovariance(NamedTuple):
 
     def variances(self, coordinates: Coordinates) -> Array:
         """Return the diagonal of `full`."""
+        if self.dense is not None:
+            return self.dense.diagonal().copy()
         link = self._link(coordinates)
         if self.influence is None:
             direct = np.outer(self.design.diagonal(), self.error_variances)
@@ -51,6 +55,8 @@ class ParameterCovariance(NamedTuple):
 
     def full(self, coordinates: Coordinates) -> Array:
         """Return the covariance of A, B and the fixed coefficients, in that order."""
+        if self.dense is not None:
+            return self.dense.copy()
         lines, k = self.errors.shape
         size = len(self.factors) + self.design.shape[1] * k
         require_memory(3 * size**2, f"The covariance of {size:,} parameters", "Use bse")

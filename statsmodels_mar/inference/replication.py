@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .._typing import Array
+from ..estimators.em import fit_incomplete
 from ..estimators.equation import Coefficients
 from ..estimators.fitting import fit_sample, stabilized
 from ..estimators.methods import METHODS
@@ -21,6 +22,7 @@ from ..linalg.kronecker import rescale, transform
 from ..linalg.patterns import rescale_patterns
 from ..linalg.sweeps import LeastSquares, Likelihood
 from ..process.polynomial import LagPolynomial
+from .incomplete import Smoothed
 from .residuals import Residuals
 
 # A refit stops when a sweep gains this little, in units in which a needless parameter gains one.
@@ -34,11 +36,14 @@ class Replicator:
     """The one bootstrap: paths that start and are forced as the sample of `residuals` is.
 
     Their errors are whole periods of residuals, drawn with replacement. A robust fit keeps each
-    period in its place and flips its sign at random, which preserves any volatility.
+    period in its place and flips its sign at random, which preserves any volatility. Where the
+    sample has holes, so does each path that is refitted.
     """
 
     def __init__(self, residuals: Residuals, inflation: float, wild: bool = False) -> None:
-        self.residuals, self.coefficients = residuals, residuals.coefficients
+        self._incomplete = residuals if isinstance(residuals, Smoothed) else None
+        self.residuals = residuals = residuals.whole
+        self.coefficients = residuals.coefficients
         spec = self.coefficients.spec
         self.wild = wild or spec.cov_type == "robust"
         self.errors = (
@@ -74,7 +79,17 @@ class Replicator:
 
     def refit(self, paths: Array) -> list[Coefficients]:
         """Fit each of `paths` as the sample was fitted; the factors come in any scaling."""
+        if self._incomplete is not None:
+            return [self._with_holes(self._incomplete, x) for x in paths]
         return self._together(paths) if self._batched else [self._alone(x) for x in paths]
+
+    def _with_holes(self, sample: Smoothed, path: Array) -> Coefficients:
+        transformation = self._spec.transformation
+        first = sample.completed[: transformation.lost]
+        logged = np.concatenate([first, transformation.integrated(path, first)])
+        logged[np.isnan(sample.logged)] = np.nan
+        spec = self._spec._replace(control=self._spec.control._replace(tol=1e-6))
+        return fit_incomplete(logged, sample.exog, spec, near=self.coefficients)
 
     @cached_property
     def _restart(self) -> Restart | None:

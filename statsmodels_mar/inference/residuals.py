@@ -32,6 +32,14 @@ class Residuals:
         self.order, self.width = polynomial.order, polynomial.width
         self.count, self.df = len(values) - self.order, coefficients.report.df_errors
 
+    #: The share of the residuals whose data are observed.
+    observed = 1.0
+
+    @property
+    def whole(self) -> Residuals:
+        """The residuals of a sample without holes, for tests and screens."""
+        return self
+
     def sample(self, standardize: bool | None = None, discounted: bool = False) -> Sample:
         """Return the series as the estimators see it; the past is discounted only if asked."""
         spec = self.coefficients.spec

@@ -100,7 +100,7 @@ def _of_entries(
 
     `errors` is the residuals' covariance, unless each period's `own` errors are to be used.
     """
-    spec, polynomial, _, report = residuals.coefficients
+    spec, polynomial, _, report, _ = residuals.coefficients
     working, power = working_sample(sample, spec), METHODS[spec.method].power
     rows, columns = working.scales or (np.ones(d) for d in polynomial.shape)
     scaled, scale = in_units(polynomial, 1 / rows, 1 / columns), working.series_scale

@@ -68,3 +68,13 @@ def inverse_root(covariance: Array) -> Array:
     scale = np.sqrt(covariance.diagonal(axis1=-2, axis2=-1))[..., None]
     root = np.linalg.cholesky(covariance / scale / scale.swapaxes(-1, -2))
     return np.linalg.inv(root).swapaxes(-1, -2) / scale
+
+
+def root_of(covariance: Array) -> Array:
+    """Return R with ``R.T @ R`` equal to a `covariance` that may be singular."""
+    try:
+        return np.linalg.cholesky(covariance).T
+    except np.linalg.LinAlgError:
+        scale = np.sqrt(np.where(covariance.diagonal() > 0, covariance.diagonal(), 1.0))
+        size, basis = np.linalg.eigh(covariance / scale / scale[:, None])
+        return (basis * np.sqrt(np.maximum(size, 0.0))).T * scale

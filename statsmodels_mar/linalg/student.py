@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy import optimize, special
 
@@ -18,26 +20,26 @@ def distances(errors: Array, scatter: Covariance) -> Array:
     return np.einsum("tk,tk->t", white, white)
 
 
-def period_weights(squares: Array, df: float, width: int) -> Array:
+def period_weights(squares: Array, df: float, width: Any) -> Array:
     """Return the weight of periods at these squared distances, for `width` series."""
     return (df + width) / (df + squares)
 
 
-def log_density(squares: Array, df: float, width: int) -> Array:
+def log_density(squares: Array, df: float, width: Any) -> Array:
     """Return the log density at these squared distances, for a scatter of determinant one."""
     constant = special.gammaln((df + width) / 2) - special.gammaln(df / 2)
     return constant - width / 2 * np.log(df * np.pi) - (df + width) / 2 * np.log1p(squares / df)
 
 
-def fit_degrees(squares: Array, width: int) -> float:
-    """Return the most likely degrees of freedom, with the overall scale left free."""
+def fit_degrees(squares: Array, width: Any) -> float:
+    """Return the most likely degrees of freedom, at any scale; `width` may differ by period."""
 
     def loss(log_df: float) -> float:
-        df, scale = np.exp(log_df), np.median(squares) / width
+        df, scale = np.exp(log_df), np.median(squares) / np.median(width) + 1e-300
         for _ in range(8):
             weights = period_weights(squares / scale, df, width)
-            scale = weights @ squares / (weights.sum() * width)
-        return float(width / 2 * np.log(scale) - log_density(squares / scale, df, width).mean())
+            scale = weights @ squares / (weights * width).sum()
+        return float(np.mean(width / 2 * np.log(scale) - log_density(squares / scale, df, width)))
 
     found = optimize.minimize_scalar(loss, bounds=np.log(_DEGREES), method="bounded")
     return float(np.exp(found.x))

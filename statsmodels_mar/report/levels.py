@@ -55,13 +55,13 @@ def _advice(fit: Fit, labels: Labels) -> list[str]:
     """Give the call to use if the series that is modelled looks integrated or seasonal."""
     (log, diff, season), n = fit.transformation, fit.shape[1]
     period = season_length(labels.timeline) or 0
-    integrated = integrated_columns(fit.residuals.values, fit.spec.trend, period)
+    integrated = integrated_columns(fit.whole.residuals.values, fit.spec.trend, period)
     integrated &= np.array(diff or [0] * n) == 0
     modelled = bool(season or fit.spec.trend.period)
-    seasonal = np.zeros(n, dtype=bool) if modelled else seasonal_columns(fit.resid, period)
+    seasonal = np.zeros(n, dtype=bool) if modelled else seasonal_columns(fit.whole.resid, period)
     if not integrated.any() and not seasonal.any():
         return []
-    values, names = np.asarray(fit.values), labels.columns.tolist()
+    values, names = np.asarray(fit.whole.values), labels.columns.tolist()
     quarter = max(len(values) // 4, 1)
     with np.errstate(all="ignore"):
         growth = np.median(values[-quarter:].mean(axis=0) / values[:quarter].mean(axis=0), axis=0)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 from statsmodels.tools.sm_exceptions import ConvergenceWarning, ValueWarning
 
-from .._tables import some
+from .._tables import clip, some
 from ..estimators.fitting import STABLE_RADIUS
 from ..estimators.methods import METHODS
 from ..inference.fit import Fit
@@ -50,6 +50,7 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
     report, spec = fit.report, fit.spec
     notes = [message for _, message in alarms(fit, labels)] + level_notes(fit, labels)
     notes += _steadiness_notes(fit, labels) if fit.has_data else fit.test_doubts()
+    notes += _hole_notes(fit, labels) if fit.has_holes else []
     if fit.origin is not None and (fit.has_data or fit.estimation.nobs != fit.nobs):
         notes.append(
             f"The coefficients and all covariances were estimated on an earlier sample of "
@@ -101,9 +102,20 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
     return notes + _covariance_notes(fit, labels)
 
 
+def _hole_notes(fit: Fit, labels: Labels) -> list[str]:
+    shares = np.isnan(fit.values).mean(axis=0).ravel()
+    worst = [i for i in np.argsort(-shares, kind="stable")[:3] if shares[i]]
+    named = ", ".join(f"{clip(labels.names[i], 40)} ({shares[i]:.0%})" for i in worst)
+    return [
+        f"{shares.mean():.1%} of the cells are missing, most of all in {named}. The likelihood and "
+        "the standard errors rest on the observed ones. The residual tests fill the holes with a "
+        "seeded draw from the fit, so they are conservative. impute() gives the missing values."
+    ]
+
+
 def _steadiness_notes(fit: Fit, labels: Labels) -> list[str]:
     """Name the wild periods and the most volatile stretch, and what to do about each."""
-    found, notes = fit.residuals.steadiness, []
+    found, notes = fit.whole.residuals.steadiness, []
     dates = labels.time_index(fit.start, fit.length).astype(str)
     if found.wild:
         wild = some(dates[list(found.wild)])
@@ -174,13 +186,15 @@ def _covariance_notes(fit: Fit, labels: Labels) -> list[str]:
 
 def _separability_notes(fit: Fit, labels: Labels) -> list[str]:
     """Name the series whose spread the separable covariance gets wrong, if beyond chance."""
-    variances = np.einsum("tab,tab->ab", fit.resid, fit.resid).ravel() / fit.nobs
+    variances = (fit.residuals.whole.tamed**2).sum(axis=0).ravel() / fit.nobs
     ratios = np.maximum(variances / fit.noise.mle.variances(), 1e-30)
     worst = int(np.abs(np.log(ratios)).argmax())
     chance = stats.chi2(fit.nobs).isf([1 - 1e-3 / fit.width, 1e-3 / fit.width]) / fit.nobs
     if min(chance[0], 1.25**-2) < ratios[worst] < max(chance[1], 1.25**2):
         return []
-    mend = "" if fit.residuals.obstacle else ' For those, refit with covariance="full".'
+    mend = ' For those, refit with covariance="{}".'.format(
+        "shrunk" if fit.residuals.whole.obstacle else "full"
+    )
     return [
         f"The separable covariance fits poorly: it gives {some([labels.names[worst]])} "
         f"{ratios[worst] ** -0.5:.2f} times the standard deviation of its residuals. Forecast "

@@ -51,7 +51,9 @@ def plot_forecast(
     """Draw forecasts after the recent data; see ``MatrixARResults.plot_forecast``."""
     fit, labels, steps = prediction._fit, prediction._labels, len(prediction._mean)
     history = max(4 * steps, 24) if history is None else whole(history, "history")
-    past = np.asarray(fit.kept[-history:], dtype=float)
+    observed = np.asarray(fit.kept[-history:], dtype=float)
+    past = fit.transformation.unlogged(fit.logged(fit.length - len(observed), fit.length))
+    imputed = np.where(np.isnan(observed), past, np.nan)
     # Each forecast line sets out from the last observation.
     mean, lower, upper = (
         np.concatenate([past[-1:], x]) for x in (prediction._mean, *prediction._bounds(alpha))
@@ -63,10 +65,16 @@ def plot_forecast(
         title += f"\nnot stationary: spectral radius {fit.polynomial.radius:.3f}"
     grid = Grid(labels, rows, columns, title)
     for axes, i, j in grid:
-        axes.plot(times[: len(past)], past[:, i, j], color="0.25", lw=1, label="data")
+        before = times[: len(past)]
+        axes.plot(before, observed[:, i, j], color="0.25", lw=1, label="data")
+        if fit.has_holes:
+            axes.plot(before, past[:, i, j], ":", color="0.25", lw=1)
+            axes.plot(before, imputed[:, i, j], "o", color="C1", mfc="white", ms=3, label="imputed")
         axes.plot(ahead, mean[:, i, j], color="C0", lw=1.5, label="forecast")
         band = f"{100 * (1 - alpha):g}% interval"
         axes.fill_between(ahead, lower[:, i, j], upper[:, i, j], alpha=0.25, lw=0, label=band)
+        if not np.isnan(prediction._known).all():
+            axes.plot(ahead[1:], prediction._known[:, i, j], "s", color="C3", ms=3, label="given")
         format_time(axes, times)
     return grid.finish(legend=True)
 
@@ -75,6 +83,7 @@ def plot_acorr(
     fit: Fit, labels: Labels, nlags: int, resid: bool, alpha: float, rows: Any, columns: Any
 ) -> Figure:
     """Draw each series' autocorrelations; see ``MatrixARResults.plot_acorr``."""
+    fit = fit.whole
     x = fit.resid if resid else np.asarray(fit.residuals.values, dtype=float)
     if whole(nlags, "nlags") >= len(x):
         raise ValueError(f"nlags must be below the {len(x)} observations, not {nlags}.")
@@ -100,6 +109,7 @@ def plot_acorr(
 
 def plot_diagnostics(fit: Fit, labels: Labels) -> Figure:
     """Draw four views of the residuals; see ``MatrixARResults.plot_diagnostics``."""
+    fit = fit.whole
     count, k, noise = fit.nobs, fit.width, fit.noise
     distances = (noise.mle.whiten(fit.resid) ** 2).sum(axis=(1, 2))
     law = stats.chi2(k)

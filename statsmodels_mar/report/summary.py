@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._tables import Table, Tables, abridged, clip, number
+from ..diagnostics.filling import NOTE as FILLED
 from ..diagnostics.mardia import residual_normality
 from ..diagnostics.reversibility import reversibility
 from ..diagnostics.whiteness import whiteness
@@ -111,6 +112,7 @@ def _overview(fit: Fit, labels: Labels) -> Table:
         "Lags": spec.subset and clip(", ".join(map(str, np.unique(spec.term_lags))), 32),
         **transformation_lines(spec, labels),
         "Pattern": any(spec.patterns) and ", ".join(names),
+        "Missing": fit.has_holes and f"{np.isnan(fit.values).mean():.1%}",
         "Errors": report.df_errors and f"t({report.df_errors:.1f})",
         "Standard errors": spec.cov_type == "robust" and "robust",
         "Discount": spec.discount < 1 and spec.discount,
@@ -158,7 +160,7 @@ def _tests(fit: Fit) -> tuple[list[Table], list[str]]:
         rows += lines
         notes += remarks
     if fit.nobs >= 15:
-        found = fit.residuals.steadiness
+        found = fit.whole.residuals.steadiness
         rows.append(["Constant volatility", "", "", f"{found.volatility_pvalue:.3f}"])
         rows.append(["No wild period", "", "", f"{found.wild_pvalue:.3f}"])
     if burg and fit.order > 1:
@@ -185,13 +187,13 @@ def _normality(fit: Fit) -> tuple[list[list[str]], list[str]]:
         ["Normality (Mardia, joint)", "", "", f"{test.pvalue:.3f}"],
         ["  skewness", number(test.skewness), "", f"{test.skew_pvalue:.3f}"],
         ["  kurtosis", number(test.kurtosis), "", f"{test.kurt_pvalue:.3f}"],
-    ], list(test.notes)
+    ], [x for x in test.notes if x != FILLED]
 
 
 def _whiteness(fit: Fit) -> tuple[list[list[str]], list[str]]:
     test = whiteness(fit, None, 0.05, False)
     name = f"Whiteness (portmanteau, {test.h0.split()[-1]} lags)"
-    remarks = [x for x in test.notes if x not in fit.test_doubts()]
+    remarks = [x for x in test.notes if x not in (*fit.test_doubts(), FILLED)]
     notes = ["Whiteness: " + " ".join(remarks)] if remarks else []
     return [[name, number(test.test_statistic), test._df, f"{test.pvalue:.3f}"]], notes
 

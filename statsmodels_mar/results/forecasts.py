@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .._typing import Seed
-from ..forecasting import prediction
+from ..forecasting import horizons
 from ..forecasting.prediction import Prediction
 from .base import Frame, ResultsBase
 from .habits import like_var
@@ -38,10 +38,10 @@ class ForecastMembers(ResultsBase):
         self, start: Any = None, end: Any = None, dynamic: Any = False, exog: Any = None
     ) -> Prediction:
         """Return `predict` together with its standard errors and intervals."""
-        return prediction.predict(self._fit, self._labels, start, end, dynamic, exog)
+        return horizons.predict(self._fit, self._labels, start, end, dynamic, exog)
 
     @like_var("exog_future")
-    def forecast(self, steps: int = 1, exog: Any = None) -> Frame:
+    def forecast(self, steps: int = 1, exog: Any = None, *, given: Any = None) -> Frame:
         """Forecast the periods after the sample.
 
         Parameters
@@ -50,11 +50,15 @@ class ForecastMembers(ResultsBase):
         exog : array_like or DataFrame, optional
             Needed if the model has exog: ``(steps, q)``, or a frame with those dates in it.
             ``exog_future`` is another name for it.
+        given : DataFrame or array_like, optional
+            Future cells to hold fixed, in the data's units: a frame of any dates and series, or
+            ``(steps, m, n)``. NaN is free. The whole path is conditioned on them, so a cell that
+            is fixed at horizon 3 moves horizon 1 too.
 
         Warns
         -----
         ValueWarning
-            If the fit is explosive or badly overfitted.
+            If the fit is explosive or badly overfitted, or `sigma_u` too noisy for `given`.
 
         Notes
         -----
@@ -62,13 +66,14 @@ class ForecastMembers(ResultsBase):
         `forecast_interval`. It forecasts from the last periods of `y`, and an array comes back
         in the layout of `y`, flat or not.
         """
-        return self.get_forecast(steps, exog).predicted_mean
+        return self.get_forecast(steps, exog, given=given).predicted_mean
 
     def get_forecast(
         self,
         steps: int = 1,
         exog: Any = None,
         *,
+        given: Any = None,
         method: str = "plugin",
         repl: int = 1000,
         rng: Seed = 0,
@@ -77,7 +82,7 @@ class ForecastMembers(ResultsBase):
 
         Parameters
         ----------
-        steps, exog
+        steps, exog, given
             As in `forecast`.
         method : {"plugin", "bootstrap"}
             "plugin" takes the coefficients as known. "bootstrap" adds their error, and takes the
@@ -86,7 +91,7 @@ class ForecastMembers(ResultsBase):
             The number of bootstrap replications.
         rng : int or numpy.random.Generator
         """
-        return prediction.forecast(self._fit, self._labels, steps, exog, method, repl, rng)
+        return horizons.forecast(self._fit, self._labels, steps, exog, method, repl, rng, given)
 
     @like_var("alpha", "exog_future")
     def forecast_interval(
@@ -95,11 +100,20 @@ class ForecastMembers(ResultsBase):
         alpha: float = 0.05,
         exog: Any = None,
         *,
+        given: Any = None,
         method: str = "plugin",
         repl: int = 1000,
         rng: Seed = 0,
     ) -> tuple[Frame, Frame, Frame]:
         """Return `forecast` and its ``1 - alpha`` bounds; the options are `get_forecast`'s."""
-        result = self.get_forecast(steps, exog, method=method, repl=repl, rng=rng)
+        result = self.get_forecast(steps, exog, given=given, method=method, repl=repl, rng=rng)
         lower, upper = map(result._wrap, result._bounds(alpha))
         return result.predicted_mean, lower, upper
+
+    def impute(self) -> Prediction:
+        """Return the sample with each hole at its expected value, given all the observed cells.
+
+        Observed cells stand as they are, with no error. The holes of the last periods are their
+        nowcasts. The coefficients are taken as known.
+        """
+        return horizons.impute(self._fit, self._labels)

@@ -20,8 +20,13 @@ class GoodnessMembers(ResultsBase):
 
     @property
     def resid(self) -> Frame:
-        """The one-step errors of the transformed series, for the last `nobs` periods."""
-        return self._labels.wrap(self._fit.resid.copy(), self._fit.start)
+        """The one-step errors of the transformed series, for the last `nobs` periods.
+
+        They are NaN where the data are. Missing lags stand at their imputed values.
+        """
+        return self._labels.wrap(
+            self._fit.resid + 0 * self._fit.values[self._fit.start :], self._fit.start
+        )
 
     @property
     def fittedvalues(self) -> Frame:
@@ -53,13 +58,14 @@ class GoodnessMembers(ResultsBase):
         if df is not None:
             scatter = fit.estimation.separable_noise.scaled((df - 2) / df)
             weights = student.period_weights(student.distances(fit.resid, scatter), df, fit.width)
+            weights = weights if fit.law is None else fit.law.weights * (df - 2) / df
         if not self._labels.labelled:
             return weights
         return pd.Series(weights, self._labels.time_index(fit.start, fit.length), name="weight")
 
     @property
     def covariance(self) -> str:
-        """The structure of `sigma_u`: "full" or "separable"."""
+        """The structure of `sigma_u`: "full", "separable" or "shrunk"."""
         return self._fit.noise.structure
 
     @property
@@ -84,7 +90,7 @@ class GoodnessMembers(ResultsBase):
 
     @property
     def llf(self) -> float:
-        """The Gaussian or Student-t log-likelihood, given the first p periods."""
+        """The Gaussian or Student-t log-likelihood of the observed cells, given the first p."""
         return self._fit.llf
 
     @property

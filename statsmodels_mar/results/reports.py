@@ -9,7 +9,7 @@ from statsmodels.iolib.summary import Summary
 
 from .._checks import flag, whole
 from .._typing import Seed
-from ..forecasting.prediction import forecast
+from ..forecasting.horizons import forecast
 from ..report import plots
 from ..report.summary import summarize
 from ..selection.comparison import compare_var
@@ -68,6 +68,7 @@ class ReportMembers(ResultsBase):
         history: int | None = None,
         rows: Any = None,
         columns: Any = None,
+        given: Any = None,
         method: str = "plugin",
         repl: int = 1000,
         rng: Seed = 0,
@@ -76,14 +77,14 @@ class ReportMembers(ResultsBase):
 
         Parameters
         ----------
-        steps, alpha, exog, method, repl, rng
+        steps, alpha, exog, given, method, repl, rng
             As in `forecast_interval`.
         history : int, optional
             The periods of data to show before the forecasts.
         rows, columns : optional
             The labels to show.
         """
-        prediction = forecast(self._fit, self._labels, steps, exog, method, repl, rng)
+        prediction = forecast(self._fit, self._labels, steps, exog, method, repl, rng, given)
         return plots.plot_forecast(prediction, alpha, history, rows, columns)
 
     def plot_diagnostics(self) -> Figure:

@@ -14,7 +14,7 @@ from ..estimators.fitting import vector_coefficients
 from ..estimators.spec import Spec
 from ..estimators.trend import TRENDS, Trend
 from ..estimators.unrestricted import naming_series
-from ..forecasting.prediction import forecast
+from ..forecasting.horizons import forecast
 from ..inference.fit import Fit
 from ..panel import Panel, read_panel
 

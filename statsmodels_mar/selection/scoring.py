@@ -8,15 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
+from ..estimators.em import fit_incomplete
 from ..estimators.equation import Coefficients
 from ..estimators.fitting import fit_coefficients
+from ..estimators.methods import METHODS
 from ..estimators.spec import Spec
 from ..estimators.trend import count_fixed
 from ..inference.estimation import Estimation
+from ..inference.fit import Fit
 from ..inference.likelihood import Noise, scored_logdet
 from ..inference.residuals import Residuals
 from ..linalg.covariance import fit_separable
+from ..linalg.gaps import has_holes
 from ..linalg.solver import Glance
+from ..process.transformation import Transformation
 from .charges import charges
 
 _ROUGH_TOL = 1e-6
@@ -57,7 +62,11 @@ def score(
     shape, largest = values.shape[1:], specs[-1]
     matrix = min(shape) > 1
     tight = matrix and crowded(largest, shape, count_fixed(largest.trend, exog), len(values))
-    if tight and largest.covariance is None:
+    holes, weighted = has_holes(values), METHODS[largest.method].weighted
+    # A shrunk covariance would be mixed differently for each candidate.
+    if largest.covariance == "shrunk" or (
+        largest.covariance is None and (tight or holes or weighted)
+    ):
         specs = [spec._replace(covariance="separable") for spec in specs]
 
     def data(spec: Spec) -> tuple[Array, Array | None]:
@@ -65,6 +74,9 @@ def score(
         return values[skipped:], None if exog is None else exog[skipped:]
 
     def measure(coefficients: Coefficients, flat: tuple[bool, bool] | None = None) -> _Scored:
+        if holes:
+            fit = Fit(coefficients, *data(coefficients.spec))
+            return _Scored(coefficients, fit.logdet, fit.noise.structure, fit.noise.diagonal)
         residuals = Residuals(coefficients, *data(coefficients.spec))
         if flat is None:
             noise = Estimation(residuals).noise
@@ -76,10 +88,14 @@ def score(
         return _Scored(coefficients, logdet, noise.description, noise.diagonal)
 
     def fit(spec: Spec) -> _Scored:
+        if holes:
+            # The differences are taken already, so those that touch a hole are missing too.
+            plain = spec._replace(transformation=Transformation())
+            return measure(fit_incomplete(*data(spec), plain, names))
         return measure(fit_coefficients(*data(spec), spec, names)[0])
 
     nobs = len(values) - largest.lags
-    rough = [matrix and x.lags > 0 and x.control.n_starts is None for x in specs]
+    rough = [matrix and not holes and x.lags > 0 and x.control.n_starts is None for x in specs]
     scored = [fit(_glance(x) if quick else x) for x, quick in zip(specs, rough, strict=True)]
     while True:
         # Fall back on the richest covariance that all of them allow.

@@ -168,7 +168,8 @@ def _read_array(archive: zipfile.ZipFile, name: str, shape: tuple[int, ...]) -> 
         for start in range(0, len(flat), length):
             block = flat[start : start + length]
             block[:] = np.frombuffer(member.read(len(block) * dtype.itemsize), dtype, len(block))
-            if not np.isfinite(block).all():
+            # The data may have holes, which their reader checks against the labels.
+            if (np.isinf(block) if name == "values" else ~np.isfinite(block)).any():
                 raise ValueError(f"{name} is not finite")
     flat.flags.writeable = False
     return flat.reshape(shape, order="F" if fortran else "C")

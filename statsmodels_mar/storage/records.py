@@ -22,6 +22,7 @@ from ..inference.fit import Fit
 from ..inference.likelihood import Noise
 from ..inference.pieces import ParameterCovariance
 from ..linalg.covariance import Covariance
+from ..linalg.gaps import has_holes
 from ..linalg.patterns import Pooling
 from ..panel import Labels
 from ..process.polynomial import LagPolynomial
@@ -55,6 +56,11 @@ def encode(
     pooled = isinstance(fit.spec.patterns[0], Pooling) and fit.order
     A = fit.coordinates.split(fit.coordinates.vector)[0] if pooled else fit.polynomial.A
     arrays = {"A": A, "B": fit.polynomial.B, "fixed": fit.fixed, "values": fit.kept}
+    if (sigma := fit.coefficients.sigma) is not None:
+        meta["sigma"] = sigma.shape[1] == 1
+        arrays |= {"em_left": sigma.row, "em_right": sigma.column}
+    if not fit.has_data and fit.state is not None:
+        meta["removed"]["state"], arrays["state"] = fit.state.shape[1], fit.state
     if fit.exog is not None:
         arrays["exog"] = fit.exog
     if fit.origin is not None:
@@ -72,6 +78,7 @@ def encode(
         arrays |= {"noise_left": noise.mle.row, "noise_right": noise.mle.column}
         arrays |= {"sigma_row": separable.row, "sigma_col": separable.column}
         if not isinstance(parameters, str):
+            meta["estimated"]["dense"] = parameters.dense is not None
             arrays |= {
                 f"cov_{name}": x for name, x in parameters._asdict().items() if x is not None
             }
@@ -101,12 +108,20 @@ def decode(meta: dict[str, Any], read: Reader) -> Stored:
         A = read("A", (count, m, m))
     polynomial = LagPolynomial(A, B, spec.term_lags)
     fixed = read("fixed", (spec.trend.size + q, m, n))
-    coefficients = Coefficients(spec, polynomial, fixed, Report(**meta["report"]))
+    sigma = None
+    if "sigma" in meta:
+        left, right = (m * n, 1) if meta["sigma"] else (m, n)
+        sigma = Covariance(read("em_left", (left, left)), read("em_right", (right, right)))
+    coefficients = Coefficients(spec, polynomial, fixed, Report(**meta["report"]), sigma)
+    if "state" in removed:
+        removed["state"] = read("state", (needed, removed["state"], m, n))
     origin = None
     if meta["estimated"] or removed:
         origin = _decode_estimated(meta["estimated"], coefficients, read)
     exog = read("exog", (length, q)) if q and not removed else None
     values = read("values", (needed if removed else length, m, n))
+    if has_holes(values) and not (labels.impute and (origin or sigma) and not removed):
+        raise ValueError("values is not finite")
     fit = Fit(coefficients, values, exog, origin, meta["offset"], **removed)
     return fit, labels, tuple(meta["notes"])
 
@@ -119,7 +134,9 @@ def _decode_estimated(meta: dict[str, Any], coefficients: Coefficients, read: Re
     nobs, patterns = whole(meta["nobs"], "nobs"), coefficients.spec.patterns
     size, by_period = Coordinates(polynomial, patterns).size, coefficients.spec.by_period
     described = meta["noise"] | {"diagonal": tuple(meta["noise"]["diagonal"])}
-    full = choice(described["structure"], "structure", ("full", "separable")) == "full"
+    full = (
+        choice(described["structure"], "structure", ("full", "separable", "shrunk")) != "separable"
+    )
     left, right = (m * n, 1) if full else (m, n)
     noise = Noise(Covariance(square("noise_left", left), square("noise_right", right)), **described)
     if not 0 < noise.inflation < np.inf:
@@ -133,6 +150,7 @@ def _decode_estimated(meta: dict[str, Any], coefficients: Coefficients, read: Re
         read("cov_design", (nobs if by_period else q, q)),
         read("cov_projections", (coefficients.spec.lags, q, m, n)),
         read("cov_influence", (nobs, size)) if by_period else None,
+        square("cov_dense", size + q * m * n) if meta.get("dense") else None,
     )
     return Estimated(
         nobs, noise, separable, parameters, float(meta.get("optimism", 1.0)), meta.get("unsteady")

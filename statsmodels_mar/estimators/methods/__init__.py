@@ -38,7 +38,7 @@ class Method(NamedTuple):
 
 # A lattice passes through every lag, so the methods built on one cannot skip any.
 _LATTICE = ("n_starts",)
-_SEARCH = (*_LATTICE, "a list of lags")
+_SEARCH = (*_LATTICE, "a list of lags", "holes")
 _PROJECTION = ("terms", "a list of lags")
 _REGRESSION = (*_SEARCH, "shrinkage", "rank", "terms", "pattern", 'errors="t"', "discount")
 

@@ -26,7 +26,11 @@ def yw(sample: Sample, spec: Spec, restart: Restart | None = None) -> Estimate:
     ----------
     K. Kołodziejski, Estimation methods of Matrix-valued AR model.
     """
-    build = _from_moments if sample.prefers_moments(spec.lags) else _from_data
+    build = (
+        _from_moments
+        if sample.prefers_moments(spec.lags) or sample.extra is not None
+        else _from_data
+    )
     problem = build(sample, spec.lags)
     # However many equations there are, they hold no more than the periods do.
     problem.count = min(problem.count, sample.length)

@@ -1,0 +1,199 @@
+"""Forecasts, predictions and imputations: their means, and the variances that go with them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from .._checks import choice, warn
+from .._typing import Array, Seed
+from ..inference.bootstrap import bootstrap_errors
+from ..inference.fit import Fit
+from ..linalg.gaps import has_holes
+from ..panel import Labels
+from ..panel.request import require_positive
+from ..process.conditioning import Conditional, Holes
+from ..process.forecast_error import forecast_variances
+from ..process.paths import require_steps
+from .prediction import Prediction
+
+
+def forecast(
+    fit: Fit,
+    labels: Labels,
+    steps: Any,
+    exog: Any,
+    method: Any = "plugin",
+    repl: Any = 1000,
+    rng: Seed = 0,
+    given: Any = None,
+) -> Prediction:
+    """Predict the `steps` periods after the sample; see ``MatrixARResults.get_forecast``."""
+    steps, start = require_steps(steps, fit.width), fit.length
+    bootstrap = choice(method, "method", ("plugin", "bootstrap")) == "bootstrap"
+    if given is not None:
+        if bootstrap:
+            raise ValueError(
+                'given and method="bootstrap" cannot be combined: resampled paths do not pass '
+                'through the given cells. Use method="plugin".'
+            )
+        return _scenario(fit, labels, steps, exog, labels.read_given(given, steps))
+    future = labels.future_exog(exog, steps, False, fit.exog)
+    prediction = _predict(fit, labels, start, start + steps, start, future)
+    if bootstrap:
+        clock = fit.offset - fit.lost + start
+        prediction._draws = bootstrap_errors(
+            fit, lambda x: x.forcing(clock, clock + steps, future), steps, repl, rng
+        )
+    return prediction
+
+
+def predict(fit: Fit, labels: Labels, start: Any, end: Any, dynamic: Any, exog: Any) -> Prediction:
+    """Predict from `start` to `end`, both included; see ``MatrixARResults.predict``."""
+    keys = {name: key for name, key in {"start": start, "end": end}.items() if key is not None}
+    found = dict(zip(keys, labels.positions(**keys), strict=True))
+    first = found.get("start", fit.start)
+    last = found.get("end", max(fit.length - 1, first))
+    if first < fit.start:
+        earliest = labels.time_index(fit.start, fit.start + 1)[0]
+        raise ValueError(
+            f"start={start!r} is too early: the first {fit.start} period(s) have no lags to "
+            f"predict from. Start at {earliest} or later."
+        )
+    if last < first:
+        raise ValueError(f"end={end!r} comes before start={start!r}. Swap them.")
+    switch = min(_switch(dynamic, first, fit.length, labels.position), fit.length, last + 1)
+    require_steps(last + 1 - switch, fit.width, minimum=0)
+    future = None
+    if last >= fit.length:
+        future = labels.future_exog(exog, last + 1 - fit.length, first < fit.length, fit.exog)
+    elif exog is not None:
+        raise ValueError("exog is for periods after the sample, and none is predicted. Omit it.")
+    return _predict(fit, labels, first, last + 1, switch, future)
+
+
+def _switch(dynamic: Any, first: int, length: int, position: Callable[[Any], int]) -> int:
+    """Return the position of the first period whose prediction stands in for its data."""
+    if isinstance(dynamic, bool | np.bool_):
+        return first if dynamic else length
+    at = position(dynamic)
+    if isinstance(dynamic, Integral) and at == dynamic:
+        at += first
+    if at < first:
+        raise ValueError(
+            f"dynamic={dynamic!r} names a period before start. Give a later period, or True."
+        )
+    return at
+
+
+def impute(fit: Fit, labels: Labels) -> Prediction:
+    """Return the sample with its holes filled; see ``MatrixARResults.impute``."""
+    values, law = np.asarray(fit.values, dtype=float), fit.law
+    if law is None:
+        variances = partial(np.zeros, values.shape)
+    else:
+        variances = partial(_inflated, fit, law, 0)
+        _doubt_conditioning(fit, values)
+    return Prediction(fit, labels, 0, fit.logged(0, fit.length), variances)._fix(values)
+
+
+def _predict(
+    fit: Fit, labels: Labels, start: int, stop: int, switch: int, future: Array | None
+) -> Prediction:
+    """Predict ``start:stop``, one step ahead before position `switch` and recursively from it."""
+    parts = [fit.predicted(start, switch)] if start < switch else []
+    if switch < stop:
+        path = fit.in_levels.run(
+            fit.forcing(switch, stop, future), fit.logged(switch - fit.start, switch)
+        )
+        parts.append(path[max(start - switch, 0) :])
+        for doubt in fit.forecast_doubts():
+            warn(doubt)
+    ahead = np.arange(start, stop) - switch
+    return Prediction(
+        fit,
+        labels,
+        start,
+        np.concatenate(parts),
+        partial(_variances, fit, ahead, switch == fit.length),
+    )
+
+
+def _variances(fit: Fit, ahead: Array, from_end: bool) -> Array:
+    """Return the variances `ahead` periods after the first recursive one, or one step ahead."""
+    steps = max(ahead.max() + 1, 1)
+    variances = forecast_variances(fit.in_levels, fit.noise.unbiased, steps)[np.maximum(ahead, 0)]
+    if from_end and (state := fit.state) is not None:
+        variances[ahead >= 0] += _carried(fit, state, steps)[ahead[ahead >= 0]]
+    return variances
+
+
+def _carried(fit: Fit, state: Array, steps: int) -> Array:
+    """Return the variance ``(steps, k)`` that an uncertain `state` adds to the next periods."""
+    paths = fit.in_levels.run(np.zeros((steps, *state.shape[1:])), state)
+    return fit.noise.inflation * (paths**2).sum(axis=1).reshape(steps, -1)
+
+
+def _inflated(fit: Fit, law: Conditional, start: int, steps: int | None = None) -> Array:
+    """Return the variances under `law` from position `start`, continued to `steps` periods."""
+    variances = (fit.noise.inflation * law.variances[start:]).reshape(-1, fit.width)[:steps]
+    if steps is None or (more := steps - len(variances)) <= 0:
+        return variances
+    later = forecast_variances(fit.in_levels, fit.noise.unbiased, more) + _carried(
+        fit, law.state(), more
+    )
+    return np.vstack([variances, later])
+
+
+def _scenario(fit: Fit, labels: Labels, steps: int, exog: Any, given: Array) -> Prediction:
+    """Forecast `steps` periods, given the cells of `given` that are not NaN."""
+    future = labels.future_exog(exog, len(given), False, fit.exog)
+    # Periods after the last known cell are an ordinary forecast, and stay out of the system.
+    bound = given[: np.flatnonzero(~np.isnan(given).all(axis=(1, 2)))[-1] + 1]
+    require_positive(fit.transformation, bound, labels, dated=False)
+    start, past = fit.length - fit.start, fit.law
+    history, weights = fit.logged(start, fit.length), np.ones(len(bound))
+    if fit.state is not None:
+        # What is given of the future speaks of the sample's last holes too.
+        history, start = fit.transformation.logged(np.asarray(fit.values, dtype=float)), 0
+        weights = weights if past is None else np.concatenate([past.weights, weights])
+    logged = np.concatenate([history, fit.transformation.logged(bound)])
+    forcing = fit.forcing(start + fit.start, fit.length + len(given), future)
+    if has_holes(logged):
+        holes = Holes(logged, fit.start, fit.transformation, len(history))
+        law = Conditional(holes, fit.in_levels, forcing[: len(weights)], fit.noise.mle, weights)
+        logged, variances = law.mean, partial(_inflated, fit, law, len(history), steps)
+    else:
+        variances = partial(_after, fit, len(bound), steps)
+    rest = (
+        fit.in_levels.run(forcing[len(weights) :], logged[len(logged) - fit.start :])
+        if len(given) > len(bound)
+        else logged[:0]
+    )
+    for doubt in fit.forecast_doubts():
+        warn(doubt)
+    _doubt_conditioning(fit, bound)
+    centre = np.concatenate([logged[len(history) :], rest])[:steps]
+    return Prediction(fit, labels, fit.length, centre, variances)._fix(given[:steps])
+
+
+def _after(fit: Fit, known: int, steps: int) -> Array:
+    """Return the variances when the first periods are wholly `known`."""
+    later = forecast_variances(fit.in_levels, fit.noise.unbiased, steps)
+    return np.vstack([np.zeros((known, fit.width)), later])[:steps]
+
+
+def _doubt_conditioning(fit: Fit, values: Array) -> None:
+    """Warn if a period's unknown cells are regressed on more known ones than the sample bears."""
+    known = (~np.isnan(values)).sum(axis=(1, 2))
+    most, df = known[known < fit.width].max(initial=0), fit.estimation.nobs / fit.noise.inflation
+    if fit.noise.structure == "full" and most > max(df / 8, 2):
+        warn(
+            f"sigma_u is too noisy to condition on: {most} known cells of a period predict the "
+            f"others, and it rests on {fit.estimation.nobs:,} observations. The results will be "
+            'erratic and their intervals too narrow. Refit with covariance="shrunk".'
+        )
