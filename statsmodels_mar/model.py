@@ -226,11 +226,12 @@ class MatrixAR(TimeSeriesModel):
             Only one of `shrinkage`, `rank` and `terms` can be used at a time.
         n_starts : int, optional
             The number of starts in the search for the best minimum. By default 4, and 64 if
-            those disagree, but fewer on very large panels.
+            those disagree; up to 192 on short panels, and fewer on very large ones.
         maxiter : int
             The most iterations for one start, and of EM.
         tol : float
-            Stop when an iteration changes the fitted values by less than this share.
+            Stop when an iteration changes the fitted values by less than this share. On a
+            panel of 20 x 20 or more, a lag that fits only noise is settled more roughly.
         log : bool or list of columns
             Model the logarithms of all columns, or of these.
         diff : int or dict

@@ -28,13 +28,15 @@ def check(value):
         assert value is not None and "nan" not in str(value).lower().split()
 
 
-def exercise(shape=(3, 2), labelled=True, with_exog=True, skip=(), refusals=None, **options):
+def exercise(shape=(3, 2), labelled=True, with_exog=True, skip=(), refusals=None, holes=False, **options):
     """Fit, and use every member; those in `refusals` may refuse, in the words given there."""
     x = draw(factors(*shape, 0.6, lean=1.0), 84) + (10 if options.get("log") else 1)
+    if holes:
+        x[[0, 30, 31, 79, 83], [0, 1, 1, 2, 0], [0, 1, 1, 0, 1]] = np.nan
     data = frame(x) if labelled else x
     exog = np.random.default_rng(1).standard_normal((84, 2)) if with_exog else None
     past, future = (exog[:80], exog[80:]) if with_exog else (None, None)
-    results = MatrixAR(data[:80], past).fit(**options)
+    results = MatrixAR(data[:80], past, missing="impute" if holes else "raise").fit(**options)
     restriction, buffer = np.eye(len(results.params))[-1:], io.BytesIO()
     one = {"rows": 0, "columns": 0}
     calls = {
@@ -42,6 +44,7 @@ def exercise(shape=(3, 2), labelled=True, with_exog=True, skip=(), refusals=None
         "forecast_interval": lambda f: f(4, exog=future),
         "get_forecast": lambda f: f(4, future, method="bootstrap", repl=4).summary_frame(),
         "get_prediction": lambda f: f(70, 83, 3, future).conf_int(),
+        "impute": lambda f: f().summary_frame(),
         "t_test": lambda f: f(restriction),
         "wald_test": lambda f: f(restriction),
         "test_causality": lambda f: f(0),
@@ -68,6 +71,9 @@ def exercise(shape=(3, 2), labelled=True, with_exog=True, skip=(), refusals=None
                 raise
             continue
         assert isinstance(value, Figure) == name.startswith("plot")
+        if holes and name in ("resid", "append", "apply", "load"):
+            assert np.isnan(value).any(axis=None)
+            value = value.fillna(0.0)
         check(1 / value if name == "df_errors" else value)
         if name in ("resid", "fittedvalues", "forecast", "predict", "simulate"):
             assert isinstance(value, pd.DataFrame) if labelled else value.shape[1:] == shape

@@ -26,6 +26,7 @@ from .calibration import NOTE, wild_law
 from .distances import least_distance, null_distances
 from .filling import fills_holes
 from .result import HypothesisTest
+from ..inference.leverage import left_out
 
 _TITLE = "Wald test of the Kronecker structure"
 # A bias of this many standard deviations raises a size of 5% to 6%.
@@ -139,9 +140,11 @@ def _wild_law(sample: Sample, spec: Spec, polynomial: LagPolynomial, form: Form,
         flat = paths.reshape(len(paths), sample.length, -1)
         return null_distances(flat, basis, polynomial, form, sample.weights)
 
-    return wild_law(
-        Replicator(Residuals(null, x, sample.exog), 1.0, wild=True), statistics, count, seed
-    )
+    source = Replicator(Residuals(null, x, sample.exog), 1.0, wild=True)
+    # The fit leans towards volatile periods, whose residuals so understate how much they weigh.
+    ratios = [(e**2).sum(axis=(1, 2)) + 1e-300 for e in (left_out(source.residuals), source.errors)]
+    source.errors = source.errors * (ratios[0] / ratios[1])[:, None, None] ** 0.25
+    return wild_law(source, statistics, count, seed)
 
 
 def _simulated_mean(sample: Sample, polynomial: LagPolynomial, form: Form, seed: int) -> float:

@@ -18,6 +18,7 @@ from ..diagnostics.result import HypothesisTest
 from ..metrics import mae, rmse, smape
 from ..panel import Panel
 from .candidates import Candidate, Outcome
+from ..linalg.gaps import has_holes
 
 _METRICS = {"rmse": rmse, "mae": mae, "smape": smape}
 
@@ -34,6 +35,8 @@ _INTERVAL_METRICS = {"coverage": _coverage, "interval_score": _interval_score}
 
 
 def _score(name: str, actual: Array, forecast: Array, scale: Array, bounds: list[Array]) -> float:
+    seen = ~np.isnan(actual)
+    actual, forecast, scale, *bounds = (x[seen] for x in (actual, forecast, scale, *bounds))
     if name in _INTERVAL_METRICS:
         return _INTERVAL_METRICS[name](actual, *bounds)
     if name == "mase":
@@ -63,6 +66,7 @@ class Backtest(Displayed):
         self._origins = panel.labels.time_index(first - 1, first - 1 + count)
         self._origin, self._ahead = np.nonzero(np.add.outer(range(count), range(steps)) < count)
         self._actual = np.asarray(panel.values[first + self._origin + self._ahead], dtype=float)
+        self._scored = ~np.isnan(self._actual).all(axis=(1, 2))
         self._made, self._paths, self._unconverged, failures = {}, {}, {}, []
         for label, results in outcomes.items():
             paths = [x.path for x in results if not isinstance(x.path, str)]
@@ -137,7 +141,7 @@ class Backtest(Displayed):
                     y[:, rows, columns][made]
                     for y in (self._actual, self._paths[label], scales, *bounds.get(label, ()))
                 )
-                if len(x):
+                if not np.isnan(x).all():
                     keys.append((label, group))
                     lines.append([*(_score(y, x, f, scale, limits) for y in names), len(x)])
         levels = [pd.Index([key[i] for key in keys], tupleize_cols=False) for i in (0, 1)]
@@ -168,9 +172,9 @@ class Backtest(Displayed):
         power = 2 if choice(loss, "loss", ("squared", "absolute")) == "squared" else 1
         both = (
             self._made[first] & self._made[second] & (self._ahead == whole(horizon, "horizon") - 1)
-        )
+        ) & self._scored
         losses = [
-            (np.abs(self._actual - self._paths[x])[both] ** power).mean(axis=(1, 2)) for x in pair
+            np.nanmean(np.abs(self._actual - self._paths[x])[both] ** power, axis=(1, 2)) for x in pair
         ]
         gap, count = losses[0] - losses[1], int(both.sum())
         if count < horizon + 2:
@@ -226,6 +230,11 @@ class Backtest(Displayed):
         ]
         if overall["forecasts"].nunique() > 1:
             notes[0] += " The models forecast different periods, so compare ratios, not errors."
+        if has_holes(self._values):
+            notes.append(
+                "Only observed cells are scored. The benchmarks cannot fit holes, so theirs are "
+                "filled along straight lines, from the periods up to each origin."
+            )
         fitted = [x for x, given in self._candidates.items() if given.benchmark in ("var", "ar")]
         if fitted:
             spec = self._candidates[fitted[0]].spec
@@ -260,23 +269,22 @@ class Backtest(Displayed):
         lag, values = self._period, np.asarray(self._values, dtype=float)
         stops = self._first + self._origin - lag
         starts = np.zeros_like(stops) if self._window is None else stops + lag - self._window
-        totals = np.pad(
-            np.abs(values[lag:] - values[:-lag]).cumsum(axis=0), ((1, 0), (0, 0), (0, 0))
-        )
+        changes = np.abs(values[lag:] - values[:-lag])
+        totals, counts = (np.pad(np.nancumsum(x, axis=0), ((1, 0), (0, 0), (0, 0))) for x in (changes, ~np.isnan(changes)))
         if (stops <= starts).any() or not (sums := totals[stops] - totals[starts]).all():
             raise ValueError(
                 f"mase needs every series to change over {lag} period(s) within each fit. Use a "
                 "later start, a longer window, or another metric."
             )
-        return sums / (stops - starts)[:, None, None]
+        return sums / (counts[stops] - counts[starts])
 
     def _line(self, label: str, overall: pd.DataFrame, baseline: str) -> list[str]:
         if label not in overall.index:
             return [clip(label, 24), "", "", "", "0", "", ""]
-        both, ratio, pvalue = self._made[label] & self._made[baseline], "", ""
+        both, ratio, pvalue = self._made[label] & self._made[baseline] & self._scored, "", ""
         if label != baseline and both.any():
             ours, theirs = (
-                rmse(self._actual[both], self._paths[x][both]) for x in (label, baseline)
+                np.nanmean((self._actual - self._paths[x])[both] ** 2) ** 0.5 for x in (label, baseline)
             )
             ratio = number(ours / theirs) if theirs else ""
             if (both & (self._ahead == 0)).sum() >= 3:

@@ -23,6 +23,10 @@ from ..process.forecast_error import forecast_variances
 from ..process.transformation import Transformation
 from ..selection.criteria import select_order
 from .automatic.combination import combine
+from ..estimators.em import fit_incomplete
+from ..linalg.gaps import has_holes
+from ..process.priors import interpolated
+from .horizons import prediction_variances
 
 #: Those that run by default, and all.
 BENCHMARKS = ("var", "ar", "mean", "naive")
@@ -86,20 +90,30 @@ def run_origins(
         if exog is not None:
             window = window._replace(exog=exog[start:stop], future_exog=exog[stop : stop + ahead])
         try:
-            converged, coefficients = True, None
-            if candidate.benchmark:
+            converged, coefficients, past, fit = True, None, logged[start:origin], None
+            if holes := has_holes(past):
+                model.running = None
+                if candidate.benchmark:
+                    past = _bridged(past, candidate.benchmark)
+                    window = window._replace(values=transformation.differenced(past))
+            if holes and not candidate.benchmark:
+                fit = _with_holes(candidate, past, window, exog_names)
+                past, coefficients = fit.logged(0, fit.length), fit.coefficients
+                path = _path(coefficients, window._replace(values=fit.residuals.values))
+                converged = coefficients.report.converged
+            elif candidate.benchmark:
                 path = _benchmark(candidate, window)
             else:
                 coefficients = model.fit(window, start, stop)
                 path, converged = _path(coefficients, window), coefficients.report.converged
-            path = transformation.integrated(path, logged[origin - lost : origin])
+            path = transformation.integrated(path, past[len(past) - lost :])
             outcomes.append(Outcome(transformation.unlogged(path), converged))
         except ValueError as error:
             outcomes.append(Outcome(str(error)))
             continue
         if intervals:
             try:
-                reach = _reach(candidate, window, coefficients)
+                reach = _reach(candidate, window, coefficients, fit)
                 bounds: Array | str = transformation.unlogged(
                     np.array([path - reach, path + reach])
                 )
@@ -158,6 +172,26 @@ class _Model:
         return coefficients
 
 
+def _with_holes(candidate: Candidate, logged: Array, window: _Window, names: Sequence[str]) -> Fit:
+    """Fit a window's `logged` levels by EM; they stand as the data of the fit."""
+    spec, lost = candidate.spec, candidate.spec.transformation.lost
+    if candidate.ic:
+        selection = select_order(window.values, window.exog, spec, candidate.maxlags, names)
+        spec = spec._replace(lags=selection.selected_orders[candidate.ic])
+    spec = spec._replace(transformation=spec.transformation._replace(log=()))
+    exog = None if window.exog is None else np.pad(window.exog, ((lost, 0), (0, 0)))
+    return Fit(fit_incomplete(logged, window.exog, spec, names), logged, exog)
+
+
+def _bridged(logged: Array, benchmark: str) -> Array:
+    """Fill a window's holes for a benchmark, from that window alone."""
+    if np.isnan(logged).all(axis=0).any():
+        raise ValueError("Some series has no observation yet. Use a later start.")
+    if benchmark == "mean":
+        return np.where(np.isnan(logged), np.nanmean(logged, axis=0), logged)
+    return interpolated(logged)
+
+
 def _path(coefficients: Coefficients, window: _Window) -> Array:
     length, polynomial = len(window.values), coefficients.polynomial
     forcing = coefficients.forcing(length, length + window.steps, window.future_exog)
@@ -180,11 +214,13 @@ def _benchmark(candidate: Candidate, window: _Window) -> Array:
     return _path(vector_coefficients(flat.values, flat.exog, candidate.spec), flat).reshape(shape)
 
 
-def _reach(candidate: Candidate, window: _Window, coefficients: Coefficients | None) -> Array:
+def _reach(candidate: Candidate, window: _Window, coefficients: Coefficients | None, fit: Fit | None) -> Array:
     """Return the half-widths of the 95% intervals, before logarithms are undone."""
     values, shape = np.asarray(window.values, dtype=float), (window.steps, *window.values.shape[1:])
     spec, df = candidate.spec, None
-    if coefficients is not None:
+    if fit is not None:
+        variances, df = prediction_variances(fit, np.arange(window.steps), True), fit.report.df_errors
+    elif coefficients is not None:
         plain = coefficients.spec._replace(transformation=Transformation())
         fit = Fit(coefficients._replace(spec=plain), values, window.exog)
         levels, df = spec.transformation.in_levels(fit.polynomial), fit.report.df_errors

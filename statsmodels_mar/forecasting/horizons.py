@@ -119,11 +119,11 @@ def _predict(
         labels,
         start,
         np.concatenate(parts),
-        partial(_variances, fit, ahead, switch == fit.length),
+        partial(prediction_variances, fit, ahead, switch == fit.length),
     )
 
 
-def _variances(fit: Fit, ahead: Array, from_end: bool) -> Array:
+def prediction_variances(fit: Fit, ahead: Array, from_end: bool) -> Array:
     """Return the variances `ahead` periods after the first recursive one, or one step ahead."""
     steps = max(ahead.max() + 1, 1)
     variances = forecast_variances(fit.in_levels, fit.noise.unbiased, steps)[np.maximum(ahead, 0)]

@@ -53,8 +53,8 @@ class Prediction(Displayed):
             [name, *(f"{x:.4g} ({y:.2g})" for x, y in zip(*line, strict=True))]
             for name, *line in zip(names, means, errors, strict=True)
         ]
-        shown = f"{len(names)} of {self._fit.width:,} series in {means.shape[1]} of {len(periods):,} periods"
-        note = f"This shows {shown}. See predicted_mean, conf_int() and summary_frame()."
+        note = f"This shows {len(names)} of {self._fit.width:,} series in {means.shape[1]} of "
+        note += f"{len(periods):,} periods. See predicted_mean, conf_int() and summary_frame()."
         return Tables(
             [Table(rows, ["", *periods[-_SHOWN[0] :]], "Predictions (standard errors)", [note])]
         )

@@ -106,7 +106,7 @@ def bootstrap_errors(
             draw.standard_normal((repl, state.shape[1])), state, (1, 1)
         ).swapaxes(0, 1)
     futures = fit.in_levels.run(
-        shocks + forcing(fit.coefficients)[:, None], past[:, None]
+        shocks + forcing(fit.coefficients)[:, None], start
     ).swapaxes(0, 1)
     spread, seeds = source.residuals.array.std(axis=0), draw.integers(2**63, size=repl)
     for first in range(0, repl, source.batch):

@@ -122,7 +122,7 @@ class Fit:
 
     @cached_property
     def whole(self) -> Fit:
-        """This fit on data whose holes are filled by one seeded draw from it, for tests."""
+        """The same fit on data whose holes are filled by one seeded draw from it, for tests."""
         if not self.has_holes or not isinstance(self.residuals, Smoothed):
             return self
         values = self.transformation.unlogged(self.residuals.completed)

@@ -20,6 +20,7 @@ OPTIONS = {
     "standardize": {"standardize": True},
     "stationary": {"enforce_stationarity": True},
     "separable": {"covariance": "separable"},
+    "shrunk": {"covariance": "shrunk"},
     "shrinkage": {"shrinkage": "auto"},
     "rank": {"rank": (2, 1)},
     "terms": {"terms": 2},
@@ -34,6 +35,7 @@ OPTIONS = {
     "t": {"errors": "t"},
     "robust": {"cov_type": "robust"},
     "discount": {"discount": 0.99},
+    "holes": {"holes": True},
 }
 REGRESSION_ONLY = ["shrinkage", "rank", "pooled", "network", "t", "discount"]
 REFUSED = {
@@ -43,6 +45,8 @@ REFUSED = {
     ),
     **dict.fromkeys(combinations(["shrinkage", "rank", "terms"], 2), "cannot be combined: "),
     **{(x, y): "cannot be combined: " for x in ("rank", "terms") for y in ("pooled", "network")},
+    ("burg", "holes"): "cannot fit a panel with holes",
+    ("proj", "holes"): "cannot fit a panel with holes",
     ("rank", "lags"): "for one lag",
 }
 INFERENCE = "bse bse_A bse_B tvalues pvalues conf_int cov_params t_test wald_test test_causality"
@@ -50,7 +54,7 @@ PAIRS = [(x, y) for x, y in combinations(OPTIONS, 2) if not set(OPTIONS[x]) & se
 
 
 def test_every_keyword_takes_part():
-    keywords = set(inspect.signature(MatrixAR.fit).parameters) - {"self"}
+    keywords = set(inspect.signature(MatrixAR.fit).parameters) - {"self"} | {"holes"}
     assert keywords == {name for options in OPTIONS.values() for name in options}
 
 

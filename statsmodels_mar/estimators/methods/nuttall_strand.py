@@ -20,6 +20,6 @@ def nuttall_strand(sample: Sample, spec: Spec, restart: Restart | None = None) -
     least squares. It needs more observations than series.
     """
     moments = block_toeplitz(vector_lattice(sample, spec.lags)[1])
-    sweep = LeastSquares(MomentProblem(moments, sample.shape, 1))
+    sweep = LeastSquares(MomentProblem(moments, sample.shape, sample.length))
     solution = solve(sweep, spec.control, restart[0] if restart else None)
     return collect(solution.A, solution.B, [solution])

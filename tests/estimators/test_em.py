@@ -1,0 +1,124 @@
+"""Fitting panels with holes."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from kalman import smooth
+from shocks import design, volatile, with_2020
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+from support import SERIES, close, covariance, draw, factors, flat, frame, reloaded
+
+from statsmodels_mar import MatrixAR
+
+PAIR = design("near-diagonal", 3, 2, 0.7)
+
+
+def punched(x, share=0.2, first=0):
+    x = x.copy()
+    x[first:][np.random.default_rng(0).random(x[first:].shape) < share] = np.nan
+    return x
+
+
+@pytest.mark.parametrize("method", ["lse", "mle", "yw", "burg"])
+def test_without_holes_it_is_the_complete_fit(method):
+    ours, plain = (MatrixAR(SERIES, missing=x).fit(2, method) for x in ("impute", "raise"))
+    assert str(ours.summary()) == str(plain.summary())
+
+
+def test_mle_maximises_the_likelihood_of_the_observed_cells():
+    x = punched(draw(factors(2, 2, lean=1.0), 150) + 1, first=1)
+    results = MatrixAR(x, missing="impute").fit(1, "mle", covariance="separable", tol=1e-11)
+    best = [results.A[0], results.B[0], results.intercept, *np.linalg.cholesky([results.sigma_row, results.sigma_col])]
+
+    def llf(A, B, constant, left, right):
+        return smooth(flat(x), np.kron(A, B)[None], constant, np.kron(left @ left.T, right @ right.T))[2]
+
+    close(llf(*best), results.llf)
+    for step in 1e-4 * np.eye(20).reshape(20, 5, 2, 2):
+        assert abs(llf(*(best + step)) - llf(*(best - step))) / 2e-4 < 0.01
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "yw"}, {"errors": "t"}, {"pattern": ("common", "full")}])
+def test_holes_neither_inflate_persistence_nor_shrink_the_variance(options):
+    x = draw(PAIR, 2000, sigma=covariance(6))
+    holed, whole = (MatrixAR(y, missing="impute").fit(1, **options) for y in (punched(x, 0.3), x))
+    assert abs(holed.coefs[0].trace() / whole.coefs[0].trace() - 1) < 0.02
+    assert abs(holed.sigma_u.trace() / whole.sigma_u.trace() - 1) < 0.03
+
+
+def test_standard_errors_count_what_is_missing():
+    x = draw((0.5 * np.eye(3), np.eye(2)), 800)
+    late = x.copy()
+    late[:600, 2] = np.nan
+    holed, whole = (MatrixAR(y, missing="impute").fit(1) for y in (late, x))
+    ratios = (holed.bse / whole.bse)[-6:].reshape(3, 2).mean(axis=1)
+    close(ratios, [1, 1, 2], 0.1)
+    close(reloaded(holed, remove_data=True).cov_params(), holed.cov_params())
+    text = " ".join(str(holed.summary()).split())
+    assert "25.0% of the cells are missing, most of all in r2_c0 (75%)" in text
+    for test in (holed.test_whiteness, holed.test_normality, holed.test_kronecker, holed.test_reversibility):
+        assert "holes are filled" in test().notes[0]
+
+
+def test_student_errors_weigh_a_wild_period_down_among_holes():
+    x = volatile(PAIR, 300, 0)
+    results = MatrixAR(punched(with_2020(x, 200), 0.1), missing="impute").fit(1, errors="t")
+    assert results.weights[199:201].max() < 0.05
+    assert results.coefs[0].trace() > 0.9 * MatrixAR(x).fit(1).coefs[0].trace()
+
+
+def test_an_incomplete_period_and_then_its_completion():
+    data = frame(SERIES)
+    results = MatrixAR(data[:-1], missing="impute").fit(1)
+    early = results.append(data[-1:][["US"]])
+    nowcast = results.get_forecast(1, given=data[-1:][["US"]])
+    close(early.impute().predicted_mean[-1:], nowcast.predicted_mean)
+    close(early.impute().se_mean[-1:], nowcast.se_mean)
+    pd.testing.assert_frame_equal(early.append(data[-1:]).forecast(2), results.append(data[-1:]).forecast(2))
+    slim = reloaded(results, remove_data=True).append(data[-1:][["US"]])
+    close(slim.forecast_interval(2), early.forecast_interval(2))
+    with pytest.raises(ValueError, match="incomplete period"):
+        slim.append(SERIES[:1])
+
+
+def test_a_backtest_scores_observed_cells_and_sees_nothing_later():
+    x = punched(np.exp(draw(PAIR, 60).cumsum(axis=0) / 50), 0.1)
+    x[57, 0, 0] = np.nan
+    options = {"log": True, "diff": 1}
+    backtest = MatrixAR(x, missing="impute").backtest({"mar": options}, 56, 2)
+    inside = []
+    for origin in range(56, 60):
+        point, lower, upper = MatrixAR(x[:origin], missing="impute").fit(**options).forecast_interval(min(2, 60 - origin))
+        close(backtest.forecasts["mar"].loc[origin - 1], flat(point))
+        actual = x[origin : origin + 2]
+        inside += ((lower <= actual) & (actual <= upper))[~np.isnan(actual)].tolist()
+    scores = backtest.accuracy(metrics=["rmse", "mase", "coverage"])
+    close(scores.loc["mar", "rmse"], np.nanmean(backtest.errors["mar"] ** 2) ** 0.5)
+    close(scores.loc["mar", "coverage"], np.mean(inside))
+    assert len(scores) == 5 and np.isfinite(scores).all(axis=None) and "observed" in str(backtest)
+
+
+def test_the_order_is_chosen_among_holes():
+    x = punched(draw([factors(3, 2, 0.5), factors(3, 2, 0.4, seed=1)], 300), 0.1)
+    assert MatrixAR(x, missing="impute").fit(3, ic="bic").k_ar == 2
+
+
+def test_what_cannot_be_fitted_is_named():
+    data = frame(punched(SERIES, 0.1))
+    model = MatrixAR(data, missing="impute")
+    with pytest.raises(ValueError, match='"burg" cannot fit a panel with holes.*"lse", "yw", "mle"'):
+        model.fit(1, "burg")
+    with pytest.warns(ConvergenceWarning):
+        model.fit(1, maxiter=2)
+    data.iloc[:-5, 5] = np.nan
+    with pytest.raises(ValueError, match="Too few observations of DE_cpi"):
+        MatrixAR(data, missing="impute").fit(1, seasonal=True)
+
+
+def test_the_plot_tells_the_three_kinds_apart():
+    results = MatrixAR(frame(punched(SERIES, 0.1)), missing="impute").fit(1)
+    given = results.forecast(2)[[("US", "gdp")]] + 1
+    (axes,) = results.plot_forecast(3, given=given, rows="US", columns="gdp", history=240).axes
+    lines = {line.get_label(): np.isfinite(line.get_ydata()).sum() for line in axes.lines}
+    holes = results.model.to_frame()["US", "gdp"].isna().sum()
+    assert [lines[x] for x in ("data", "imputed", "given")] == [240 - holes, holes, 2]
