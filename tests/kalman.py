@@ -22,7 +22,9 @@ def smoother(y, coefs, intercept, sigma):
     constant, selection = np.r_[intercept.ravel(), np.zeros(k * (p - 1))], np.eye(k * p, k)
     model["design"], model["selection"], model["state_cov"] = selection.T, selection, sigma
     model["transition"], model["state_intercept"] = transition, constant
-    model.initialize_known(transition @ y[:p][::-1].ravel() + constant, selection @ sigma @ selection.T)
+    model.initialize_known(
+        transition @ y[:p][::-1].ravel() + constant, selection @ sigma @ selection.T
+    )
     # By default it stops updating covariances that seem to have converged.
     model.tolerance = 0.0
     return model
@@ -31,4 +33,8 @@ def smoother(y, coefs, intercept, sigma):
 def smooth(y, coefs, intercept, sigma):
     """Return the means and variances of ``y[p:]``, and the log-likelihood."""
     k, smoothed = y.shape[1], smoother(y, coefs, intercept, sigma).smooth()
-    return smoothed.smoothed_state[:k].T, smoothed.smoothed_state_cov.diagonal()[:, :k], smoothed.llf
+    return (
+        smoothed.smoothed_state[:k].T,
+        smoothed.smoothed_state_cov.diagonal()[:, :k],
+        smoothed.llf,
+    )

@@ -28,7 +28,9 @@ def check(value):
         assert value is not None and "nan" not in str(value).lower().split()
 
 
-def exercise(shape=(3, 2), labelled=True, with_exog=True, skip=(), refusals=None, holes=False, **options):
+def exercise(
+    shape=(3, 2), labelled=True, with_exog=True, skip=(), refusals=None, holes=False, **options
+):
     """Fit, and use every member; those in `refusals` may refuse, in the words given there."""
     x = draw(factors(*shape, 0.6, lean=1.0), 84) + (10 if options.get("log") else 1)
     if holes:

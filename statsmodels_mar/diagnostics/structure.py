@@ -16,6 +16,7 @@ from ..estimators.sizes import count_factor_params
 from ..estimators.spec import Report, Spec
 from ..inference.fit import Fit
 from ..inference.geometry import Form
+from ..inference.leverage import left_out
 from ..inference.replication import Replicator
 from ..inference.residuals import Residuals
 from ..linalg.covariance import Covariance
@@ -26,7 +27,6 @@ from .calibration import NOTE, wild_law
 from .distances import least_distance, null_distances
 from .filling import fills_holes
 from .result import HypothesisTest
-from ..inference.leverage import left_out
 
 _TITLE = "Wald test of the Kronecker structure"
 # A bias of this many standard deviations raises a size of 5% to 6%.

@@ -15,10 +15,10 @@ from .._checks import choice, fraction, whole
 from .._tables import Displayed, Table, Tables, clip, number
 from .._typing import Array
 from ..diagnostics.result import HypothesisTest
+from ..linalg.gaps import has_holes
 from ..metrics import mae, rmse, smape
 from ..panel import Panel
 from .candidates import Candidate, Outcome
-from ..linalg.gaps import has_holes
 
 _METRICS = {"rmse": rmse, "mae": mae, "smape": smape}
 
@@ -174,7 +174,8 @@ class Backtest(Displayed):
             self._made[first] & self._made[second] & (self._ahead == whole(horizon, "horizon") - 1)
         ) & self._scored
         losses = [
-            np.nanmean(np.abs(self._actual - self._paths[x])[both] ** power, axis=(1, 2)) for x in pair
+            np.nanmean(np.abs(self._actual - self._paths[x])[both] ** power, axis=(1, 2))
+            for x in pair
         ]
         gap, count = losses[0] - losses[1], int(both.sum())
         if count < horizon + 2:
@@ -270,7 +271,10 @@ class Backtest(Displayed):
         stops = self._first + self._origin - lag
         starts = np.zeros_like(stops) if self._window is None else stops + lag - self._window
         changes = np.abs(values[lag:] - values[:-lag])
-        totals, counts = (np.pad(np.nancumsum(x, axis=0), ((1, 0), (0, 0), (0, 0))) for x in (changes, ~np.isnan(changes)))
+        totals, counts = (
+            np.pad(np.nancumsum(x, axis=0), ((1, 0), (0, 0), (0, 0)))
+            for x in (changes, ~np.isnan(changes))
+        )
         if (stops <= starts).any() or not (sums := totals[stops] - totals[starts]).all():
             raise ValueError(
                 f"mase needs every series to change over {lag} period(s) within each fit. Use a "
@@ -284,7 +288,8 @@ class Backtest(Displayed):
         both, ratio, pvalue = self._made[label] & self._made[baseline] & self._scored, "", ""
         if label != baseline and both.any():
             ours, theirs = (
-                np.nanmean((self._actual - self._paths[x])[both] ** 2) ** 0.5 for x in (label, baseline)
+                np.nanmean((self._actual - self._paths[x])[both] ** 2) ** 0.5
+                for x in (label, baseline)
             )
             ratio = number(ours / theirs) if theirs else ""
             if (both & (self._ahead == 0)).sum() >= 3:

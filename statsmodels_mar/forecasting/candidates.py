@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from .._typing import Array
+from ..estimators.em import fit_incomplete
 from ..estimators.equation import Coefficients
 from ..estimators.fitting import fit_coefficients, vector_coefficients
 from ..estimators.running import RunningProducts
@@ -17,9 +18,11 @@ from ..estimators.spec import Restart, Spec
 from ..estimators.trend import design
 from ..inference.fit import Fit
 from ..inference.sampling import critical_value
+from ..linalg.gaps import has_holes
 from ..linalg.gram import pseudo_inverse
 from ..linalg.problems import prefers_moments
 from ..process.forecast_error import forecast_variances
+from ..process.priors import interpolated
 from ..process.transformation import Transformation
 from ..selection.criteria import select_order
 from .automatic.combination import combine
@@ -214,12 +217,17 @@ def _benchmark(candidate: Candidate, window: _Window) -> Array:
     return _path(vector_coefficients(flat.values, flat.exog, candidate.spec), flat).reshape(shape)
 
 
-def _reach(candidate: Candidate, window: _Window, coefficients: Coefficients | None, fit: Fit | None) -> Array:
+def _reach(
+    candidate: Candidate, window: _Window, coefficients: Coefficients | None, fit: Fit | None
+) -> Array:
     """Return the half-widths of the 95% intervals, before logarithms are undone."""
     values, shape = np.asarray(window.values, dtype=float), (window.steps, *window.values.shape[1:])
     spec, df = candidate.spec, None
     if fit is not None:
-        variances, df = prediction_variances(fit, np.arange(window.steps), True), fit.report.df_errors
+        variances, df = (
+            prediction_variances(fit, np.arange(window.steps), True),
+            fit.report.df_errors,
+        )
     elif coefficients is not None:
         plain = coefficients.spec._replace(transformation=Transformation())
         fit = Fit(coefficients._replace(spec=plain), values, window.exog)

@@ -105,9 +105,7 @@ def bootstrap_errors(
         start = start + np.tensordot(
             draw.standard_normal((repl, state.shape[1])), state, (1, 1)
         ).swapaxes(0, 1)
-    futures = fit.in_levels.run(
-        shocks + forcing(fit.coefficients)[:, None], start
-    ).swapaxes(0, 1)
+    futures = fit.in_levels.run(shocks + forcing(fit.coefficients)[:, None], start).swapaxes(0, 1)
     spread, seeds = source.residuals.array.std(axis=0), draw.integers(2**63, size=repl)
     for first in range(0, repl, source.batch):
         paths = source.paths(seeds[first : first + source.batch])

@@ -28,17 +28,26 @@ def test_without_holes_it_is_the_complete_fit(method):
 def test_mle_maximises_the_likelihood_of_the_observed_cells():
     x = punched(draw(factors(2, 2, lean=1.0), 150) + 1, first=1)
     results = MatrixAR(x, missing="impute").fit(1, "mle", covariance="separable", tol=1e-11)
-    best = [results.A[0], results.B[0], results.intercept, *np.linalg.cholesky([results.sigma_row, results.sigma_col])]
+    best = [
+        results.A[0],
+        results.B[0],
+        results.intercept,
+        *np.linalg.cholesky([results.sigma_row, results.sigma_col]),
+    ]
 
     def llf(A, B, constant, left, right):
-        return smooth(flat(x), np.kron(A, B)[None], constant, np.kron(left @ left.T, right @ right.T))[2]
+        return smooth(
+            flat(x), np.kron(A, B)[None], constant, np.kron(left @ left.T, right @ right.T)
+        )[2]
 
     close(llf(*best), results.llf)
     for step in 1e-4 * np.eye(20).reshape(20, 5, 2, 2):
         assert abs(llf(*(best + step)) - llf(*(best - step))) / 2e-4 < 0.01
 
 
-@pytest.mark.parametrize("options", [{}, {"method": "yw"}, {"errors": "t"}, {"pattern": ("common", "full")}])
+@pytest.mark.parametrize(
+    "options", [{}, {"method": "yw"}, {"errors": "t"}, {"pattern": ("common", "full")}]
+)
 def test_holes_neither_inflate_persistence_nor_shrink_the_variance(options):
     x = draw(PAIR, 2000, sigma=covariance(6))
     holed, whole = (MatrixAR(y, missing="impute").fit(1, **options) for y in (punched(x, 0.3), x))
@@ -56,7 +65,12 @@ def test_standard_errors_count_what_is_missing():
     close(reloaded(holed, remove_data=True).cov_params(), holed.cov_params())
     text = " ".join(str(holed.summary()).split())
     assert "25.0% of the cells are missing, most of all in r2_c0 (75%)" in text
-    for test in (holed.test_whiteness, holed.test_normality, holed.test_kronecker, holed.test_reversibility):
+    for test in (
+        holed.test_whiteness,
+        holed.test_normality,
+        holed.test_kronecker,
+        holed.test_reversibility,
+    ):
         assert "holes are filled" in test().notes[0]
 
 
@@ -74,7 +88,9 @@ def test_an_incomplete_period_and_then_its_completion():
     nowcast = results.get_forecast(1, given=data[-1:][["US"]])
     close(early.impute().predicted_mean[-1:], nowcast.predicted_mean)
     close(early.impute().se_mean[-1:], nowcast.se_mean)
-    pd.testing.assert_frame_equal(early.append(data[-1:]).forecast(2), results.append(data[-1:]).forecast(2))
+    pd.testing.assert_frame_equal(
+        early.append(data[-1:]).forecast(2), results.append(data[-1:]).forecast(2)
+    )
     slim = reloaded(results, remove_data=True).append(data[-1:][["US"]])
     close(slim.forecast_interval(2), early.forecast_interval(2))
     with pytest.raises(ValueError, match="incomplete period"):
@@ -88,7 +104,11 @@ def test_a_backtest_scores_observed_cells_and_sees_nothing_later():
     backtest = MatrixAR(x, missing="impute").backtest({"mar": options}, 56, 2)
     inside = []
     for origin in range(56, 60):
-        point, lower, upper = MatrixAR(x[:origin], missing="impute").fit(**options).forecast_interval(min(2, 60 - origin))
+        point, lower, upper = (
+            MatrixAR(x[:origin], missing="impute")
+            .fit(**options)
+            .forecast_interval(min(2, 60 - origin))
+        )
         close(backtest.forecasts["mar"].loc[origin - 1], flat(point))
         actual = x[origin : origin + 2]
         inside += ((lower <= actual) & (actual <= upper))[~np.isnan(actual)].tolist()
@@ -106,7 +126,9 @@ def test_the_order_is_chosen_among_holes():
 def test_what_cannot_be_fitted_is_named():
     data = frame(punched(SERIES, 0.1))
     model = MatrixAR(data, missing="impute")
-    with pytest.raises(ValueError, match='"burg" cannot fit a panel with holes.*"lse", "yw", "mle"'):
+    with pytest.raises(
+        ValueError, match='"burg" cannot fit a panel with holes.*"lse", "yw", "mle"'
+    ):
         model.fit(1, "burg")
     with pytest.warns(ConvergenceWarning):
         model.fit(1, maxiter=2)

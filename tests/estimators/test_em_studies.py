@@ -11,7 +11,9 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("holes", ["random", "late"])
-@pytest.mark.parametrize(("method", "kind"), [("lse", "near-diagonal"), ("mle", "dense"), ("yw", "near-diagonal")])
+@pytest.mark.parametrize(
+    ("method", "kind"), [("lse", "near-diagonal"), ("mle", "dense"), ("yw", "near-diagonal")]
+)
 def test_estimates_and_intervals(method, kind, holes):
     (A, B), lines = design(kind, 3, 2, 0.7), []
     truth = np.concatenate([A.ravel(), B.ravel(), np.zeros(6)])

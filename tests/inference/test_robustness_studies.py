@@ -97,7 +97,8 @@ def test_student_errors(method):
         x = volatile(pair, 160, seed)
         clean = [MatrixAR(x).fit(1, method, errors=errors) for errors in ("normal", "t")]
         wild = [
-            MatrixAR(with_2020(x, 150)).fit(1, method, errors=errors, cov_type="robust") for errors in ("normal", "t")
+            MatrixAR(with_2020(x, 150)).fit(1, method, errors=errors, cov_type="robust")
+            for errors in ("normal", "t")
         ]
         squares.append([((results.coefs[0] - truth) ** 2).sum() for results in clean])
         own.append([results.coefs[0].trace() / truth.trace() for results in wild])

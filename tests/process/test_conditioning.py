@@ -62,8 +62,14 @@ def test_a_scenario_is_in_the_datas_units_and_reaches_past_the_horizon():
     close(np.log(upper), logs[2])
     close(results.forecast(1, given=given), point[:1])
     close(results.forecast(3, given=results.forecast(2)), results.forecast(3))
-    close(results.get_forecast(3, given=results.forecast(2)).se_mean[2:].mean(axis=None), results.append(results.forecast(2)).get_forecast(1).se_mean.mean(axis=None))
-    for bad, words in [(-given, "log needs positive"), (given.set_axis(["2039Q4", "2040Q1"]), "sample")]:
+    close(
+        results.get_forecast(3, given=results.forecast(2)).se_mean[2:].mean(axis=None),
+        results.append(results.forecast(2)).get_forecast(1).se_mean.mean(axis=None),
+    )
+    for bad, words in [
+        (-given, "log needs positive"),
+        (given.set_axis(["2039Q4", "2040Q1"]), "sample"),
+    ]:
         with pytest.raises(ValueError, match=words):
             results.forecast(2, given=bad)
     with pytest.raises(ValueError, match="cannot be combined"):
