@@ -188,6 +188,7 @@ class MatrixAR(TimeSeriesModel):
         errors: str = "normal",
         cov_type: str = "nonrobust",
         discount: float = 1.0,
+        coint_rank: tuple[int, int] | None = None,
     ) -> MatrixARResults:
         """Estimate the model. The same data and options always give the same result.
 
@@ -256,6 +257,10 @@ class MatrixAR(TimeSeriesModel):
         discount : float
             Weigh each period by this much of the next, so that the coefficients follow slow
             change; 0.98 halves the weight in 34 periods. For "lse" and "mle".
+        coint_rank : tuple of int, optional
+            With ``diff=1``, add an error-correction term whose A and B have these ranks; (0, 0)
+            adds none. `maxlags` then counts the lagged differences, and may be 0. For "lse" and
+            "mle".
 
         Returns
         -------
@@ -289,14 +294,14 @@ class MatrixAR(TimeSeriesModel):
             pattern=pattern,
             errors=errors,
             cov_type=cov_type,
-            discount=discount,
+            discount=discount, coint_rank=coint_rank,
         )
         if ic is not None:
             choice(ic, "ic", CRITERIA)
             orders = self._select(
                 selection.select_order, spec, None if maxlags is None else spec.lags
             )
-            spec = spec._replace(lags=orders.selected_orders[ic])
+            spec = spec.with_order(orders.selected_orders[ic])
         return self._fit(spec)
 
     def fit_auto(
@@ -403,6 +408,27 @@ class MatrixAR(TimeSeriesModel):
         most = min(2, *self._panel.labels.shape) if maxterms is None else maxterms
         spec = self._spec(lags, method, trend, options, terms=most)
         return self._select(selection.select_terms, spec, maxterms)
+
+    def select_coint_rank(self, maxlags: int = 1, **options: Any) -> Selection:
+        """Score each pair of cointegration ranks, up to 10 each, and (0, 0) for none.
+
+        Parameters
+        ----------
+        maxlags : int
+            The number of lagged differences.
+        **options
+            As in `fit`, with ``diff=1`` understood.
+
+        Returns
+        -------
+        Selection
+            Its ``bic``, for example, is the pair to pass as ``fit(diff=1, coint_rank=...)``.
+        """
+        method, trend = options.pop("method", "lse"), options.pop("trend", "c")
+        most = tuple(min(d, 10) for d in self._panel.labels.shape)
+        spec = self._spec(maxlags, method, trend, {"diff": 1} | options, coint_rank=most)
+        return self._select(selection.select_coint_rank, spec)
+
 
     def backtest(
         self,

@@ -63,6 +63,7 @@ def exercise(
         "load": lambda f: same(f(buffer), results, future),
         "remove_data": lambda f: f() or results.forecast(4, future),
     }
+    skip = [*skip, *["cointegration"] * ("coint_rank" not in options)]
     names = [name for name in dir(results) if name[0] != "_" and name not in skip]
     for name in sorted(names, key=lambda name: {"load": 1, "remove_data": 2}.get(name, 0)):
         try:

@@ -75,6 +75,11 @@ def causality(
             f"{fit.polynomial.radius:.3f}. If the data are trending levels, use diff=1.",
         )
     doubts = fit.test_doubts()
+    if fit.spec.coint:
+        doubts.append(
+            "Not reliable: with cointegration the statistic's law depends on which series enter "
+            "the relations. Judge the short run with t_test(), and the long run in cointegration."
+        )
     robust = covariance.influence is not None
     laws = [
         stats.f(count, spare, scale=1 if kind == "f" else count)

@@ -27,6 +27,7 @@ def reversibility(fit: Fit, nlags: int | None, signif: float) -> HypothesisTest:
     Under the null each frequency's term is as likely to have either sign, independently of the
     others. The statistic's mean and variance over those signs give the reference law.
     """
+    fit.require_stationary_form("The test of reversibility")
     count, k = fit.length - fit.lost, fit.width
     nlags = max(fit.order, 1) if nlags is None else whole(nlags, "nlags")
     if count < 4 * nlags + 4:

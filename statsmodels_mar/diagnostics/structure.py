@@ -39,6 +39,7 @@ _MOST_INFLATION = 1.25
 @fills_holes
 def kronecker(fit: Fit, signif: float) -> HypothesisTest:
     """Test whether the VAR's coefficients have the fit's form; see ``test_kronecker``."""
+    fit.require_stationary_form("The Kronecker test")
     k, p = fit.width, fit.spec.n_lags
     kept = ("lags", "trend", "rank", "terms", "subset", "patterns")
     spec = Spec(**{name: getattr(fit.spec, name) for name in kept})

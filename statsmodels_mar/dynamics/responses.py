@@ -306,10 +306,10 @@ def _asymptotic_doubts(fit: Fit, kind: str, shocks: Array) -> list[str]:
         x.replace("Not reliable:", "These bands are not reliable:") for x in fit.test_doubts()
     ]
     # The estimate's bias grows with persistence and with the long side; its spread does not.
-    if fit.order and nobs * (1 - fit.polynomial.radius) < 20 + 2 * max(fit.shape):
+    if fit.order and nobs * (1 - fit.polynomial.transient_radius) < 20 + 2 * max(fit.shape):
         doubts.append(
             f"Asymptotic bands cover too little with {nobs:,} observations at spectral radius "
-            f"{fit.polynomial.radius:.2f}, where responses are biased towards zero. {bootstrap}"
+            f"{fit.polynomial.transient_radius:.2f}, where responses are biased towards zero. {bootstrap}"
         )
     elif kind == "orthogonal" and fit.noise.structure != "separable" and shocks.max() ** 2 > nobs:
         doubts.append(

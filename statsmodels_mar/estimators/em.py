@@ -27,6 +27,7 @@ from .reweighting import opening_weights
 from .sample import side_scales
 from .spec import Report, Restart, Spec
 from .trend import count_fixed, design
+from ..process.transformation import Transformation
 
 _MEMORY = 8
 # Beyond this many series the covariance is left out of the extrapolation, to save memory.
@@ -144,11 +145,12 @@ class _Steps:
         spec, (m, n), weights = self.spec, self.logged.shape[1:], np.ones(self.count)
         if near and near.sigma:
             return _Point(near, near.sigma, weights)
-        mean, variance = observed_moments(self.logged, self.holes.guess, spec.transformation)
+        explained = Transformation(diff=(1,)) if spec.coint else spec.transformation
+        mean, variance = observed_moments(self.logged, self.holes.guess, explained)
         fixed = np.zeros((count_fixed(spec.trend, self.exog), m, n))
         fixed[: 1 if spec.trend.powers else spec.trend.size] = mean
         pairs = len(spec.term_lags)
-        polynomial = LagPolynomial(np.zeros((pairs, m, m)), np.zeros((pairs, n, n)), spec.term_lags)
+        polynomial = spec.polynomial(np.zeros((pairs, m, m)), np.zeros((pairs, n, n)))
         noise = Covariance(
             np.diag(variance.mean(axis=1) / variance.mean()), np.diag(variance.mean(axis=0))
         )
@@ -252,10 +254,10 @@ class _Steps:
             x.reshape(y.shape) for x, y in zip(pieces, parts, strict=True)
         )
         polynomial = like.coefficients.polynomial
-        if self.spec.lags:
-            polynomial = LagPolynomial(
-                rows.factors(A) if isinstance(rows, Pooling) else A, B, polynomial.term_lags
-            )
+        if self.spec.lags and isinstance(rows, Pooling):
+            polynomial = LagPolynomial(rows.factors(A), B, polynomial.term_lags)
+        elif self.spec.lags:
+            polynomial = polynomial.like(A, B)
         noise = Covariance(*(x @ x.T for x in roots)) if roots else like.noise
         coefficients = like.coefficients._replace(polynomial=polynomial, fixed=fixed)
         return _Point(coefficients, noise, np.exp(np.clip(weights, -30, 5)))

@@ -65,6 +65,7 @@ def checked_sample(
     require_periods(spec, values.shape[1:], count_fixed(spec.trend, exog), len(values))
     _require_ordinary_size(values)
     sample = Sample(values, exog, spec.trend, spec.standardize, products, spec.subset)
+    sample.corrects = bool(spec.coint)
     _require_distinct_exog(sample, spec.lags, exog_names)
     return sample
 
@@ -171,7 +172,7 @@ def _in_data_units(estimate: Estimate, sample: Sample, spec: Spec) -> LagPolynom
         weights, B = rows.normalize(np.array([working.weights(x) for x in A]), B)
         return LagPolynomial(rows.factors(weights), B, spec.term_lags)
     A = np.asarray(A) if scales is None else rescale(np.asarray(A), scales[0])
-    return LagPolynomial(*normalize(A, B, spec.terms), spec.term_lags)
+    return spec.polynomial(*normalize(A, B, spec.terms))
 
 
 def _require_ordinary_size(values: Array) -> None:

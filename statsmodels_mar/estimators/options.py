@@ -26,6 +26,13 @@ CONFLICTS = {
     ("rank", "terms"): "the terms of a lag mix freely, which changes their ranks. Use one of them",
     ("pattern", "rank"): "cutting the rank leaves the pattern. Use one of them",
     ("pattern", "terms"): "the weights of mixed terms have no meaning. Use one of them",
+    ("coint_rank", "rank"): "coint_rank sets the ranks of the long run, and the short run is free",
+    ("coint_rank", "terms"): "a sum of terms has no relations between rows and columns. Use one",
+    ("coint_rank", "shrinkage"): "its target has full rank, so no common trend. Use fewer lags",
+    ("coint_rank", "pattern"): "cutting the rank leaves the pattern. Use one of them",
+    ("coint_rank", "a list of lags"): "the VAR in levels has every lag. Give maxlags as a number",
+    ("coint_rank", 'seasonal="diff"'): "it removes the levels to correct. Use seasonal=True",
+    ("coint_rank", "enforce_stationarity"): "common trends are unit roots. Leave it out",
     ("rank", "more than one lag"): "rank is defined for one lag. Use maxlags=1",
 }
 
@@ -53,6 +60,7 @@ def make_spec(
     errors: Any = "normal",
     cov_type: Any = "nonrobust",
     discount: Any = 1.0,
+    coint_rank: Any = None,
 ) -> Spec:
     """Return the checked options for a panel of this `shape`; see ``MatrixAR.fit``.
 
@@ -88,21 +96,32 @@ def make_spec(
         choice(cov_type, "cov_type", ("nonrobust", "robust")),
         1.0 if np.ndim(discount) == 0 and discount == 1 else fraction(discount, "discount"),
     )
+    if coint_rank is not None:
+        if transformation.diff != (1,) * shape[1]:
+            raise ValueError(
+                "coint_rank adds an error-correction term to a model of first differences. Add "
+                "diff=1, for all the columns."
+            )
+        if np.ndim(coint_rank) != 1 or list(coint_rank) != [0, 0]:
+            spec = spec._replace(coint=_rank(coint_rank, shape, "coint_rank"))
     _check_combination(spec, shape)
+    if spec.coint:
+        spec = spec.with_order(order)._replace(transformation=transformation._replace(diff=()))
     return spec._replace(rank=None) if spec.rank == shape else spec
 
 
 def keywords(spec: Spec) -> dict[str, Any]:
     """Return the arguments of `make_spec` that give `spec`."""
     options, transformation = spec._asdict(), spec.transformation
-    del options["transformation"], options["patterns"]
+    del options["transformation"], options["patterns"], options["coint"]
     options |= options.pop("control")._asdict()
     return options | {
-        "lags": [x for x in options.pop("subset") if x <= spec.lags] or spec.lags,
+        "lags": [x for x in options.pop("subset") if x <= spec.lags] or spec.lags - bool(spec.coint),
+        "coint_rank": spec.coint,
         "trend": spec.trend.name,
         "pattern": [x.option() if x else "full" for x in spec.patterns],
         "log": transformation.log or False,
-        "diff": transformation.diff or 0,
+        "diff": transformation.diff or int(bool(spec.coint)),
         "seasonal": "diff" if transformation.season else bool(spec.trend.period),
         "period": transformation.season or spec.trend.period or None,
     }
@@ -157,14 +176,15 @@ def _strength(shrinkage: Any) -> float | str:
     return float(shrinkage)
 
 
-def _rank(rank: Any, shape: tuple[int, int]) -> tuple[int, int] | None:
+def _rank(rank: Any, shape: tuple[int, int], name: str = "rank") -> tuple[int, int] | None:
     if rank is None:
         return None
     if not isinstance(rank, tuple | list | np.ndarray) or np.shape(rank) != (2,):
-        raise ValueError(f"rank must be a pair (rank of A, rank of B), not {rank!r}.")
-    ranks = whole(rank[0], "The rank of A"), whole(rank[1], "The rank of B")
+        raise ValueError(f"{name} must be a pair (rank of A, rank of B), not {rank!r}.")
+    where = "" if name == "rank" else f" in {name}, unless that is (0, 0),"
+    ranks = whole(rank[0], f"The rank of A{where}"), whole(rank[1], f"The rank of B{where}")
     if ranks[0] > shape[0] or ranks[1] > shape[1]:
-        raise ValueError(f"rank={ranks} exceeds the panel's size; the most is {shape}.")
+        raise ValueError(f"{name}={ranks} exceeds the panel's size; the most is {shape}.")
     return ranks
 
 
@@ -177,6 +197,9 @@ def _check_combination(spec: Spec, shape: tuple[int, int]) -> None:
         "a list of lags": spec.subset,
         'errors="t"': spec.errors == "t",
         "discount": spec.discount < 1,
+        "coint_rank": spec.coint,
+        'seasonal="diff"': spec.transformation.season,
+        "enforce_stationarity": spec.enforce_stationarity,
         "pattern": any(spec.patterns),
         "more than one lag": spec.lags > 1,
     }

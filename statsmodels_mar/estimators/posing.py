@@ -13,6 +13,7 @@ from ..linalg.restriction import Restriction
 from ..linalg.sweeps import LeastSquares
 from .sample import Sample
 from .spec import Spec
+from ..linalg.long_run import LongRun
 
 
 def pose(
@@ -40,6 +41,8 @@ def restricted(
 ) -> LeastSquares:
     """Return the sweep for a `problem`, in whose units the `patterns` are."""
     variance, shrunk = problem.energy / problem.count, np.any(strength)
+    if spec.coint:
+        return kind(problem, None, LongRun(variance, spec.coint))
     if not any(patterns):
         return kind(problem, spec.rank, Penalty(variance, strength) if shrunk else None)
     for pattern in filter(None, patterns):

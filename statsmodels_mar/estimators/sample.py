@@ -13,6 +13,7 @@ from .._typing import Array
 from ..linalg.moments import block_toeplitz, blocks, lag_products, padded_rows
 from ..linalg.problems import DataProblem, MomentProblem, Problem, prefers_moments
 from .trend import Trend, count_fixed, design
+from itertools import pairwise
 
 
 def orthonormal(columns: Array) -> tuple[Array, Array]:
@@ -80,6 +81,8 @@ class Sample:
         #: ``(p + 1, r, m, n)``: r more observations of the series and each lag, free of the fixed
         #: terms. They carry what holes that are filled with their means leave out of the moments.
         self.extra: Array | None = None
+        #: Whether a regression is of the difference on the lagged level and lagged differences.
+        self.corrects = False
         self._trend_basis = orthonormal(design(trend, 0, self.length))[0]
         self._trend_coefs = self._project(self._trend_basis, 0)
 
@@ -110,6 +113,8 @@ class Sample:
     @cached_property
     def variances(self) -> Array:
         """The variance of each detrended series, ``(m, n)``, in the data's units."""
+        if self.corrects:
+            return np.diff(self.raw(0, self.length), axis=0).var(axis=0).reshape(self.shape)
         if self._products is not None:
             squares = self._products[0].diagonal()
         else:
@@ -197,7 +202,7 @@ class Sample:
 
         With `partial`, the deterministic terms and exog are partialled out of each.
         """
-        if self.subset or self.weights is not None:
+        if self.subset or self.corrects or self.weights is not None:
             return self._moments_of_lagged(lags)
         moments = self.toeplitz(lags)
         rows = padded_rows(self.read, self.length, lags)
@@ -225,6 +230,9 @@ class Sample:
                 more = self.extra[lag] / self.series_scale.reshape(self.shape)
                 part = np.concatenate([part, more.swapaxes(0, 1)], axis=1)
             series.append(part.swapaxes(0, 1))
+        if self.corrects:
+            changes = [now - before for now, before in pairwise(series)]
+            return [changes[0], series[1], *changes[1:]]
         return series
 
     def prefers_moments(self, lags: int) -> bool:

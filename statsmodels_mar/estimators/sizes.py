@@ -15,7 +15,8 @@ from .spec import Spec
 
 def count_factor_params(spec: Spec, shape: tuple[int, int]) -> int:
     """Return the number of free parameters in A and B."""
-    return spec.n_lags * spec.terms * (sum(count_entries(spec, shape)) - spec.terms)
+    idle = sum((d - rank) ** 2 for d, rank in zip(shape, spec.coint or shape, strict=True))
+    return spec.n_lags * spec.terms * (sum(count_entries(spec, shape)) - spec.terms) - idle
 
 
 def count_entries(spec: Spec, shape: tuple[int, int]) -> list[int]:
@@ -73,7 +74,7 @@ def _too_short(spec: Spec, shape: tuple[int, int], n_fixed: int, length: int, ne
         mends.append(f"one of the methods {quoted(others)}")
     elif fits(method="lse", shrinkage="auto"):
         mends.append('method="lse" with shrinkage="auto"')
-    if not any(spec.patterns) and fits(
+    if not (any(spec.patterns) or spec.coint) and fits(
         method="lse", patterns=(Pooling(np.ones(shape[0]), False), None)
     ):
         mends.append('the pooled model, pattern=("identity", "full")')

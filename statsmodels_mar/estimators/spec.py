@@ -14,6 +14,8 @@ from ..linalg.pooled import Pooled
 from ..linalg.solver import Control, Solution
 from ..process.transformation import Transformation
 from .trend import Trend
+from ..process.correction import ErrorCorrection
+from ..process.polynomial import LagPolynomial
 
 #: The factors that each call of the solver ended at, from which a similar fit can begin.
 Restart = tuple[tuple[Array, Array], ...]
@@ -42,6 +44,9 @@ class Spec(NamedTuple):
     errors: str = "normal"
     cov_type: str = "nonrobust"
     discount: float = 1.0
+    #: The ranks of the error-correction term. The model is then of the levels: `transformation`
+    #: takes no difference, and `lags` is one more than the lagged differences.
+    coint: tuple[int, int] | None = None
 
     @property
     def term_lags(self) -> Array:
@@ -53,6 +58,14 @@ class Spec(NamedTuple):
     def n_lags(self) -> int:
         """The number of lags in use."""
         return sum(x <= self.lags for x in self.subset) or self.lags
+
+    def with_order(self, order: int) -> Spec:
+        """Return the options with this lag order, as the user counts it."""
+        return self._replace(lags=order + bool(self.coint))
+
+    def polynomial(self, A: Array, B: Array) -> LagPolynomial:
+        """Return the lag polynomial that has these factors."""
+        return ErrorCorrection(A, B, self.coint) if self.coint else LagPolynomial(A, B, self.term_lags)
 
     @property
     def by_period(self) -> bool:

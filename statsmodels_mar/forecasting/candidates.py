@@ -159,7 +159,7 @@ class _Model:
         data, (length, m, n) = (window.values, window.exog), window.values.shape
         if ic:
             selection = select_order(*data, spec, maxlags, self.exog_names)
-            spec = spec._replace(lags=selection.selected_orders[ic])
+            spec = spec.with_order(selection.selected_orders[ic])
         products = restart = None
         # Only on long windows do the moments dominate, and one period cannot add a minimum.
         if not ic and length >= 4 * m * n * spec.lags + 50 + 2 * spec.trend.period:
@@ -180,7 +180,7 @@ def _with_holes(candidate: Candidate, logged: Array, window: _Window, names: Seq
     spec, lost = candidate.spec, candidate.spec.transformation.lost
     if candidate.ic:
         selection = select_order(window.values, window.exog, spec, candidate.maxlags, names)
-        spec = spec._replace(lags=selection.selected_orders[candidate.ic])
+        spec = spec.with_order(selection.selected_orders[candidate.ic])
     spec = spec._replace(transformation=spec.transformation._replace(log=()))
     exog = None if window.exog is None else np.pad(window.exog, ((lost, 0), (0, 0)))
     return Fit(fit_incomplete(logged, window.exog, spec, names), logged, exog)

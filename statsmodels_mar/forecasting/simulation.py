@@ -60,11 +60,16 @@ def simulate(
         initial = broadcast(initial, "initial", (fit.start, *fit.shape))
         require_positive(transformation, initial, labels, dated=False)
         path = draw_path(fit.in_levels, noise, forcing, rng, transformation.logged(initial))
+    elif fit.spec.coint:
+        path = fit.logged(0, fit.start)
+        if steps > fit.start:
+            path = np.concatenate([path, draw_path(fit.polynomial, noise, forcing[fit.start :], rng, path)])
+        path = path[:steps]
     elif not lost:
         path = draw_path(fit.polynomial, noise, forcing, rng, None)
     else:
         # Levels have no stationary distribution, so the path sets out from the data's own.
-        path = transformation.logged(np.array(fit.values[: min(lost, steps)], dtype=float))
+        path = fit.logged(0, min(lost, steps))
         if steps > lost:
             changes = draw_path(fit.polynomial, noise, forcing[lost:], rng, None)
             path = np.concatenate([path, transformation.integrated(changes, path)])

@@ -53,7 +53,8 @@ def bootstrap_responses(
 
     This is Kilian's bootstrap after bootstrap: a first round measures the coefficients' bias, and
     the second draws from corrected ones and corrects its refits. A shrunk fit is biased on
-    purpose, so it has only the second round. Draws of `noise` are corrected along its roots.
+    purpose, and a cointegrated one has no bias at its unit roots, so they have only the second.
+    Draws of `noise` are corrected along its roots.
     """
     source, repl, draw = replicator(fit), whole(repl, "repl", 2), generator(rng)
     instead = "Ask for fewer replications, or for one shock"
@@ -65,7 +66,7 @@ def bootstrap_responses(
         return np.concatenate(run_jobs(work, jobs, n_jobs, progress, label))
 
     world, bias = fit.coefficients, None
-    if fit.order and not fit.report.shrinkage:
+    if fit.order and not fit.report.shrinkage and not fit.spec.coint:
         scales, count = (
             side_scales(fit.noise.mle.variances().reshape(fit.shape)),
             min(repl, _MOST_FOR_BIAS),

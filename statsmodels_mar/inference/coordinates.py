@@ -22,7 +22,7 @@ class Coordinates:
     """
 
     def __init__(self, polynomial: LagPolynomial, patterns: Patterns) -> None:
-        self.polynomial, self._given, self.pairs = polynomial, patterns, len(polynomial.terms)
+        self.polynomial, self._given, self.pairs = polynomial, patterns, len(polynomial.B)
         sizes = [x.size if x else d * d for x, d in zip(patterns, polynomial.shape, strict=True)]
         #: The number of values of the A's, and of all.
         self.cut, self.size = self.pairs * sizes[0], self.pairs * sum(sizes)
@@ -36,7 +36,7 @@ class Coordinates:
     @property
     def vector(self) -> Array:
         """The estimates."""
-        terms = self.polynomial.terms
+        terms = self.polynomial.compact().terms
         parts = [
             x.weights(term[side + 1]) for side, x in enumerate(self.patterns) for term in terms
         ]
@@ -80,7 +80,7 @@ class Coordinates:
 
     def sensitivity(self, lags: Array) -> Array:
         """Return the prediction's derivatives ``(T, P, m, n)``, given `lags` ``(p, T, m, n)``."""
-        rows, columns = self.partners([lags[x - 1] for x in np.unique(self.polynomial.term_lags)])
+        rows, columns = self.partners(self.polynomial.regressors(lags))
         parts = [self.patterns[0].features(x) for x in rows]
         parts += [self.patterns[1].features(x).swapaxes(2, 3) for x in columns]
         return np.concatenate(

@@ -36,17 +36,17 @@ class Entries:
                 fit.coordinates.split(fit.coordinates.vector), self._bases, strict=True
             )
         ]
-        self._lags = fit.coordinates.polynomial.term_lags
+        self._mixing, self._own = fit.polynomial.mixing, responses == sources
 
     def values(self) -> Array:
         """Return the coefficients ``(p, N)``."""
-        result = np.zeros((self._fit.order, self._count))
-        np.add.at(result, self._lags - 1, self._factors[0] * self._factors[1])
+        result = self._mixing @ (self._factors[0] * self._factors[1])
+        result[:1] += self._own * bool(self._fit.spec.coint)
         return result
 
     def variances(self) -> Array:
         """Return the variances of `values`, by the delta method."""
-        fit, lags = self._fit, np.unique(self._lags)
+        fit, lags = self._fit, np.flatnonzero(self._mixing.any(axis=1)) + 1
         require_unshrunk(fit.coefficients)
         result, solvable = np.zeros((fit.order, self._count)), _is_solvable(fit)
         if solvable and len(lags) * self._count <= _MOST_SOLVES:
@@ -73,8 +73,8 @@ class Entries:
         """Return the coordinates that each entry depends on, and its slopes in them."""
         places = self._coordinates.split(np.arange(self._coordinates.size))
         parts = [
-            (places[side][term][index], loading * self._factors[1 - side][term][:, None])
-            for term in np.flatnonzero(self._lags == lag)
+            (places[side][term][index], loading * sign * self._factors[1 - side][term][:, None])
+            for term, sign in enumerate(self._mixing[lag - 1]) if sign
             for side, (index, loading) in enumerate(self._bases)
         ]
         return np.hstack([x for x, _ in parts]), np.hstack([x for _, x in parts])
@@ -95,7 +95,7 @@ def _is_solvable(fit: Fit) -> bool:
     """Say whether the parameters' covariance is out of reach, and `_Sandwich` can stand in."""
     spec = fit.spec
     moments = 0 if any(spec.patterns) else 3 * ((spec.n_lags + 1) * fit.width) ** 2
-    regression = METHODS[spec.method].power == 1 and not spec.rank
+    regression = METHODS[spec.method].power == 1 and not (spec.rank or spec.coint or spec.discount < 1 or fit.coefficients.sigma or fit.report.df_errors)
     wide = not moderate(6 * fit.coordinates.size**2 + moments)
     return wide and regression and isinstance(fit.estimation, Estimation)
 

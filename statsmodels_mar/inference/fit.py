@@ -61,6 +61,8 @@ class Fit:
         self.length = len(values) if length is None else length
         self.shape, self.width = self.polynomial.shape, self.polynomial.width
         self.transformation, self.order = self.spec.transformation, self.spec.lags
+        #: The pairs other than an error-correction term's.
+        self.short_run = slice(bool(self.spec.coint), None)
         self.lost = self.transformation.lost
         #: The first position that can be predicted.
         self.start = self.lost + self.order
@@ -198,12 +200,17 @@ class Fit:
     @property
     def near_unit_root(self) -> bool:
         """Whether the model is too persistent, or explosive, for asymptotic inference."""
-        return self.polynomial.radius > 0.99
+        return self.polynomial.transient_radius > 0.99
 
     def forecast_doubts(self) -> list[str]:
         """Return the reasons that forecasts from this fit would mislead, each with its mends."""
         doubts = []
-        if not self.polynomial.is_stable():
+        if self.polynomial.explosive and self.spec.coint:
+            doubts.append(
+                f"The fit is explosive (spectral radius {self.polynomial.radius:.4g}), so its "
+                "relations do not hold. Refit with lower ranks; see select_coint_rank()."
+            )
+        elif self.polynomial.explosive:
             doubts.append(
                 f"The fit is explosive (spectral radius {self.polynomial.radius:.4g}), so its "
                 "forecasts grow without bound. Refit with diff=1 if the series trend, or else with "
@@ -237,6 +244,15 @@ class Fit:
             raise ValueError(
                 "This needs the data, which remove_data() discarded. Give them back with apply()."
             )
+
+    def require_stationary_form(self, what: str) -> None:
+        """Refuse `what` for a cointegrated model."""
+        if self.spec.coint:
+            raise ValueError(
+                f"{what} is for stationary series, and with coint_rank the levels are modelled. "
+                "Run it on the fit with diff=1 alone."
+            )
+
 
     def require_residuals(self) -> None:
         """Refuse what needs residuals if the data are only enough to forecast from."""

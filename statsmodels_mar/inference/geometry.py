@@ -61,7 +61,7 @@ def places(polynomial: LagPolynomial) -> list[tuple[slice, slice]]:
 def in_units(polynomial: LagPolynomial, rows: Array, columns: Array) -> LagPolynomial:
     """Return the polynomial of the series with its `rows` and `columns` so multiplied."""
     A, B = rescale(polynomial.A, rows), rescale(polynomial.B, columns)
-    return LagPolynomial(A, B, polynomial.term_lags)
+    return polynomial.like(A, B)
 
 
 def quadratic(polynomial: LagPolynomial, left: Array, right: Array) -> Array:
@@ -138,7 +138,7 @@ def _gauge(polynomial: LagPolynomial) -> tuple[Array, Array]:
 
 
 def _off_form(polynomial: LagPolynomial, form: Form) -> Array:
-    """Return the directions that would leave a pattern, or raise the rank of the one pair."""
+    """Return the directions that would leave a pattern, or raise the rank of the first pair."""
     size = polynomial.A.size + polynomial.B.size
     directions = [np.zeros((0, size))]
     for side, pattern in enumerate(form.patterns):

@@ -116,7 +116,7 @@ def observed_covariance(residuals: Smoothed) -> Array:
         constraints = (
             scores.coordinates.constraints
             if patterned
-            else constraints_of(coefficients.polynomial, Form(spec.rank))
+            else constraints_of(coefficients.polynomial, Form(spec.rank or spec.coint))
         )
     constraints = np.pad(constraints, ((0, 0), (0, coefficients.fixed.size))) / scale
     constraints /= np.linalg.norm(constraints, axis=1, keepdims=True)
@@ -166,6 +166,7 @@ class _Scores:
         x, errors = spec.transformation.differenced(paths), law.errors(paths)
         errors *= law.weights[:, None, None, None]
         lagged = [x[spec.lags - lag : len(x) - lag] for lag in self._lags]
+        lagged = self.coordinates.polynomial.regressors(np.array(lagged)) if spec.coint else lagged
         instruments = [
             z - np.tensordot(self._basis, np.tensordot(self._basis.T, z, 1), 1) for z in lagged
         ]

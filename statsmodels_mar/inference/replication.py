@@ -53,7 +53,7 @@ class Replicator:
         self._spec = spec._replace(shrinkage=self.coefficients.report.shrinkage, control=loose)
         width = (spec.n_lags + 1) * residuals.width
         regression = "pattern" in METHODS[spec.method].options
-        self._batched = regression and spec.lags > 0 and width <= _BATCHED_WIDTH
+        self._batched = regression and spec.lags > 0 and not spec.coint and width <= _BATCHED_WIDTH
         #: How many replications to hold at a time.
         self.batch = int(
             np.clip(2**22 // (width * (len(residuals.values) + self._batched * width)), 1, 100)
@@ -117,6 +117,7 @@ class Replicator:
         sample = Sample(
             path, self.residuals.exog, spec.trend, self._scales or False, None, spec.subset
         )
+        sample.corrects = bool(spec.coint)
         for _ in range(_REWEIGHTINGS if self.residuals.df else 1):
             weighted = sample.weighted(self._weights(self._errors(fitted, path)))
             fitted = fit_sample(weighted, spec, self._restart)[0]

@@ -50,6 +50,7 @@ class Residuals:
             if x is not None
         ]
         sample = Sample(self.values, self.exog, spec.trend, standardize, None, spec.subset)
+        sample.corrects = bool(spec.coint)
         return sample.weighted(np.prod(weights, axis=0) if weights else None)
 
     def predicted(self, start: int, stop: int) -> Array:

@@ -163,7 +163,7 @@ class _MinimumDistance:
             moments if power == 1 else moments @ moments if power else np.eye(len(moments))
         )
         hessian = quadratic(polynomial, weight, self._metric)
-        self._inverse = identified_inverse(hessian, polynomial, Form(spec.rank))
+        self._inverse = identified_inverse(hessian, polynomial, Form(spec.rank or spec.coint))
 
     def covariance(self, errors: Array) -> Array:
         spread = self._metric if self._turn is None else self._metric @ self._turn

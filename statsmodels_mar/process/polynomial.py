@@ -50,8 +50,8 @@ class LagPolynomial:
             "Use the factors A and B",
         )
         coefs = np.zeros((self.order, k, k))
-        for lag, A, B in self.pairs:
-            coefs[lag - 1] += (A[:, None, :, None] * B[:, None]).reshape(k, k)
+        for lag, A, B in self.terms:
+            coefs[lag - 1] += (np.asarray(A)[:, None, :, None] * B[:, None]).reshape(k, k)
         return coefs
 
     def one_step(self, x: Array) -> Array:
@@ -147,6 +147,29 @@ class LagPolynomial:
         return LagPolynomial(
             self.rows, self.B * factor ** self.term_lags[:, None, None], self.term_lags
         )
+
+    @property
+    def transient_radius(self) -> float:
+        """`radius`, leaving out any unit roots that the model imposes."""
+        return self.radius
+
+    @property
+    def explosive(self) -> bool:
+        """Whether some root that the model does not impose fails to die out."""
+        return not self.is_stable()
+
+    def like(self, A: Array, B: Array) -> LagPolynomial:
+        """Return the polynomial of the same form with other factors."""
+        return LagPolynomial(A, B, self.term_lags)
+
+    @property
+    def mixing(self) -> Array:
+        """How much of each pair's product is in each lag's coefficient, ``(p, K)``."""
+        return np.equal.outer(np.arange(1, self.order + 1), self.term_lags) * 1.0
+
+    def regressors(self, lags: Array) -> list[Array]:
+        """Return what the pairs of each distinct lag multiply, given all `lags` ``(p, ...)``."""
+        return [lags[lag - 1] for lag in np.unique(self.term_lags)]
 
     def compact(self) -> LagPolynomial:
         """Return the same pairs with their distinct lags renumbered 1, 2, and so on."""

@@ -18,7 +18,8 @@ from ..panel import Labels
 def effects(fit: Fit, labels: Labels, side: int) -> pd.DataFrame:
     """Return one side's factors, one below the other, indexed by lag, term and label."""
     axis, factors = (labels.rows, labels.columns)[side], (fit.polynomial.A, fit.polynomial.B)[side]
-    levels = [pd.Index(np.unique(fit.spec.term_lags), name="lag")]
+    factors, lags = factors[fit.short_run], fit.spec.term_lags[fit.short_run] - bool(fit.spec.coint)
+    levels = [pd.Index(np.unique(lags), name="lag")]
     levels += [pd.RangeIndex(1, fit.spec.terms + 1, name="term")] * (fit.spec.terms > 1) + [axis]
     codes = np.indices([len(level) for level in levels]).reshape(len(levels), -1)
     index = pd.MultiIndex(levels, codes, names=[level.name for level in levels])
@@ -28,7 +29,7 @@ def effects(fit: Fit, labels: Labels, side: int) -> pd.DataFrame:
 def loadings(fit: Fit, labels: Labels, side: int) -> pd.DataFrame:
     """Return the singular vectors of one side's factor, as ``response @ predictor.T``."""
     axis, factors = (labels.rows, labels.columns)[side], (fit.polynomial.A, fit.polynomial.B)[side]
-    if len(factors) != 1:
+    if len(factors := factors[fit.short_run]) != 1:
         raise ValueError(
             "Loadings are defined for one lag and one term. Use row_effects and column_effects."
         )

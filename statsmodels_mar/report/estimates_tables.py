@@ -50,16 +50,19 @@ def _factors(
         elif terms:
             # A few weights make a column of each term, and one table of them all.
             names = axes[side] if isinstance(pattern, Mask) else list(map(_weight, pattern.names))
-            cells = _cells([x.T for x in sides[side]], critical)
+            entries = cells([x.T for x in sides[side]], critical)
             what = "diagonal entries" if isinstance(pattern, Mask) else "weights"
             heads = [f"{'AB'[side]}{x} (lag {lag})" for x, lag in zip(terms, lags, strict=True)]
-            yield f"{_factor_title(fit, side, '', pooled)}, as {what}", cells, names, heads
+            yield f"{_factor_title(fit, side, '', pooled)}, as {what}", entries, names, heads
     for index, (term, lag) in enumerate(zip(terms, lags, strict=True)):
         for side, mask in square:
-            cells = _cells([mask.expand(x[index]) for x in sides[side]], critical, mask.support)
+            entries = cells([mask.expand(x[index]) for x in sides[side]], critical, mask.support)
             title = f"{_factor_title(fit, side, term, pooled)} at lag {lag}"
+            if fit.spec.coint:
+                what = f"differences at lag {term}" if index else "lagged levels"
+                title = f"{_factor_title(fit, side, term, pooled)} of the {what}"
             title += "" if mask.support.all() else " (a dot is fixed at 0)"
-            yield title, cells, axes[side], axes[side]
+            yield title, entries, axes[side], axes[side]
 
 
 def _factor_title(fit: Fit, side: int, term: str, pooled: bool) -> str:
@@ -85,7 +88,7 @@ def _fixed(
     for index, name in enumerate(names):
         if index not in seasons:
             numbers = [fit.fixed[index], *([] if errors is None else [errors[2][index]])]
-            yield f"Coefficients of {clip(name, 60)}", _cells(numbers, critical), axes[0], axes[1]
+            yield f"Coefficients of {clip(name, 60)}", cells(numbers, critical), axes[0], axes[1]
     if trend.period:
         means = np.zeros((trend.period, fit.shape[1]))
         means[list(trend.seasons)] = fit.fixed[seasons].mean(axis=1)
@@ -95,7 +98,7 @@ def _fixed(
         ]
         shown = abridged(trend.period, max_labels and 2 * max_labels)
         title = "Seasonal dummies, mean over rows" + f" (first {shown})" * (shown < trend.period)
-        yield title, _cells([means], critical), stubs[:shown], axes[1]
+        yield title, cells([means], critical), stubs[:shown], axes[1]
 
 
 def matrix_table(
@@ -121,7 +124,7 @@ def label_key(*axes: Sequence[Any], width: int = _LABEL) -> list[str]:
     return [f"{short} = {whole}" for short, x in pairs if short != (whole := clip(x, 300))]
 
 
-def _cells(
+def cells(
     numbers: list[Array], critical: float, free: Array | None = None
 ) -> Callable[[int, int], list[str]]:
     """Format the values, with their errors if those follow; what is not `free` is a dot."""

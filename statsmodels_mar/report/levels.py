@@ -25,7 +25,8 @@ def transformation_lines(spec: Spec, labels: Labels) -> dict[str, str]:
 
     return {
         "Logarithms": columns(log),
-        "Differences": columns(np.equal(diff, 1)),
+        "Differences": columns([True] if spec.coint else np.equal(diff, 1)),
+        "Cointegration ranks": str(spec.coint or ""),
         "Second differences": columns(np.equal(diff, 2)),
         "Seasons": (f"difference at lag {season}" if season else "")
         + (f"{spec.trend.period}, by dummies" if spec.trend.period else ""),
@@ -40,6 +41,11 @@ def level_notes(fit: Fit, labels: Labels) -> list[str]:
         notes.append(
             "Coefficients, criteria and tests describe the transformed series. Forecasts and "
             "fitted values are in the data's units" + (", as medians under log." if log else ".")
+        )
+    if fit.spec.coint:
+        notes.append(
+            "A0 and B0 multiply the lagged levels, and the other pairs the lagged differences. "
+            "cointegration.summary() gives the long-run relations and the adjustment to them."
         )
     degree = max(diff, default=0) + bool(season) + fit.spec.trend.powers - 1
     if fit.lost and fit.spec.trend.powers and degree > 1:
@@ -56,7 +62,7 @@ def _advice(fit: Fit, labels: Labels) -> list[str]:
     (log, diff, season), n = fit.transformation, fit.shape[1]
     period = season_length(labels.timeline) or 0
     integrated = integrated_columns(fit.whole.residuals.values, fit.spec.trend, period)
-    integrated &= np.array(diff or [0] * n) == 0
+    integrated &= (np.array(diff or [0] * n) == 0) & (not fit.spec.coint)
     modelled = bool(season or fit.spec.trend.period)
     seasonal = np.zeros(n, dtype=bool) if modelled else seasonal_columns(fit.whole.resid, period)
     if not integrated.any() and not seasonal.any():
@@ -75,6 +81,7 @@ def _advice(fit: Fit, labels: Labels) -> list[str]:
         else {x: d for x, d in zip(names, orders, strict=True) if d},
         "seasonal": "diff" if season else modelled or bool(seasonal.any()),
     }
+    options |= {"diff": 1, "coint_rank": fit.spec.coint} if fit.spec.coint else {}
     call = ", ".join(f"{name}={value!r}" for name, value in options.items() if value)
     found = [
         f"{some(labels.columns[chosen])} look{'s' * int(chosen.sum() == 1)} {what}"
@@ -83,5 +90,5 @@ def _advice(fit: Fit, labels: Labels) -> list[str]:
     ]
     return [
         f"In most rows, {' and '.join(found)}, which this fit does not allow for, so its tests and "
-        f"forecasts mislead. Use fit({max(fit.order, 1)}, {call})."
+        f"forecasts mislead. Use fit({max(fit.order - bool(fit.spec.coint), 1)}, {call})."
     ]

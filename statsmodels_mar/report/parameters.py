@@ -45,7 +45,7 @@ def term_names(fit: Fit) -> list[str]:
     terms = fit.spec.terms
     return [
         f"{lag}.{index % terms + 1}" if terms > 1 else str(lag)
-        for index, lag in enumerate(fit.polynomial.term_lags)
+        for index, lag in enumerate(fit.polynomial.term_lags - bool(fit.spec.coint))
     ]
 
 

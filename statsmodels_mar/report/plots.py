@@ -61,7 +61,7 @@ def plot_forecast(
     times = time_values(labels, fit.length - len(past), fit.length + steps)
     ahead = times[-len(mean) :]
     title = f"Forecasts, MAR({fit.order}) by {fit.spec.method}"
-    if not fit.polynomial.is_stable():
+    if fit.polynomial.explosive:
         title += f"\nnot stationary: spectral radius {fit.polynomial.radius:.3f}"
     grid = Grid(labels, rows, columns, title)
     for axes, i, j in grid:

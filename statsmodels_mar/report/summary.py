@@ -77,7 +77,7 @@ def _standard_errors(fit: Fit, labels: Labels, alpha: float) -> tuple[Any, str]:
 def _units_blur_the_norm(fit: Fit) -> bool:
     """Say whether the size of some B is uncertain only because of the rows' units."""
     polynomial = fit.polynomial
-    if not fit.order or any(fit.spec.patterns):
+    if not fit.order or any(fit.spec.patterns) or fit.spec.coint:
         return False
     scaled, covariance = fit.parameters.unit_free(fit.coordinates)
     vector = scaled.vector
@@ -127,7 +127,7 @@ def _overview(fit: Fit, labels: Labels) -> Table:
         **{name.upper(): number(scores[name]) for name in ("aic", "bic", "hqic")},
         "FPE": _exponential(scores["fpe"]),
         "Covariance": fit.noise.structure,
-        "Spectral radius": number(fit.polynomial.radius),
+        "Other roots" if spec.coint else "Spectral radius": number(fit.polynomial.transient_radius),
         "Converged": "yes" if report.converged else "NO",
     }
     sides = ([(f"{name}:", text) for name, text in side.items()] for side in (left, right))

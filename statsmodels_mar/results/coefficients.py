@@ -12,6 +12,7 @@ from ..forecasting.simulation import as_var
 from ..process import implied
 from ..report.effects import effects, implied_effects, loadings
 from .base import ResultsBase
+from ..report.cointegration import Cointegration
 
 
 class CoefficientMembers(ResultsBase):
@@ -19,18 +20,21 @@ class CoefficientMembers(ResultsBase):
 
     @property
     def A(self) -> Array:
-        """The row factors ``(K, m, m)``, each of unit norm and positive trace."""
-        return self._fit.polynomial.A.copy()
+        """The row factors ``(K, m, m)``, each of unit norm and positive trace.
+
+        With ``coint_rank`` these are the lagged differences'; `cointegration` has the long run.
+        """
+        return self._fit.polynomial.A[self._fit.short_run].copy()
 
     @property
     def B(self) -> Array:
         """The column factors ``(K, n, n)``, which carry each term's size and sign."""
-        return self._fit.polynomial.B.copy()
+        return self._fit.polynomial.B[self._fit.short_run].copy()
 
     @property
     def term_lags(self) -> Array:
         """The lag of each of the K pairs. A lag's terms are orthogonal, the largest first."""
-        return self._fit.polynomial.term_lags.copy()
+        return self._fit.polynomial.term_lags[self._fit.short_run] - bool(self._fit.spec.coint)
 
     @property
     def row_effects(self) -> pd.DataFrame:
@@ -53,8 +57,16 @@ class CoefficientMembers(ResultsBase):
         return loadings(self._fit, self._labels, 1)
 
     @property
+    def cointegration(self) -> Cointegration:
+        """The long-run relations and the adjustment to them, after a fit with ``coint_rank``."""
+        return Cointegration(self._fit, self._labels)
+
+    @property
     def coefs(self) -> Array:
-        """The VAR coefficients ``(p, mn, mn)``: ``kron(A, B)``, summed over a lag's terms."""
+        """The VAR coefficients ``(p, mn, mn)``: ``kron(A, B)``, summed over a lag's terms.
+
+        With ``coint_rank`` they are those of the VAR in levels, which has one more lag.
+        """
         return self._fit.polynomial.dense()
 
     def implied_effects(self, response: Any = None, source: Any = None) -> pd.DataFrame:

@@ -34,12 +34,12 @@ class EstimateMembers(ResultsBase):
     @property
     def bse_A(self) -> Array:
         """The standard errors of `A`, in its shape."""
-        return self._parameters.entry_errors()[0]
+        return self._parameters.entry_errors()[0][self._fit.short_run]
 
     @property
     def bse_B(self) -> Array:
         """The standard errors of `B`, in its shape."""
-        return self._parameters.entry_errors()[1]
+        return self._parameters.entry_errors()[1][self._fit.short_run]
 
     @property
     def tvalues(self) -> Vector:

@@ -21,6 +21,7 @@ from ..inference.fit import Fit
 from ..inference.likelihood import criteria, log_likelihood
 from ..linalg.covariance import DEPENDENT, Covariance, fit_separable
 from ..linalg.gram import independence
+from ..process.transformation import Transformation
 
 
 def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
@@ -54,7 +55,7 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
     fits = [
         x._fit for x in results if isinstance(getattr(x, "_fit", None), Fit) and hasattr(x, "A")
     ]
-    if len({fit.transformation for fit in fits}) > 1:
+    if len({_explained(fit) for fit in fits}) > 1:
         raise ValueError(
             "These fits differ in their logarithms or differences, so their likelihoods are of "
             "different series and cannot be ranked. Compare their forecasts with backtest()."
@@ -197,7 +198,8 @@ def _describe(result: Any) -> tuple[dict[str, Any], Array]:
     """Return a model's line, and the periods that it explains."""
     fit, var = getattr(result, "_fit", None), getattr(result, "_results", result)
     if isinstance(fit, Fit) and hasattr(result, "A"):
-        name, sample = _name(fit), fit.residuals.values[fit.order :]
+        values = fit.residuals.values
+        name, sample = _name(fit), (np.diff(values, axis=0) if fit.spec.coint else values)[-fit.nobs :]
         scores = _scores(fit.resid, fit.n_params, fit.logdet, fit.noise.description)
     elif isinstance(fit, Fit) and hasattr(result, "coefs"):
         name, sample = f"VAR({fit.order}) {result.method}", fit.residuals.values[fit.order :]
@@ -213,12 +215,19 @@ def _describe(result: Any) -> tuple[dict[str, Any], Array]:
     return {"name": name, "nobs": len(sample)} | scores, np.sort(sample.reshape(len(sample), -1))
 
 
+def _explained(fit: Fit) -> Transformation:
+    """An error-correction model explains the first differences."""
+    return fit.transformation._replace(diff=(1,) * fit.shape[1]) if fit.spec.coint else fit.transformation
+
+
 def _name(fit: Fit) -> str:
     spec = fit.spec
     options = {
         "lags": spec.subset and np.unique(spec.term_lags).tolist(),
         "seasonal": bool(spec.trend.period),
         "pattern": any(spec.patterns) and "/".join(x.name if x else "full" for x in spec.patterns),
+        "coint_rank": spec.coint,
+        "errors": spec.errors == "t" and "t",
         "rank": spec.rank,
         "terms": spec.terms > 1 and spec.terms,
         "shrinkage": fit.report.shrinkage,

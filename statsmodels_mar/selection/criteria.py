@@ -26,7 +26,7 @@ _DATA_PER_PARAMETER = (6, 12)
 
 
 class Selection(Displayed):
-    """Candidate models side by side, from ``select_rank`` or ``select_terms``.
+    """Candidate models side by side, from ``select_rank`` and its kin.
 
     Attributes
     ----------
@@ -65,7 +65,12 @@ class Selection(Displayed):
             for candidate, row in self.table.iterrows()
         ]
         notes = [f"All are scored on one sample, with the covariance {self.covariance}."]
-        if self._floored:
+        if self.table.index.name == "coint_rank":
+            notes.append(
+                "A needless relation among random walks gains about three times what its "
+                "parameters suggest, so each criterion charges those 2 more."
+            )
+        elif self._floored:
             notes.append(
                 "Each criterion has its usual penalty, but for A and B at least what they would "
                 "gain from pure noise plus one for each parameter. So the values can exceed a "
@@ -96,7 +101,8 @@ def select_order(
     require_periods(spec._replace(lags=maxlags), shape, n_fixed, len(values))
     # As in VAR, a model with no terms at all is not a candidate.
     orders = [0, *(spec.subset or range(1, maxlags + 1))][min(int(not n_fixed), maxlags) :]
-    specs = [spec._replace(lags=p) for p in orders]
+    orders = list(range(maxlags)) if spec.coint else orders
+    specs = [spec.with_order(p) for p in orders]
     return OrderSelection("lags", orders, score(values, exog, specs, names))
 
 
@@ -107,6 +113,14 @@ def select_rank(values: Array, exog: Array | None, spec: Spec, names: Sequence[s
     ranks = list(product(range(1, rows + 1), range(1, columns + 1)))
     specs = [spec._replace(rank=None if rank == shape else rank) for rank in ranks]
     return Selection("rank", ranks, score(values, exog, specs, names, ranks=True))
+
+
+def select_coint_rank(values: Array, exog: Array | None, spec: Spec, names: Sequence[str]) -> Selection:
+    """Score no cointegration, and every pair of ranks up to those of `spec`."""
+    rows, columns = spec.coint or (0, 0)
+    ranks = list(product(range(1, rows + 1), range(1, columns + 1)))
+    specs = [spec._replace(coint=None, lags=spec.lags - 1), *(spec._replace(coint=x) for x in ranks)]
+    return Selection("coint_rank", [(0, 0), *ranks], score(values, exog, specs, names))
 
 
 def select_terms(

@@ -23,6 +23,7 @@ from ..linalg.gaps import has_holes
 from ..linalg.solver import Glance
 from ..process.transformation import Transformation
 from .charges import charges
+from .charges import unit_root_charges
 
 _ROUGH_TOL = 1e-6
 # What a full search may still take off ``nobs * logdet``, for each parameter of A and B.
@@ -71,6 +72,8 @@ def score(
 
     def data(spec: Spec) -> tuple[Array, Array | None]:
         skipped = largest.lags - spec.lags
+        if largest.coint and not spec.coint:
+            return np.diff(values, axis=0), None if exog is None else exog[1:]
         return values[skipped:], None if exog is None else exog[skipped:]
 
     def measure(coefficients: Coefficients, flat: tuple[bool, bool] | None = None) -> _Scored:
@@ -104,7 +107,7 @@ def score(
             scored = [measure(x.coefficients, (rows, columns)) for x in scored]
         criteria = []
         for x in scored:
-            charged = charges(x.coefficients, nobs, x.diagonal, ranks)
+            charged = (unit_root_charges(x.coefficients, nobs) if largest.coint and not specs[0].coint else charges(x.coefficients, nobs, x.diagonal, ranks))
             criteria.append({ic: x.logdet + charge for ic, charge in charged.items()})
         slack = np.array([_SLACK * x.coefficients.factor_params / nobs for x in scored])
         again = [i for i in _close_calls(criteria, slack) if rough[i]]

@@ -106,7 +106,7 @@ def decode(meta: dict[str, Any], read: Reader) -> Stored:
         A: Any = rows.factors(read("A", (count, rows.size)))
     else:
         A = read("A", (count, m, m))
-    polynomial = LagPolynomial(A, B, spec.term_lags)
+    polynomial = spec.polynomial(A, B)
     fixed = read("fixed", (spec.trend.size + q, m, n))
     sigma = None
     if "sigma" in meta:

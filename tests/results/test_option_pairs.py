@@ -36,8 +36,9 @@ OPTIONS = {
     "robust": {"cov_type": "robust"},
     "discount": {"discount": 0.99},
     "holes": {"holes": True},
+    "coint": {"diff": 1, "coint_rank": (2, 1)},
 }
-REGRESSION_ONLY = ["shrinkage", "rank", "pooled", "network", "t", "discount"]
+REGRESSION_ONLY = ["shrinkage", "rank", "pooled", "network", "t", "discount", "coint"]
 REFUSED = {
     **{(x, y): "cannot honour" for x in ("yw", "burg", "proj") for y in REGRESSION_ONLY},
     **dict.fromkeys(
@@ -47,6 +48,7 @@ REFUSED = {
     **{(x, y): "cannot be combined: " for x in ("rank", "terms") for y in ("pooled", "network")},
     ("burg", "holes"): "cannot fit a panel with holes",
     ("proj", "holes"): "cannot fit a panel with holes",
+    **{(x, "coint"): "cannot be combined: " for x in ["stationary", "shrinkage", "rank", "terms", "lags", "seasonal difference", "pooled", "network"]},
     ("rank", "lags"): "for one lag",
 }
 INFERENCE = "bse bse_A bse_B tvalues pvalues conf_int cov_params t_test wald_test test_causality"
@@ -68,6 +70,8 @@ def test_pair(pair, sketched):
     refusals = dict.fromkeys(["row_loadings", "column_loadings"], "one lag and one term")
     if "shrinkage" in pair:
         refusals |= dict.fromkeys(INFERENCE.split(), "withheld for a shrunk fit")
+    if "coint" in pair:
+        refusals |= dict.fromkeys(["acf", "mean", "long_run_effects", "test_kronecker", "test_reversibility"], "stationary")
     if "ic" in pair:
         refusals |= dict.fromkeys(["test_causality", "plot_coefs"], "without lags|shrunk fit")
     exercise(skip=["roots"], refusals=refusals, **options)

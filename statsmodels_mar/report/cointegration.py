@@ -1,0 +1,101 @@
+"""The long run of a cointegrated fit, under the user's labels."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.iolib.summary import Summary
+
+from .._tables import Displayed, Tables
+from .._typing import Array
+from ..inference.fit import Fit
+from ..inference.relations import Relations
+from ..inference.sampling import critical_value
+from ..panel import Labels
+from .estimates_tables import cells, matrix_table
+
+
+def _part(of_beta: bool, side: int | None, doc: str, errors: bool = False) -> Any:
+    def read(self: Cointegration) -> Array | pd.DataFrame:
+        values = self._relations.errors(of_beta, side) if errors else self._values(of_beta, side)
+        if not self._labels.labelled:
+            return values
+        index = self._labels.series if side is None else self._axes[side]
+        return pd.DataFrame(values, index, self._names(side))
+
+    return property(read, doc=doc)
+
+
+class Cointegration(Displayed):
+    """The error-correction term, from ``MatrixARResults.cointegration``.
+
+    It is ``alpha_row beta_row' X beta_col alpha_col'``, so with ranks (r, s) the r s entries of
+    ``beta_row' X beta_col`` are stationary. As in statsmodels' ``VECM``, the first lines of each
+    beta are the identity. The flat `beta` is then the identity at the series of the first r rows
+    and s columns, and `alpha_col` carries the size that the two alphas share.
+    """
+
+    def __init__(self, fit: Fit, labels: Labels) -> None:
+        if not fit.spec.coint:
+            raise ValueError(
+                "This fit has no error-correction term. Fit with diff=1 and coint_rank=(r, s); "
+                "select_coint_rank() chooses the ranks."
+            )
+        self._fit, self._labels, self._ranks = fit, labels, fit.spec.coint
+        self._axes, self._relations = (labels.rows, labels.columns), Relations(fit, fit.spec.coint)
+
+    alpha_row = _part(False, 0, "How each row adjusts to the rows' relations, ``(m, r)``.")
+    stderr_alpha_row = _part(False, 0, "The standard errors of `alpha_row`.", errors=True)
+    alpha_col = _part(False, 1, "How each column adjusts to the columns' relations, ``(n, s)``.")
+    stderr_alpha_col = _part(False, 1, "The standard errors of `alpha_col`.", errors=True)
+    alpha = _part(False, None, "``kron(alpha_row, alpha_col)``: each series' adjustment, ``(mn, rs)``.")
+    stderr_alpha = _part(False, None, "The standard errors of `alpha`.", errors=True)
+    beta_row = _part(True, 0, "The rows' weights in their relations, ``(m, r)``.")
+    stderr_beta_row = _part(True, 0, "The standard errors of `beta_row`.", errors=True)
+    beta_col = _part(True, 1, "The columns' weights in their relations, ``(n, s)``.")
+    stderr_beta_col = _part(True, 1, "The standard errors of `beta_col`.", errors=True)
+    beta = _part(True, None, "``kron(beta_row, beta_col)``: each series' weights, ``(mn, rs)``.")
+    stderr_beta = _part(True, None, "The standard errors of `beta`.", errors=True)
+
+    @property
+    def relations(self) -> Array | pd.DataFrame:
+        """The value of each relation in each period, ``(T, rs)``, after any logarithms."""
+        fit = self._fit
+        values = fit.logged(0, fit.length).reshape(fit.length, -1) @ self._values(True, None)
+        if not self._labels.labelled:
+            return values
+        return pd.DataFrame(values, self._labels.time_index(0, fit.length), self._names(None))
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Return each side's beta and alpha, starring what is significant at level `alpha`."""
+        critical, tables = critical_value(alpha), []
+        for of_beta in (True, False):
+            for side, kind in enumerate(("row", "column")):
+                name = f"{'beta' if of_beta else 'alpha'}_{kind[:3]}"
+                what = "weights in" if of_beta else "adjustment to"
+                numbers = [self._values(of_beta, side), self._relations.errors(of_beta, side)]
+                title = f"{name}: the {kind}s' {what} their relations"
+                tables.append(matrix_table(title, cells(numbers, critical), self._axes[side], self._names(side)))
+        count = self._ranks[0] * self._ranks[1]
+        notes = [
+            f"Ranks {self._ranks} give {count} stationary relation(s), beta_row' X beta_col, and "
+            f"{self._fit.width - count} common trend(s). A series moves by its alpha_row times its "
+            "alpha_col for each unit of a relation; only that product has a scale.",
+            f"Standard errors are in parentheses; * is significant at {100 * alpha:g}%. Beta is "
+            "normalised on the first labels. If its errors are huge, those hardly enter the "
+            "relations: put others first.",
+        ]
+        return Tables(tables, notes + self._fit.test_doubts())
+
+    def _values(self, of_beta: bool, side: int | None) -> Array:
+        sides = self._relations.betas if of_beta else self._relations.alphas
+        return np.kron(sides[0], sides[1]) if side is None else sides[side].copy()
+
+    def _names(self, side: int | None) -> pd.Index:
+        """Name each relation by the label, or the series, that it is normalised on."""
+        if side is not None:
+            return self._axes[side][: self._ranks[side]].rename("relation")
+        chosen = np.add.outer(self._fit.shape[1] * np.arange(self._ranks[0]), range(self._ranks[1]))
+        return self._labels.series[chosen.ravel()]
