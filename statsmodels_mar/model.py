@@ -294,7 +294,8 @@ class MatrixAR(TimeSeriesModel):
             pattern=pattern,
             errors=errors,
             cov_type=cov_type,
-            discount=discount, coint_rank=coint_rank,
+            discount=discount,
+            coint_rank=coint_rank,
         )
         if ic is not None:
             choice(ic, "ic", CRITERIA)
@@ -428,7 +429,6 @@ class MatrixAR(TimeSeriesModel):
         most = tuple(min(d, 10) for d in self._panel.labels.shape)
         spec = self._spec(maxlags, method, trend, {"diff": 1} | options, coint_rank=most)
         return self._select(selection.select_coint_rank, spec)
-
 
     def backtest(
         self,

@@ -19,6 +19,8 @@ def simulate(ranks, length, seed):
     errors = np.random.default_rng(seed).standard_normal((length + 50, 12))
     x, change = (errors @ np.linalg.cholesky(covariance(12)).T).reshape(-1, 4, 3), np.zeros((4, 3))
     for t in range(1, len(x)):
-        change = alpha_row @ beta_row.T @ x[t - 1] @ beta_col @ alpha_col.T + A @ change @ B.T + x[t]
+        change = (
+            alpha_row @ beta_row.T @ x[t - 1] @ beta_col @ alpha_col.T + A @ change @ B.T + x[t]
+        )
         x[t] = x[t - 1] + change
     return x[50:]

@@ -194,7 +194,13 @@ def _inefficiency(fit: Fit, covariance: Covariance, separable: bool) -> float:
     The usual degrees of freedom assume that estimate. Any other leaves this much more.
     """
     # The few weights of a pattern absorb too little of the statistic to matter.
-    if not fit.order or fit.report.shrinkage or any(fit.spec.patterns) or fit.residuals.df or fit.spec.coint:
+    if (
+        not fit.order
+        or fit.report.shrinkage
+        or any(fit.spec.patterns)
+        or fit.residuals.df
+        or fit.spec.coint
+    ):
         return 0.0
     polynomial = fit.polynomial
     if not separable and polynomial.A.size + polynomial.B.size <= QUICK_ENTRIES:

@@ -309,7 +309,8 @@ def _asymptotic_doubts(fit: Fit, kind: str, shocks: Array) -> list[str]:
     if fit.order and nobs * (1 - fit.polynomial.transient_radius) < 20 + 2 * max(fit.shape):
         doubts.append(
             f"Asymptotic bands cover too little with {nobs:,} observations at spectral radius "
-            f"{fit.polynomial.transient_radius:.2f}, where responses are biased towards zero. {bootstrap}"
+            f"{fit.polynomial.transient_radius:.2f}, where responses are biased towards zero. "
+            + bootstrap
         )
     elif kind == "orthogonal" and fit.noise.structure != "separable" and shocks.max() ** 2 > nobs:
         doubts.append(

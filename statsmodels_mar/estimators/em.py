@@ -18,6 +18,7 @@ from ..linalg.shrunk import choose_mix, shrunk_covariance
 from ..process.conditioning import Holes
 from ..process.polynomial import LagPolynomial
 from ..process.priors import observed_moments
+from ..process.transformation import Transformation
 from .coverage import require_observations
 from .equation import Coefficients
 from .expectation import Expectation, expected_errors
@@ -27,7 +28,6 @@ from .reweighting import opening_weights
 from .sample import side_scales
 from .spec import Report, Restart, Spec
 from .trend import count_fixed, design
-from ..process.transformation import Transformation
 
 _MEMORY = 8
 # Beyond this many series the covariance is left out of the extrapolation, to save memory.

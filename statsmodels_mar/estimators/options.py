@@ -116,7 +116,8 @@ def keywords(spec: Spec) -> dict[str, Any]:
     del options["transformation"], options["patterns"], options["coint"]
     options |= options.pop("control")._asdict()
     return options | {
-        "lags": [x for x in options.pop("subset") if x <= spec.lags] or spec.lags - bool(spec.coint),
+        "lags": [x for x in options.pop("subset") if x <= spec.lags]
+        or spec.lags - bool(spec.coint),
         "coint_rank": spec.coint,
         "trend": spec.trend.name,
         "pattern": [x.option() if x else "full" for x in spec.patterns],

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._limits import require_memory
 from .._typing import Array
+from ..linalg.long_run import LongRun
 from ..linalg.patterns import Mask, Patterns, Span, rescale_patterns
 from ..linalg.penalty import Penalty
 from ..linalg.problems import MomentProblem, Problem
@@ -13,7 +14,6 @@ from ..linalg.restriction import Restriction
 from ..linalg.sweeps import LeastSquares
 from .sample import Sample
 from .spec import Spec
-from ..linalg.long_run import LongRun
 
 
 def pose(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from copy import copy
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,6 @@ from .._typing import Array
 from ..linalg.moments import block_toeplitz, blocks, lag_products, padded_rows
 from ..linalg.problems import DataProblem, MomentProblem, Problem, prefers_moments
 from .trend import Trend, count_fixed, design
-from itertools import pairwise
 
 
 def orthonormal(columns: Array) -> tuple[Array, Array]:

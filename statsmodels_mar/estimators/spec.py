@@ -12,10 +12,10 @@ from ..linalg.gram import independence, most_dependent
 from ..linalg.patterns import Patterns
 from ..linalg.pooled import Pooled
 from ..linalg.solver import Control, Solution
-from ..process.transformation import Transformation
-from .trend import Trend
 from ..process.correction import ErrorCorrection
 from ..process.polynomial import LagPolynomial
+from ..process.transformation import Transformation
+from .trend import Trend
 
 #: The factors that each call of the solver ended at, from which a similar fit can begin.
 Restart = tuple[tuple[Array, Array], ...]
@@ -65,7 +65,9 @@ class Spec(NamedTuple):
 
     def polynomial(self, A: Array, B: Array) -> LagPolynomial:
         """Return the lag polynomial that has these factors."""
-        return ErrorCorrection(A, B, self.coint) if self.coint else LagPolynomial(A, B, self.term_lags)
+        return (
+            ErrorCorrection(A, B, self.coint) if self.coint else LagPolynomial(A, B, self.term_lags)
+        )
 
     @property
     def by_period(self) -> bool:

@@ -63,7 +63,9 @@ def simulate(
     elif fit.spec.coint:
         path = fit.logged(0, fit.start)
         if steps > fit.start:
-            path = np.concatenate([path, draw_path(fit.polynomial, noise, forcing[fit.start :], rng, path)])
+            path = np.concatenate(
+                [path, draw_path(fit.polynomial, noise, forcing[fit.start :], rng, path)]
+            )
         path = path[:steps]
     elif not lost:
         path = draw_path(fit.polynomial, noise, forcing, rng, None)

@@ -46,7 +46,7 @@ class Entries:
 
     def variances(self) -> Array:
         """Return the variances of `values`, by the delta method."""
-        fit, lags = self._fit, np.flatnonzero(self._mixing.any(axis=1)) + 1
+        fit, lags = self._fit, (np.flatnonzero(self._mixing.any(axis=1)) + 1).tolist()
         require_unshrunk(fit.coefficients)
         result, solvable = np.zeros((fit.order, self._count)), _is_solvable(fit)
         if solvable and len(lags) * self._count <= _MOST_SOLVES:
@@ -74,7 +74,8 @@ class Entries:
         places = self._coordinates.split(np.arange(self._coordinates.size))
         parts = [
             (places[side][term][index], loading * sign * self._factors[1 - side][term][:, None])
-            for term, sign in enumerate(self._mixing[lag - 1]) if sign
+            for term, sign in enumerate(self._mixing[lag - 1])
+            if sign
             for side, (index, loading) in enumerate(self._bases)
         ]
         return np.hstack([x for x, _ in parts]), np.hstack([x for _, x in parts])
@@ -95,7 +96,13 @@ def _is_solvable(fit: Fit) -> bool:
     """Say whether the parameters' covariance is out of reach, and `_Sandwich` can stand in."""
     spec = fit.spec
     moments = 0 if any(spec.patterns) else 3 * ((spec.n_lags + 1) * fit.width) ** 2
-    regression = METHODS[spec.method].power == 1 and not (spec.rank or spec.coint or spec.discount < 1 or fit.coefficients.sigma or fit.report.df_errors)
+    regression = METHODS[spec.method].power == 1 and not (
+        spec.rank
+        or spec.coint
+        or spec.discount < 1
+        or fit.coefficients.sigma
+        or fit.report.df_errors
+    )
     wide = not moderate(6 * fit.coordinates.size**2 + moments)
     return wide and regression and isinstance(fit.estimation, Estimation)
 

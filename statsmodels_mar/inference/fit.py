@@ -253,7 +253,6 @@ class Fit:
                 "Run it on the fit with diff=1 alone."
             )
 
-
     def require_residuals(self) -> None:
         """Refuse what needs residuals if the data are only enough to forecast from."""
         if not self.nobs:

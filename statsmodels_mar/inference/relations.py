@@ -21,7 +21,9 @@ class Relations:
         for factor, rank, side in zip(factors, ranks, ("row", "column"), strict=True):
             alpha = factor[:, :rank]
             # Scaled first, so that the rank of alpha does not depend on the series' units.
-            lines, columns = (np.linalg.norm(x, axis=i) + 1e-300 for x, i in ((factor, 1), (alpha, 0)))
+            lines, columns = (
+                np.linalg.norm(x, axis=i) + 1e-300 for x, i in ((factor, 1), (alpha, 0))
+            )
             scaled = alpha / lines[:, None] / columns
             if np.linalg.matrix_rank(scaled) < rank:
                 raise ValueError(
@@ -56,6 +58,8 @@ class Relations:
             return np.sqrt((changes[side] ** 2).sum(axis=0))
         flat = [x.reshape(len(x), -1) for x in changes]
         (a, b), (da, db) = (x.ravel() for x in values), ((x**2).sum(axis=0) for x in flat)
-        variances = np.outer(da, b**2) + np.outer(a**2, db) + 2 * np.outer(a, b) * (flat[0].T @ flat[1])
+        variances = (
+            np.outer(da, b**2) + np.outer(a**2, db) + 2 * np.outer(a, b) * (flat[0].T @ flat[1])
+        )
         variances = variances.reshape(*values[0].shape, *values[1].shape).swapaxes(1, 2)
         return np.sqrt(np.maximum(variances, 0.0)).reshape(self._fit.width, -1)

@@ -20,7 +20,12 @@ class ErrorCorrection(LagPolynomial):
 
     def __init__(self, A: Array, B: Array, ranks: tuple[int, int]) -> None:
         super().__init__(A, B, np.arange(1, len(A) + 1))
-        self.ranks, (m, n), (_, left, right), short = ranks, self.shape, self.terms[0], self.terms[1:]
+        self.ranks, (m, n), (_, left, right), short = (
+            ranks,
+            self.shape,
+            self.terms[0],
+            self.terms[1:],
+        )
         self.terms = [(1, Pooled(1.0, 0.0, np.ones(m)), np.eye(n)), (1, left, right)]
         for lag, left, right in short:
             self.terms += [(lag - 1, left, right), (lag, left, -right)]

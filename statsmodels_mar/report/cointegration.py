@@ -50,7 +50,9 @@ class Cointegration(Displayed):
     stderr_alpha_row = _part(False, 0, "The standard errors of `alpha_row`.", errors=True)
     alpha_col = _part(False, 1, "How each column adjusts to the columns' relations, ``(n, s)``.")
     stderr_alpha_col = _part(False, 1, "The standard errors of `alpha_col`.", errors=True)
-    alpha = _part(False, None, "``kron(alpha_row, alpha_col)``: each series' adjustment, ``(mn, rs)``.")
+    alpha = _part(
+        False, None, "``kron(alpha_row, alpha_col)``: each series' adjustment, ``(mn, rs)``."
+    )
     stderr_alpha = _part(False, None, "The standard errors of `alpha`.", errors=True)
     beta_row = _part(True, 0, "The rows' weights in their relations, ``(m, r)``.")
     stderr_beta_row = _part(True, 0, "The standard errors of `beta_row`.", errors=True)
@@ -77,7 +79,11 @@ class Cointegration(Displayed):
                 what = "weights in" if of_beta else "adjustment to"
                 numbers = [self._values(of_beta, side), self._relations.errors(of_beta, side)]
                 title = f"{name}: the {kind}s' {what} their relations"
-                tables.append(matrix_table(title, cells(numbers, critical), self._axes[side], self._names(side)))
+                tables.append(
+                    matrix_table(
+                        title, cells(numbers, critical), self._axes[side], self._names(side)
+                    )
+                )
         count = self._ranks[0] * self._ranks[1]
         notes = [
             f"Ranks {self._ranks} give {count} stationary relation(s), beta_row' X beta_col, and "

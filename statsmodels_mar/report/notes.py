@@ -63,7 +63,11 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
             "consider diff=1."
         )
     elif fit.near_unit_root:
-        state = "is close to a unit root" if fit.polynomial.transient_radius < 1 else "is not stationary"
+        state = (
+            "is close to a unit root"
+            if fit.polynomial.transient_radius < 1
+            else "is not stationary"
+        )
         notes.append(
             f"The fitted model {state}, so standard errors and tests are not reliable. "
             + ("Try lower ranks." if spec.coint else "If the data are trending levels, use diff=1.")

@@ -10,9 +10,9 @@ from statsmodels.tsa.vector_ar.var_model import VARProcess
 from .._typing import Array
 from ..forecasting.simulation import as_var
 from ..process import implied
+from ..report.cointegration import Cointegration
 from ..report.effects import effects, implied_effects, loadings
 from .base import ResultsBase
-from ..report.cointegration import Cointegration
 
 
 class CoefficientMembers(ResultsBase):

@@ -58,6 +58,7 @@ def charges(
     floor = count / nobs - k * math.log1p(-gain / room) if gain < _FULL * room else math.inf
     return {ic: max(usual[ic], x + floor) for ic, x in criteria(0.0, fixed, nobs, k).items()}
 
+
 def unit_root_charges(candidate: Coefficients, nobs: int) -> dict[str, float]:
     """Return `charges` for a choice between ranks of cointegration.
 
@@ -68,7 +69,6 @@ def unit_root_charges(candidate: Coefficients, nobs: int) -> dict[str, float]:
     long_run = count_factor_params(spec._replace(lags=1), (m, n)) if spec.coint else 0
     usual = criteria(0.0, candidate.n_params, nobs, m * n)
     return {ic: x + 2 * long_run / nobs for ic, x in usual.items()}
-
 
 
 def _excess(a: float, b: float) -> float:

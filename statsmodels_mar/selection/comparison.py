@@ -199,7 +199,10 @@ def _describe(result: Any) -> tuple[dict[str, Any], Array]:
     fit, var = getattr(result, "_fit", None), getattr(result, "_results", result)
     if isinstance(fit, Fit) and hasattr(result, "A"):
         values = fit.residuals.values
-        name, sample = _name(fit), (np.diff(values, axis=0) if fit.spec.coint else values)[-fit.nobs :]
+        name, sample = (
+            _name(fit),
+            (np.diff(values, axis=0) if fit.spec.coint else values)[-fit.nobs :],
+        )
         scores = _scores(fit.resid, fit.n_params, fit.logdet, fit.noise.description)
     elif isinstance(fit, Fit) and hasattr(result, "coefs"):
         name, sample = f"VAR({fit.order}) {result.method}", fit.residuals.values[fit.order :]
@@ -217,7 +220,11 @@ def _describe(result: Any) -> tuple[dict[str, Any], Array]:
 
 def _explained(fit: Fit) -> Transformation:
     """An error-correction model explains the first differences."""
-    return fit.transformation._replace(diff=(1,) * fit.shape[1]) if fit.spec.coint else fit.transformation
+    return (
+        fit.transformation._replace(diff=(1,) * fit.shape[1])
+        if fit.spec.coint
+        else fit.transformation
+    )
 
 
 def _name(fit: Fit) -> str:

@@ -115,11 +115,16 @@ def select_rank(values: Array, exog: Array | None, spec: Spec, names: Sequence[s
     return Selection("rank", ranks, score(values, exog, specs, names, ranks=True))
 
 
-def select_coint_rank(values: Array, exog: Array | None, spec: Spec, names: Sequence[str]) -> Selection:
+def select_coint_rank(
+    values: Array, exog: Array | None, spec: Spec, names: Sequence[str]
+) -> Selection:
     """Score no cointegration, and every pair of ranks up to those of `spec`."""
     rows, columns = spec.coint or (0, 0)
     ranks = list(product(range(1, rows + 1), range(1, columns + 1)))
-    specs = [spec._replace(coint=None, lags=spec.lags - 1), *(spec._replace(coint=x) for x in ranks)]
+    specs = [
+        spec._replace(coint=None, lags=spec.lags - 1),
+        *(spec._replace(coint=x) for x in ranks),
+    ]
     return Selection("coint_rank", [(0, 0), *ranks], score(values, exog, specs, names))
 
 

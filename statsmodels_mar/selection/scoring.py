@@ -22,8 +22,7 @@ from ..linalg.covariance import fit_separable
 from ..linalg.gaps import has_holes
 from ..linalg.solver import Glance
 from ..process.transformation import Transformation
-from .charges import charges
-from .charges import unit_root_charges
+from .charges import charges, unit_root_charges
 
 _ROUGH_TOL = 1e-6
 # What a full search may still take off ``nobs * logdet``, for each parameter of A and B.
@@ -107,7 +106,11 @@ def score(
             scored = [measure(x.coefficients, (rows, columns)) for x in scored]
         criteria = []
         for x in scored:
-            charged = (unit_root_charges(x.coefficients, nobs) if largest.coint and not specs[0].coint else charges(x.coefficients, nobs, x.diagonal, ranks))
+            charged = (
+                unit_root_charges(x.coefficients, nobs)
+                if largest.coint and not specs[0].coint
+                else charges(x.coefficients, nobs, x.diagonal, ranks)
+            )
             criteria.append({ic: x.logdet + charge for ic, charge in charged.items()})
         slack = np.array([_SLACK * x.coefficients.factor_params / nobs for x in scored])
         again = [i for i in _close_calls(criteria, slack) if rough[i]]

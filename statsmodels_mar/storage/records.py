@@ -25,7 +25,6 @@ from ..linalg.covariance import Covariance
 from ..linalg.gaps import has_holes
 from ..linalg.patterns import Pooling
 from ..panel import Labels
-from ..process.polynomial import LagPolynomial
 from .labels_json import dump_labels, load_labels
 
 FORMAT = "statsmodels-mar"

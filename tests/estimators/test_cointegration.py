@@ -34,16 +34,30 @@ def test_one_column_is_vecm(lags, rank, transposed, either_form):
 def test_least_squares_is_the_minimum_over_alpha_and_beta():
     results = MatrixAR(X).fit(1, diff=1, coint_rank=(2, 1))
     found, changes = results.cointegration, np.diff(X, axis=0)
-    parts = [found.alpha_row, found.beta_row, found.alpha_col, found.beta_col, results.A[0], results.B[0], results.intercept]
+    parts = [
+        found.alpha_row,
+        found.beta_row,
+        found.alpha_col,
+        found.beta_col,
+        results.A[0],
+        results.B[0],
+        results.intercept,
+    ]
 
     def errors(theta):
         pieces = np.split(theta, np.cumsum([x.size for x in parts[:-1]]))
-        a, b, c, d, A, B, constant = (x.reshape(y.shape) for x, y in zip(pieces, parts, strict=True))
-        return (changes[1:] - a @ b.T @ X[1:-1] @ d @ c.T - A @ changes[:-1] @ B.T - constant).ravel()
+        a, b, c, d, A, B, constant = (
+            x.reshape(y.shape) for x, y in zip(pieces, parts, strict=True)
+        )
+        return (
+            changes[1:] - a @ b.T @ X[1:-1] @ d @ c.T - A @ changes[:-1] @ B.T - constant
+        ).ravel()
 
     theta = np.concatenate([x.ravel() for x in parts])
     close(errors(theta), results.resid.ravel())
-    assert (results.resid**2).sum() < 2 * optimize.least_squares(errors, theta + 0.01).cost * (1 + 1e-9)
+    assert (results.resid**2).sum() < 2 * optimize.least_squares(errors, theta + 0.01).cost * (
+        1 + 1e-9
+    )
     close(found.beta, np.kron(*system((2, 1))[1:4:2]), 0.05)
     close(found.relations, (found.beta_row.T @ X @ found.beta_col).reshape(300, 2))
     assert results.n_params == (12 + 5 - 1) + 24 + 12
@@ -56,8 +70,12 @@ def test_labels_summaries_and_files():
     found = results.cointegration
     assert found.relations.columns.tolist() == [("US", "gdp"), ("DE", "gdp")]
     assert found.beta_row.loc["DE", "DE"] == 1 and found.stderr_beta_row.loc["DE", "DE"] == 0
-    assert f"({found.stderr_beta_col.iloc[1, 0]:.3f})" in str(found) and "A0[US,DE]" in results.params
-    assert "not stationary" not in str(results.summary()) and "Use fit(" not in str(results.summary())
+    assert (
+        f"({found.stderr_beta_col.iloc[1, 0]:.3f})" in str(found) and "A0[US,DE]" in results.params
+    )
+    assert "not stationary" not in str(results.summary()) and "Use fit(" not in str(
+        results.summary()
+    )
     assert str(reloaded(results, remove_data=True).cointegration) == str(found)
     effects = results.implied_effects()
     close(effects["coef"], results.coefs.ravel())
@@ -79,12 +97,21 @@ def test_ranks_and_order_are_chosen():
 def test_backtests_bands_and_holes():
     options = {"diff": 1, "coint_rank": (2, 1)}
     backtest = MatrixAR(X).backtest({"ecm": options}, 298, 2)
-    close(backtest.forecasts["ecm"].loc[297], flat(MatrixAR(X[:298]).fit(**options).forecast(2)), 1e-6)
+    close(
+        backtest.forecasts["ecm"].loc[297], flat(MatrixAR(X[:298]).fit(**options).forecast(2)), 1e-6
+    )
     results = MatrixAR(X).fit(**options)
-    widths = [np.subtract(*results.irf(6).bands(0, method=x, repl=200))[1:] for x in ("asymptotic", "bootstrap")]
+    widths = [
+        np.subtract(*results.irf(6).bands(0, method=x, repl=200))[1:]
+        for x in ("asymptotic", "bootstrap")
+    ]
     assert abs(np.median(widths[0] / widths[1]) - 1) < 0.12
     holed = np.where(np.random.default_rng(0).random(X.shape) < 0.1, np.nan, X)
-    close(MatrixAR(holed, missing="impute").fit(**options).cointegration.beta, results.cointegration.beta, 0.02)
+    close(
+        MatrixAR(holed, missing="impute").fit(**options).cointegration.beta,
+        results.cointegration.beta,
+        0.02,
+    )
 
 
 @pytest.mark.parametrize(

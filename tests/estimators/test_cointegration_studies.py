@@ -16,7 +16,12 @@ def test_bic_finds_the_ranks(method):
         models = (MatrixAR(simulate(ranks, 300, seed)) for seed in range(40))
         return np.mean([x.select_coint_rank(method=method).bic == ranks for x in models])
 
-    within(f"ranks (0, 0), (1, 1), (2, 1), (3, 2); {method}", [share(x) for x in [(0, 0), (1, 1), (2, 1), (3, 2)]], 0.9, 1)
+    within(
+        f"ranks (0, 0), (1, 1), (2, 1), (3, 2); {method}",
+        [share(x) for x in [(0, 0), (1, 1), (2, 1), (3, 2)]],
+        0.9,
+        1,
+    )
 
 
 @pytest.mark.parametrize("ranks", [(1, 1), (2, 2)])

@@ -92,7 +92,12 @@ def test_changing_what_was_returned_changes_nothing(form):
     owners.append(model.backtest(start=78))
 
     def arrays():
-        found = [getattr(x, name) for x in owners for name in dir(x) if name[0] != "_" and name != "cointegration"]
+        found = [
+            getattr(x, name)
+            for x in owners
+            for name in dir(x)
+            if name[0] != "_" and name != "cointegration"
+        ]
         found += [fitted.resid, fitted.fittedvalues]
         return [x for x in found if isinstance(x, np.ndarray | pd.Series | pd.DataFrame)]
 

@@ -48,7 +48,19 @@ REFUSED = {
     **{(x, y): "cannot be combined: " for x in ("rank", "terms") for y in ("pooled", "network")},
     ("burg", "holes"): "cannot fit a panel with holes",
     ("proj", "holes"): "cannot fit a panel with holes",
-    **{(x, "coint"): "cannot be combined: " for x in ["stationary", "shrinkage", "rank", "terms", "lags", "seasonal difference", "pooled", "network"]},
+    **{
+        (x, "coint"): "cannot be combined: "
+        for x in [
+            "stationary",
+            "shrinkage",
+            "rank",
+            "terms",
+            "lags",
+            "seasonal difference",
+            "pooled",
+            "network",
+        ]
+    },
     ("rank", "lags"): "for one lag",
 }
 INFERENCE = "bse bse_A bse_B tvalues pvalues conf_int cov_params t_test wald_test test_causality"
@@ -71,7 +83,10 @@ def test_pair(pair, sketched):
     if "shrinkage" in pair:
         refusals |= dict.fromkeys(INFERENCE.split(), "withheld for a shrunk fit")
     if "coint" in pair:
-        refusals |= dict.fromkeys(["acf", "mean", "long_run_effects", "test_kronecker", "test_reversibility"], "stationary")
+        refusals |= dict.fromkeys(
+            ["acf", "mean", "long_run_effects", "test_kronecker", "test_reversibility"],
+            "stationary",
+        )
     if "ic" in pair:
         refusals |= dict.fromkeys(["test_causality", "plot_coefs"], "without lags|shrunk fit")
     exercise(skip=["roots"], refusals=refusals, **options)

@@ -40,7 +40,16 @@ class Method(NamedTuple):
 _LATTICE = ("n_starts",)
 _SEARCH = (*_LATTICE, "a list of lags", "holes")
 _PROJECTION = ("terms", "a list of lags")
-_REGRESSION = (*_SEARCH, "shrinkage", "rank", "terms", "pattern", 'errors="t"', "discount", "coint_rank")
+_REGRESSION = (
+    *_SEARCH,
+    "shrinkage",
+    "rank",
+    "terms",
+    "pattern",
+    'errors="t"',
+    "discount",
+    "coint_rank",
+)
 
 METHODS = {
     "lse": Method(lse, "least squares", 1, _REGRESSION, joint=True),
