@@ -38,7 +38,10 @@ class Relations:
 
     @cached_property
     def _changes(self) -> tuple[list[Array], list[Array]]:
-        """Return changes in each alpha and beta whose squares sum to their covariance."""
+        """Return changes in each alpha and beta whose squares sum to their covariance.
+
+        The two are independent in the limit, so each is taken given the other, as in VECM.
+        """
         coordinates = self._fit.coordinates
         places = np.concatenate([x[0] for x in coordinates.split(np.arange(coordinates.size))])
         root = root_of(self._fit.parameters.factors[np.ix_(places, places)])
@@ -49,7 +52,7 @@ class Relations:
             alphas.append(change[:, :, :rank])
             betas.append((inverse @ (change - alphas[-1] @ beta.T)).swapaxes(1, 2))
             betas[-1] = betas[-1] * (np.arange(d) >= rank)[:, None]
-        return alphas, betas
+        return _given(alphas, betas), _given(betas, alphas)
 
     def errors(self, of_beta: bool, side: int | None) -> Array:
         """Return the standard errors of one side's alpha or beta, or for None of their product."""
@@ -63,3 +66,11 @@ class Relations:
         )
         variances = variances.reshape(*values[0].shape, *values[1].shape).swapaxes(1, 2)
         return np.sqrt(np.maximum(variances, 0.0)).reshape(self._fit.width, -1)
+
+
+def _given(changes: list[Array], others: list[Array]) -> list[Array]:
+    """Return the part of `changes` that is uncorrelated with `others`."""
+    known = np.hstack([x.reshape(len(x), -1) for x in others])
+    basis, size, _ = np.linalg.svd(known / (np.linalg.norm(known, axis=0) + 1e-300), full_matrices=False)
+    basis = basis[:, size > 1e-5]
+    return [x - np.tensordot(basis, np.tensordot(basis.T, x, 1), 1) for x in changes]

@@ -26,8 +26,8 @@ def test_one_column_is_vecm(lags, rank, transposed, either_form):
     close(flat(ours.forecast(5, exog[400:])), theirs.predict(5, exog_fc=exog[400:]), 1e-6)
     close(ours.irf(4).irfs, theirs.irf(4).irfs, 1e-6)
     close([ours.llf, ours.k_ar], [theirs.llf, theirs.k_ar], 1e-6)
-    close(relations.stderr_alpha, theirs.stderr_alpha, 0.05)
-    close(relations.stderr_beta, theirs.stderr_beta, 0.05)
+    close(relations.stderr_alpha, theirs.stderr_alpha, 0.02)
+    close(relations.stderr_beta, theirs.stderr_beta, 0.02)
     assert len(ours.A) == len(ours.bse_B) == lags and ours.term_lags.tolist() == [1, 2][:lags]
 
 
