@@ -52,7 +52,12 @@ class Relations:
             alphas.append(change[:, :, :rank])
             betas.append((inverse @ (change - alphas[-1] @ beta.T)).swapaxes(1, 2))
             betas[-1] = betas[-1] * (np.arange(d) >= rank)[:, None]
-        return _given(alphas, betas), _given(betas, alphas)
+        # A's norm ties each alpha's size to beta, so beta is taken given their product instead:
+        # a line and a column of it, through its largest entry.
+        (a, b), (da, db) = (x.ravel() for x in self.alphas), (x.reshape(len(x), -1) for x in alphas)
+        i, j = np.abs(a).argmax(), np.abs(b).argmax()
+        product = [da * b[j] + np.outer(db[:, j], a), db * a[i] + np.outer(da[:, i], b)]
+        return _given(alphas, betas), _given(betas, product)
 
     def errors(self, of_beta: bool, side: int | None) -> Array:
         """Return the standard errors of one side's alpha or beta, or for None of their product."""

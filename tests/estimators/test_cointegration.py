@@ -58,7 +58,7 @@ def test_least_squares_is_the_minimum_over_alpha_and_beta():
     assert (results.resid**2).sum() < 2 * optimize.least_squares(errors, theta + 0.01).cost * (
         1 + 1e-9
     )
-    close(found.beta, np.kron(*system((2, 1))[1:4:2]), 0.05)
+    assert (np.abs(found.beta - np.kron(*system((2, 1))[1:4:2])) <= 4 * found.stderr_beta).all()
     close(found.relations, (found.beta_row.T @ X @ found.beta_col).reshape(300, 2))
     assert results.n_params == (12 + 5 - 1) + 24 + 12
     assert np.sum(np.abs(np.abs(results.roots) - 1) < 1e-7) == 10 and not results.is_stable()
