@@ -76,6 +76,8 @@ class Relations:
 def _given(changes: list[Array], others: list[Array]) -> list[Array]:
     """Return the part of `changes` that is uncorrelated with `others`."""
     known = np.hstack([x.reshape(len(x), -1) for x in others])
-    basis, size, _ = np.linalg.svd(known / (np.linalg.norm(known, axis=0) + 1e-300), full_matrices=False)
+    basis, size, _ = np.linalg.svd(
+        known / (np.linalg.norm(known, axis=0) + 1e-300), full_matrices=False
+    )
     basis = basis[:, size > 1e-5]
     return [x - np.tensordot(basis, np.tensordot(basis.T, x, 1), 1) for x in changes]

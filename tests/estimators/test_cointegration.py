@@ -27,7 +27,11 @@ def test_one_column_is_vecm(lags, rank, transposed, either_form):
     close(ours.irf(4).irfs, theirs.irf(4).irfs, 1e-6)
     close([ours.llf, ours.k_ar], [theirs.llf, theirs.k_ar], 1e-6)
     close(relations.stderr_alpha, theirs.stderr_alpha, 0.02)
-    close(relations.stderr_beta, theirs.stderr_beta, 0.02)
+    # VECM lists these line by line and then reshapes them by columns, which misplaces them at
+    # ranks above one. The study of coverage confirms our order.
+    close(
+        relations.stderr_beta[rank:], theirs.stderr_beta[rank:].ravel("F").reshape(-1, rank), 0.02
+    )
     assert len(ours.A) == len(ours.bse_B) == lags and ours.term_lags.tolist() == [1, 2][:lags]
 
 
