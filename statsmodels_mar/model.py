@@ -219,7 +219,8 @@ class MatrixAR(TimeSeriesModel):
             "shrunk" mixes the two and the diagonal, with weights chosen by validation.
         shrinkage : float or "auto"
             Pull A and B towards multiples of the identity, for short panels. Useful strengths
-            are 0.3 to 300; "auto" picks one by validation. For "lse" and "mle".
+            are 0.3 to 300; "auto" picks one by validation. For "lse" and "mle". It is "auto"
+            unasked if holes leave a row with few periods for its effects; the summary says so.
         rank : tuple of int, optional
             The ranks of A and of B, at one lag. For "lse" and "mle".
         terms : int

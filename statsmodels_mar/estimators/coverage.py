@@ -43,3 +43,17 @@ def require_observations(logged: Array, exog: Array | None, spec: Spec) -> None:
             sparse[i, j] = np.linalg.matrix_rank(terms[seen[lost:, i, j]]) < rank
     if sparse.any():
         raise SparseSeriesError(np.flatnonzero(sparse).tolist())
+
+
+def undetermined(missing: Array, spec: Spec) -> bool:
+    """Say whether some row or column is often missing, and has few periods for its effects.
+
+    Unshrunk, EM would fill its holes with whatever explains the others' next shocks, and drift
+    without end.
+    """
+    for side, pattern in enumerate(spec.patterns):
+        share = missing.mean(axis=(0, 2 - side))
+        effects = 0 if pattern else len(spec.term_lags) * len(share)
+        if ((share > 0.1) & (len(missing) * (1 - share) < 1.5 * effects)).any():
+            return True
+    return False

@@ -19,7 +19,7 @@ from ..process.conditioning import Holes
 from ..process.polynomial import LagPolynomial
 from ..process.priors import observed_moments
 from ..process.transformation import Transformation
-from .coverage import require_observations
+from .coverage import require_observations, undetermined
 from .equation import Coefficients
 from .expectation import Expectation, expected_errors
 from .fitting import checked_sample, fit_sample
@@ -60,8 +60,11 @@ def fit_incomplete(
             f'method="{spec.method}" cannot fit a panel with holes. Use one of {quoted(able)}, or '
             'missing="drop" or "drop-rows".'
         )
-    require_observations(logged, exog, spec)
-    steps = _Steps(logged, exog, spec, exog_names, near)
+    options, shrinks = spec, "shrinkage" in METHODS[spec.method].options
+    if shrinks and not (spec.shrinkage or spec.rank or spec.coint or spec.terms > 1):
+        options = spec._replace(shrinkage="auto") if undetermined(np.isnan(logged), spec) else spec
+    require_observations(logged, exog, options)
+    steps = _Steps(logged, exog, options, exog_names, near)
     point, tol = steps.first(near), max(1e4 * spec.control.tol, 1e-9)
     images: list[Array] = []
     moves: list[Array] = []

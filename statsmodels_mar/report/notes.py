@@ -82,9 +82,13 @@ def fit_notes(fit: Fit, labels: Labels) -> list[str]:
         )
     if report.shrinkage:
         how = ", chosen by validation" if spec.shrinkage == "auto" else ""
+        if not spec.shrinkage:
+            how = ", as some row or column has too few observations for its own effects"
         notes.append(
             f"A and B are shrunk towards multiples of the identity (strength {report.shrinkage:g}"
             f"{how}). The criteria use the effective number of parameters."
+            + ' For standard errors, use pattern=("common", "full").'
+            * (not spec.shrinkage)
         )
     elif fit.overfitted:
         notes.append(

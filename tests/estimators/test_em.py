@@ -144,3 +144,11 @@ def test_the_plot_tells_the_three_kinds_apart():
     lines = {line.get_label(): np.isfinite(line.get_ydata()).sum() for line in axes.lines}
     holes = results.model.to_frame()["US", "gdp"].isna().sum()
     assert [lines[x] for x in ("data", "imputed", "given")] == [240 - holes, holes, 2]
+
+
+def test_a_row_too_short_for_its_effects_is_shrunk_and_says_so():
+    x = draw((0.4 * np.eye(20), np.eye(2)), 40, sigma=np.kron(0.5 + 0.5 * np.eye(20), np.eye(2)))
+    x[:24, 3] = np.nan
+    results = MatrixAR(x, missing="impute").fit(1)
+    assert results.converged and results.shrinkage > 0 and results.is_stable()
+    assert "too few observations for its own effects" in " ".join(str(results.summary()).split())
