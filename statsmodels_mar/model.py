@@ -12,9 +12,9 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from ._checks import choice, warn, whole
 from ._typing import Array
+from ._checks import choice, warn
 from .dynamics.rolling import rolling_connectedness
-from .estimators.em import fit_incomplete
-from .estimators.fitting import fit_coefficients
+from .estimators.em import fit_any
 from .estimators.options import DEFAULTS
 from .estimators.sizes import require_periods
 from .estimators.spec import Spec
@@ -25,7 +25,6 @@ from .forecasting.candidates import BENCHMARKS
 from .forecasting.origins import backtest
 from .inference.fit import Fit
 from .inference.likelihood import CRITERIA
-from .linalg.gaps import has_holes
 from .panel import Panel, read_long, read_panel
 from .panel.request import OPTIONS, read_spec, require_positive
 from .report.backtests import Backtest
@@ -557,32 +556,29 @@ class MatrixAR(TimeSeriesModel):
             choice(name, "Each option", [x for x in OPTIONS if x not in fixed])
         return read_spec(self._panel.labels, lags, method, trend, **options, **fixed)
 
-    def _series(self, spec: Spec) -> tuple[Array, Array | None]:
-        """Return the series that `spec` models, and its exog."""
+    def _checked(self, spec: Spec) -> Panel:
+        """Return the data, if they allow the transformation of `spec`."""
         panel, transformation = self._data, spec.transformation
         require_positive(transformation, panel.values, panel.labels)
         if transformation.lost >= len(panel.values):
             n_fixed, length = count_fixed(spec.trend, panel.exog), len(panel.values)
             require_periods(spec, panel.labels.shape, n_fixed, length - transformation.lost)
-        return transformation.apply(panel.values, panel.exog)
+        return panel
 
     def _select(self, select: Any, spec: Spec, *limit: int | None) -> Any:
-        panel = self._data
+        panel = self._checked(spec)
+        series = spec.transformation.apply(panel.values, panel.exog)
         with naming_series(lambda: self.endog_names):
-            result = select(*self._series(spec), spec, *limit, panel.labels.exog_names)
+            result = select(*series, spec, *limit, panel.labels.exog_names)
         if result._unconverged:
             warn(result._warning(), ConvergenceWarning)
         return result
 
     def _fit(self, spec: Spec) -> MatrixARResults:
-        panel = self._data
+        panel = self._checked(spec)
         with naming_series(lambda: self.endog_names):
-            (series, exog), names = self._series(spec), panel.labels.exog_names
-            if panel.labels.impute and has_holes(panel.values):
-                logged = spec.transformation.logged(np.asarray(panel.values, dtype=float))
-                coefficients = fit_incomplete(logged, exog, spec, names)
-            else:
-                coefficients, _ = fit_coefficients(series, exog, spec, names)
+            names, impute = panel.labels.exog_names, panel.labels.impute
+            coefficients = fit_any(panel.values, panel.exog, spec, names, impute)
         fit = Fit(coefficients, panel.values, panel.exog)
         if spec.covariance == "full":
             # Asked for by name, a singular covariance is refused now and not at first use.

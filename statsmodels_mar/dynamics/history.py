@@ -67,7 +67,7 @@ class History:
         first = np.asarray(fit.residuals.values[: fit.order], dtype=float)
         path = fit.polynomial.run(fit.forcing(fit.start, fit.length), first)
         if self._levels:
-            before = fit.transformation.logged(fit.values[fit.order : fit.start])
+            before = fit.logged(fit.order, fit.start)
             path = fit.transformation.integrated(path, before)
         return path.reshape(fit.nobs, -1)
 

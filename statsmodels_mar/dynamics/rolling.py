@@ -12,7 +12,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from .._checks import choice, warn, whole
 from .._parallel import run_jobs
 from .._typing import Array
-from ..estimators.fitting import fit_coefficients
+from ..estimators.em import fit_any
 from ..estimators.sizes import periods_needed
 from ..estimators.spec import Spec
 from ..estimators.trend import count_fixed
@@ -110,13 +110,13 @@ def _fit(task: _Task, start: int) -> _Outcome:
     """Fit one window afresh. Started from its neighbour, it can end in another minimum."""
     panel, spec, span = task.panel, task.spec, slice(start, start + task.window)
     values, exog = panel.values[span], None if panel.exog is None else panel.exog[span]
-    series, names = spec.transformation.apply(values, exog), panel.labels.exog_names
+    names = panel.labels.exog_names
     try:
         if task.ic:
+            series = spec.transformation.apply(values, exog)
             orders = select_order(*series, spec, task.maxlags, names)
-            spec = spec._replace(lags=orders.selected_orders[task.ic])
-        coefficients, _ = fit_coefficients(*series, spec, names)
-        fit = Fit(coefficients, values, exog)
+            spec = spec.with_order(orders.selected_orders[task.ic])
+        fit = Fit(fit_any(values, exog, spec, names, panel.labels.impute), values, exog)
         percent = percent_shares(fit, panel.labels, task.horizon, task.kind)
     except ValueError as error:
         return _Outcome(str(error))
@@ -124,7 +124,7 @@ def _fit(task: _Task, start: int) -> _Outcome:
     return _Outcome(
         np.append(taken.mean(), given - taken),
         fit.report.converged,
-        fit.polynomial.is_stable(),
+        not fit.polynomial.explosive,
         fit.noise.description,
     )
 

@@ -12,6 +12,7 @@ from .._limits import moderate
 from .._typing import Array
 from ..linalg import student
 from ..linalg.covariance import DEPENDENT, Covariance, fit_separable
+from ..linalg.gaps import has_holes
 from ..linalg.gram import independence
 from ..linalg.patterns import Pooling
 from ..linalg.shrunk import choose_mix, shrunk_covariance
@@ -22,7 +23,7 @@ from ..process.transformation import Transformation
 from .coverage import require_observations, undetermined
 from .equation import Coefficients
 from .expectation import Expectation, expected_errors
-from .fitting import checked_sample, fit_sample
+from .fitting import checked_sample, fit_coefficients, fit_sample
 from .methods import METHODS
 from .reweighting import opening_weights
 from .sample import side_scales
@@ -41,6 +42,17 @@ class _Point(NamedTuple):
     coefficients: Coefficients
     noise: Covariance
     weights: Array
+
+
+def fit_any(
+    values: Array, exog: Array | None, spec: Spec, exog_names: Sequence[str], impute: bool
+) -> Coefficients:
+    """Fit data in their own units: by EM if `impute` allows holes and there are some."""
+    series, exog = spec.transformation.apply(values, exog)
+    if impute and has_holes(values):
+        logged = spec.transformation.logged(np.asarray(values, dtype=float))
+        return fit_incomplete(logged, exog, spec, exog_names)
+    return fit_coefficients(series, exog, spec, exog_names)[0]
 
 
 def fit_incomplete(

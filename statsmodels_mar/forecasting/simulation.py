@@ -53,7 +53,7 @@ def simulate(
             )
         exog = exog[:steps]
     if labels.labelled and isinstance(initial, pd.DataFrame):
-        initial = read_like(replace(labels, regressors=()), initial).values
+        initial = read_like(replace(labels, regressors=(), impute=False), initial).values
     transformation, lost, noise = fit.transformation, fit.lost, fit.noise.unbiased
     forcing = fit.coefficients.forcing(fit.offset - lost, fit.offset - lost + steps, exog)
     if initial is not None:

@@ -99,6 +99,7 @@ def _is_solvable(fit: Fit) -> bool:
     regression = METHODS[spec.method].power == 1 and not (
         spec.rank
         or spec.coint
+        or fit.has_holes
         or spec.discount < 1
         or fit.coefficients.sigma
         or fit.report.df_errors

@@ -53,7 +53,7 @@ def plot_forecast(
     history = max(4 * steps, 24) if history is None else whole(history, "history")
     observed = np.asarray(fit.kept[-history:], dtype=float)
     past = fit.transformation.unlogged(fit.logged(fit.length - len(observed), fit.length))
-    imputed = np.where(np.isnan(observed), past, np.nan)
+    holes, known = np.isnan(observed), ~np.isnan(prediction._known)
     # Each forecast line sets out from the last observation.
     mean, lower, upper = (
         np.concatenate([past[-1:], x]) for x in (prediction._mean, *prediction._bounds(alpha))
@@ -66,15 +66,17 @@ def plot_forecast(
     grid = Grid(labels, rows, columns, title)
     for axes, i, j in grid:
         before = times[: len(past)]
-        axes.plot(before, observed[:, i, j], color="0.25", lw=1, label="data")
+        axes.plot(before, np.ma.array(past, mask=holes)[:, i, j], color="0.25", lw=1, label="data")
         if fit.has_holes:
             axes.plot(before, past[:, i, j], ":", color="0.25", lw=1)
-            axes.plot(before, imputed[:, i, j], "o", color="C1", mfc="white", ms=3, label="imputed")
+            at = holes[:, i, j]
+            axes.plot(before[at], past[at, i, j], "o", color="C1", mfc="w", ms=3, label="imputed")
         axes.plot(ahead, mean[:, i, j], color="C0", lw=1.5, label="forecast")
         band = f"{100 * (1 - alpha):g}% interval"
         axes.fill_between(ahead, lower[:, i, j], upper[:, i, j], alpha=0.25, lw=0, label=band)
-        if not np.isnan(prediction._known).all():
-            axes.plot(ahead[1:], prediction._known[:, i, j], "s", color="C3", ms=3, label="given")
+        if known.any():
+            at = known[:, i, j]
+            axes.plot(ahead[1:][at], mean[1:][at, i, j], "s", color="C3", ms=3, label="given")
         format_time(axes, times)
     return grid.finish(legend=True)
 

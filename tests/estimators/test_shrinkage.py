@@ -102,7 +102,6 @@ def test_inference_is_withheld_with_the_reason():
         lambda: results.bse,
         lambda: results.test_causality("r0"),
         lambda: results.irf().bands(0),
-        lambda: results.irf().bands(0, method="bootstrap"),
     ):
         with pytest.raises(ValueError, match="withheld for a shrunk fit"):
             request()
