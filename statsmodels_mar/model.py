@@ -11,8 +11,6 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from ._checks import choice, warn, whole
-from ._typing import Array
-from ._checks import choice, warn
 from .dynamics.rolling import rolling_connectedness
 from .estimators.em import fit_any
 from .estimators.options import DEFAULTS

@@ -26,9 +26,6 @@ from ..process.priors import interpolated
 from ..process.transformation import Transformation
 from ..selection.criteria import select_order
 from .automatic.combination import combine
-from ..estimators.em import fit_incomplete
-from ..linalg.gaps import has_holes
-from ..process.priors import interpolated
 from .horizons import prediction_variances
 
 #: Those that run by default, and all.

@@ -21,7 +21,7 @@ class CombinedPrediction(Prediction):
         fit = max(combination.fits.values(), key=lambda x: len(x.kept))
         steps, tuned = require_steps(steps, fit.width), combination.choices.steps
         mean = combination.forecast(steps, labels.future_exog(exog, steps, False, fit.exog))
-        super().__init__(fit, labels, fit.length, np.zeros_like(mean), np.arange(1, steps + 1))
+        super().__init__(fit, labels, fit.length, np.zeros_like(mean), lambda: self._se**2)
         self._mean, self._law = mean, combination.spread
         if steps > reach(tuned):
             warn(
