@@ -308,7 +308,7 @@ class MatrixAR(TimeSeriesModel):
     ) -> AutoResults:
         """Build a forecaster, with every choice made from the sample.
 
-        About twelve pooled models, which differ in logarithms, differences, seasons and lags, are
+        About a dozen pooled models, which differ in logarithms, differences, seasons and lags, are
         tried from rolling origins, and weighted for each column by their errors. The cost is
         linear in the rows.
 

@@ -29,6 +29,7 @@ _WORDS = {
     "columns": "the past of all the row's columns",
     "rows": "the past of the series and of the mean row",
     "pooled": "a series' own past, alike for all columns",
+    "only": "no lags",
 }
 
 
@@ -50,7 +51,8 @@ def member_options(spec: Spec, labels: Labels) -> dict[str, Any]:
         "errors": spec.errors,
     }
     defaults = {"trend": "c", "discount": 1, "errors": "normal", "pattern": ("full", "full")}
-    return {name: x for name, x in options.items() if x and x != defaults.get(name)}
+    changed = {name: x for name, x in options.items() if x and x != defaults.get(name)}
+    return {"maxlags": 0} | changed
 
 
 def summarize_choices(
@@ -100,6 +102,11 @@ def summarize_choices(
         f"Intervals follow Student's t with {DEGREES} degrees of freedom, and are as wide as the "
         "combined validation errors call for. They cannot foresee a new kind of shock.",
     ]
+    if choices.wild:
+        remarks.append(
+            f"The change in {dates[choices.wild]} was wild. Where it was, members whose lags would "
+            "carry it forward have no weight. The data cannot tell if it will last, so judge that."
+        )
     if labels.n_periods > choices.last + 1:
         remarks.append(
             f"Periods after {dates[choices.last]} were appended, and changed no choice, weight or "

@@ -200,3 +200,18 @@ def test_workers_change_nothing():
     joblib = pytest.importorskip("joblib")
     with joblib.parallel_backend("threading"):
         close(MatrixAR(DATA).fit_auto(n_jobs=2).forecast(2), RESULTS.forecast(2), 1e-12)
+
+
+def test_a_crash_is_not_carried_forward():
+    calm = MatrixAR(DATA).fit_auto().forecast(4)
+    crash, rebound = DATA.copy(), DATA.copy()
+    crash.iloc[-1] *= 0.7
+    rebound.iloc[-2] *= 0.7
+    assert (MatrixAR(rebound).fit_auto().forecast(4) / calm - 1).abs().mean(axis=None) < 0.04
+    results = MatrixAR(crash).fit_auto()
+    mean, _, upper = results.forecast_interval(4)
+    assert (mean / calm).min(axis=None) > 0.63 and (upper > calm).all(axis=None)
+    assert f"change in {DATA.index[-1]} was wild" in str(results)
+    for member in results.members.values():
+        again = MatrixAR(crash).fit(**member_options(member._fit.spec, member._labels))
+        close(again.forecast(2), member.forecast(2))

@@ -16,14 +16,14 @@ from ...inference.fit import Fit
 from ...panel import Labels
 from ...panel.time.seasons import require_even_seasons, season_length
 from ...process.paths import require_steps
-from .features import LONGEST_SEASON, choose_logs, find_period, typical
+from .features import LONGEST_SEASON, choose_logs, find_period, last_wild, typical
 from .recipes import propose, served
 from .spread import Spread, calibrate
 from .validation import Validation, blend, relative, weigh
 
 LEAST_PERIODS = 7
 # How many times further than the other members one may move a series.
-_MOST_STRAY = 10
+_MOST_STRAY = 4
 
 
 class Choices(NamedTuple):
@@ -37,6 +37,8 @@ class Choices(NamedTuple):
     first: int
     last: int
     tried: int
+    #: The position of a wild period that barred some members, or 0.
+    wild: int
 
 
 class Combination(NamedTuple):
@@ -79,7 +81,9 @@ def combine(
     steps = steps or int(np.clip(period, 3, 12))
     logs = choose_logs(values, period)
     validation = Validation(values, exog, period, steps)
-    specs = propose(values, len(exog_names), period, logs, validation.length)
+    wild = last_wild(np.where(logs, np.log(np.where(logs, values, 1.0)), values), period)
+    shaken = bool(wild.max() >= max(len(values) - 5, 1))
+    specs = propose(values, len(exog_names), period, logs, validation.length, shaken)
     work = partial(_try, validation, exog, exog_names)
     results = run_jobs(work, list(specs.values()), n_jobs, progress, "Members")
     tried = {name: x for name, x in zip(specs, results, strict=True) if not isinstance(x, str)}
@@ -92,7 +96,10 @@ def combine(
         )
     fits, forecasts, outlooks = (list(x) for x in zip(*tried.values(), strict=True))
     losses = np.array([validation.losses(x) for x in forecasts])
-    weights = weigh(losses, _sober(np.array(outlooks), values))
+    sober = _sober(np.array(outlooks), values)
+    clear = sober & np.array([wild <= len(values) - fit.start for fit in fits])
+    allowed = np.where(clear.any(axis=0), clear, sober)
+    weights = weigh(losses, allowed)
     blended, used = blend(forecasts, weights), weights.any(axis=1)
     naive = validation.losses(validation.naive(1))
     others = [validation.losses(x) for x in (blended, validation.naive(period or 1))]
@@ -100,9 +107,17 @@ def combine(
     return Combination(
         {name: fit for name, fit, kept in zip(tried, fits, used, strict=True) if kept},
         weights[used],
-        calibrate(values, validation.actual, blended, period, logs),
+        calibrate(values, validation.actual, blended, period, logs, wild == len(values) - 1),
         relative(np.array([*losses[used], *others]), naive),
-        Choices(steps, period, dated, first, last, len(tried)),
+        Choices(
+            steps,
+            period,
+            dated,
+            first,
+            last,
+            len(tried),
+            int(wild.max() * (allowed != sober).any()),
+        ),
     )
 
 

@@ -8,6 +8,8 @@ from ..._typing import Array
 
 #: A longer season costs more dummies and lags than it is worth.
 LONGEST_SEASON = 170
+# A period is wild for a column if its median row moves by this many times its usual surprise.
+_WILD = 5
 
 
 def typical(values: Array, lag: int = 1) -> Array:
@@ -27,6 +29,15 @@ def surprises(values: Array, period: int) -> Array:
     for season in range(count):
         changes[season::count] -= np.median(changes[season::count], axis=0)
     return changes
+
+
+def last_wild(values: Array, period: int) -> Array:
+    """Return, for each column, the position of the last period whose change was wild, or 0."""
+    sizes = np.abs(surprises(values, period))
+    # A crash and its rebound must not set the scale that they are judged by.
+    usual = np.sort(sizes, axis=0)[:-2].mean(axis=0) + 1e-6 * typical(values)
+    wild = np.median(sizes / usual, axis=1) > _WILD
+    return (wild * np.arange(1, len(values))[:, None]).max(axis=0)
 
 
 def find_period(values: Array) -> int:

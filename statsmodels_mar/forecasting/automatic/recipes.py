@@ -30,6 +30,7 @@ SOURCES = {
     "columns": ("identity", "full"),
     "rows": ("common", "identity"),
     "pooled": ("identity", "identity"),
+    "only": ("full", "full"),
 }
 # The weight of a period relative to the one a year, or a season's length, later.
 _MEMORY = 0.85
@@ -57,6 +58,7 @@ _RECIPES = (
     _Recipe("season", "columns", 2),
     _Recipe("change", "columns", 2, recent=True),
     _Recipe("level", "columns", 1, recent=True),
+    _Recipe("level", "columns", 2, 1),
     _Recipe("trend", "columns", 2, 1),
     _Recipe("mean", "rows", 4, 2, recent=True),
     _Recipe("drift", "rows", 4, 2, recent=True),
@@ -69,14 +71,18 @@ _PARTIAL = (
     _Recipe("drift", "own", 4, 2, recent=True, partial=True),
     _Recipe("season", "own", 2, 1, partial=True),
 )
+# Those without lags take over from the members whose lags would carry a wild period forward.
+_PLAIN = (_Recipe("drift", "only", 0), _Recipe("change", "only", 0), _Recipe("mean", "only", 0))
 
 
-def propose(values: Array, n_exog: int, period: int, logs: Array, length: int) -> dict[str, Spec]:
+def propose(
+    values: Array, n_exog: int, period: int, logs: Array, length: int, shaken: bool
+) -> dict[str, Spec]:
     """Return the members by name, each cut down until `length` periods can fit it."""
     shape, positive = (values.shape[1], values.shape[2]), bool((values > 0).all())
     specs: dict[str, Spec] = {}
     whole = positive and logs.mean() >= 0.5
-    for recipe in _RECIPES + _PARTIAL * bool(logs.any() and not whole):
+    for recipe in _RECIPES + _PARTIAL * bool(logs.any() and not whole) + _PLAIN * shaken:
         # Without a constant or a difference, a model of logarithms would depend on the units.
         log = logs.tolist() if recipe.partial else whole and recipe.form != "level"
         for version in _versions(_adapted(recipe, shape, period, positive), period):
@@ -108,7 +114,7 @@ def _adapted(recipe: _Recipe, shape: tuple[int, int], period: int, positive: boo
     # Outside logarithms, the mean of the rows would depend on their units.
     if source == "rows" and not (positive and shape[0] > 1):
         source = "pooled"
-    if source != "rows" and shape[1] == 1:
+    if source in ("columns", "pooled") and shape[1] == 1:
         source = "own"
     return recipe._replace(form=form, source=source, seasons=recipe.seasons * bool(period))
 

@@ -45,15 +45,19 @@ class Spread(NamedTuple):
         return self.size / _MEAN_ABSOLUTE * np.arange(1, steps + 1)[:, None, None] ** self.growth
 
 
-def calibrate(values: Array, actual: Array, forecasts: Array, period: int, log: Array) -> Spread:
+def calibrate(
+    values: Array, actual: Array, forecasts: Array, period: int, log: Array, wild: Array
+) -> Spread:
     """Fit the spread to the errors of `forecasts` ``(origins, horizons, m, n)`` of `actual`.
 
     The growth is a column's. Half of a series' size is its own errors, and half is its usual
-    change times its column's ratio of errors to usual changes.
+    change times its column's ratio of errors to usual changes. Columns that end on a `wild`
+    change get room for it to be undone.
     """
     logged = Transformation(tuple(log.tolist())).logged
     forecasts = np.where(log, np.maximum(forecasts, 0.1 * values.min(axis=0)), forecasts)
-    unit = np.abs(surprises(logged(values), period)).mean(axis=0) + 1e-9 * typical(logged(values))
+    changes = np.abs(surprises(logged(values), period))
+    unit = changes.mean(axis=0) + 1e-9 * typical(logged(values))
     errors = np.abs(logged(actual) - logged(forecasts)) / unit
     seen, errors = ~np.isnan(errors), np.nan_to_num(errors)
 
@@ -69,5 +73,6 @@ def calibrate(values: Array, actual: Array, forecasts: Array, period: int, log: 
     column = np.where(each.any(axis=0), totals.sum(axis=0) / np.maximum(each.sum(axis=0), 1), 1.0)
     own = np.where(each > 0, totals / np.maximum(each, 1), column)
     # The weights were fitted to these errors, and few origins may all have been calm.
-    caution = 1 + 1 / len(errors)
-    return Spread(caution * unit * (own + column) / 2, growth, log)
+    caution = 1 + 1.5 / len(errors)
+    size = caution * unit * (own + column) / 2
+    return Spread(np.maximum(size, wild * changes[-1] / 2), growth, log)

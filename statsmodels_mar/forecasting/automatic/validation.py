@@ -12,7 +12,7 @@ from .refits import rolling_forecasts
 
 _ORIGINS = 32
 #: A member's weight is its validation error to minus this power.
-POWER = 6
+POWER = 5
 _LEAST_WEIGHT = 0.01
 # The growth of the errors is measured over at least this many horizons.
 _LEAST_HORIZONS = 3
