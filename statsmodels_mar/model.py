@@ -80,7 +80,7 @@ class MatrixAR(TimeSeriesModel):
     Examples
     --------
     >>> from statsmodels_mar import MatrixAR, datasets
-    >>> results = MatrixAR(datasets.load_pwt()).fit(1, method="burg")
+    >>> results = MatrixAR(datasets.load_pwt(levels=True)).fit(1, "mle", log=True, diff=1)
     >>> results.forecast(4).shape
     (4, 28)
     """

@@ -191,5 +191,8 @@ def test_the_main_job_is_quiet():
     run = subprocess.run(
         [sys.executable, "-m", "statsmodels_mar"], capture_output=True, text=True, check=True
     )
-    assert "Matrix Autoregression Results" in run.stdout and "2023" in run.stdout
+    lines = run.stdout.splitlines()
+    assert {"burg", "yw", "lse", "var", "Whiteness"} <= {x.split()[0] for x in lines if x.strip()}
+    assert "Forecast for 2020" in run.stdout and len(lines) <= 130
+    assert "not reliable" not in run.stdout.lower()
     assert run.stderr == ""

@@ -33,20 +33,26 @@ def transformation_lines(spec: Spec, labels: Labels) -> dict[str, str]:
     }
 
 
-def level_notes(fit: Fit, labels: Labels) -> list[str]:
-    """Return the notes on a transformation, and on one that the data seem to need."""
-    log, diff, season = fit.transformation
-    notes = []
+def scale_notes(fit: Fit) -> list[str]:
+    """Return how to read a fit to transformed data."""
+    log, notes = fit.transformation.log, []
     if log or fit.lost:
         notes.append(
-            "Coefficients, criteria and tests describe the transformed series. Forecasts and "
-            "fitted values are in the data's units" + (", as medians under log." if log else ".")
+            "Coefficients, criteria and tests describe the transformed series. For the data's "
+            f"units{', as medians under log' * bool(log)}, use forecast() and fittedvalues."
         )
     if fit.spec.coint:
         notes.append(
             "A0 and B0 multiply the lagged levels, and the other pairs the lagged differences. "
-            "cointegration.summary() gives the long-run relations and the adjustment to them."
+            "For the long-run relations and the adjustment to them, see cointegration.summary()."
         )
+    return notes
+
+
+def transformation_advice(fit: Fit, labels: Labels) -> list[str]:
+    """Return the notes on a transformation that the data seem to need, or that misleads."""
+    _, diff, season = fit.transformation
+    notes = _advice(fit, labels) if fit.has_data and fit.nobs >= 8 else []
     degree = max(diff, default=0) + bool(season) + fit.spec.trend.powers - 1
     if fit.lost and fit.spec.trend.powers and degree > 1:
         notes.append(
@@ -54,7 +60,7 @@ def level_notes(fit: Fit, labels: Labels) -> list[str]:
             f"{degree} in the levels, which bends long forecasts. Unless you mean that, use "
             f'trend="{"n" if fit.spec.trend.powers == 1 else "c"}".'
         )
-    return notes + (_advice(fit, labels) if fit.has_data and fit.nobs >= 8 else [])
+    return notes
 
 
 def _advice(fit: Fit, labels: Labels) -> list[str]:

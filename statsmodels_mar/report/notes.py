@@ -13,7 +13,6 @@ from ..inference.fit import Fit
 from ..linalg.gram import most_dependent
 from ..linalg.patterns import Span
 from ..panel import Labels
-from .levels import level_notes
 
 # The largest spread over the smallest that is worth a note, without and with standardize.
 _NOTABLE_SCALES = (10, 100)
@@ -45,69 +44,90 @@ def alarms(fit: Fit, labels: Labels) -> list[tuple[type[Warning], str]]:
     return found
 
 
-def fit_notes(fit: Fit, labels: Labels) -> list[str]:
-    """Return everything about the estimation that the summary should say."""
-    report, spec = fit.report, fit.spec
-    notes = [message for _, message in alarms(fit, labels)] + level_notes(fit, labels)
-    notes += _steadiness_notes(fit, labels) if fit.has_data else fit.test_doubts()
-    notes += _hole_notes(fit, labels) if fit.has_holes else []
-    if fit.origin is not None and (fit.has_data or fit.estimation.nobs != fit.nobs):
-        notes.append(
-            f"The coefficients and all covariances were estimated on an earlier sample of "
-            f"{fit.estimation.nobs:,} observations. The likelihood and the tests are for this one."
-        )
-    if report.raw_radius is not None:
-        notes.append(
-            f"The raw estimate was explosive (spectral radius {report.raw_radius:.4f}) and was "
-            f"stabilized to {STABLE_RADIUS}. Standard errors are not reliable so near a unit root; "
-            "consider diff=1."
-        )
-    elif fit.near_unit_root:
-        state = (
-            "is close to a unit root"
-            if fit.polynomial.transient_radius < 1
-            else "is not stationary"
-        )
-        notes.append(
-            f"The fitted model {state}, so standard errors and tests are not reliable. "
-            + ("Try lower ranks." if spec.coint else "If the data are trending levels, use diff=1.")
-        )
-    if not fit.order:
-        notes.append("The model has no lags, so its forecasts do not depend on the past.")
-    if report.rival:
-        notes.append(
-            "The starts disagreed: another local minimum has a loss "
-            f"{100 * report.rival:.3g}% higher, so the estimate is fragile. A larger "
-            "n_starts searches further."
-        )
-    if report.shrinkage:
-        how = ", chosen by validation" if spec.shrinkage == "auto" else ""
-        if not spec.shrinkage:
-            how = ", as some row or column has too few observations for its own effects"
-        notes.append(
-            f"A and B are shrunk towards multiples of the identity (strength {report.shrinkage:g}"
-            f"{how}). The criteria use the effective number of parameters."
-            + ' For standard errors, use pattern=("common", "full").'
-            * (not spec.shrinkage)
-        )
-    elif fit.overfitted:
+def troubles(fit: Fit, labels: Labels, advice: list[str]) -> list[str]:
+    """Return what makes the fit mislead, the worst first; `advice` is `transformation_advice`."""
+    notes = [message for _, message in alarms(fit, labels)] + advice
+    notes += _root_notes(fit, advised=bool(advice))
+    if fit.overfitted and not fit.report.shrinkage:
         notes.append(
             f"There are only {fit.estimation.nobs * fit.width / fit.factor_params:.1f} data values "
             "for each parameter of A and B, so standard errors are rough and forecasts likely "
             'poor. Try method="lse" with shrinkage="auto", or with pattern=("identity", "full").'
         )
-    if isinstance(spec.patterns[0], Span) and spec.trend.powers and fit.order:
-        notes += _pooling_notes(fit)
-    if spec.standardize:
-        notes.append(
-            "Rows and columns were standardized for the fit; results are in the data's units."
-        )
     if (
         _scale_matters(fit)
-        and _NOTABLE_SCALES[spec.standardize] < report.scale_ratio <= _ALARMING_SCALES
+        and _NOTABLE_SCALES[fit.spec.standardize] < fit.report.scale_ratio <= _ALARMING_SCALES
     ):
         notes.append(_scale_note(fit))
+    if fit.report.rival:
+        notes.append(
+            "The starts disagreed: another local minimum has a loss "
+            f"{100 * fit.report.rival:.3g}% higher, so the estimate is fragile. Raise n_starts to "
+            "search further."
+        )
+    return notes
+
+
+def cautions(fit: Fit, labels: Labels) -> list[str]:
+    """Return what leaves the model standing, but bends its standard errors or intervals."""
+    notes = _steadiness_notes(fit, labels) if fit.has_data else fit.test_doubts()
+    if isinstance(fit.spec.patterns[0], Span) and fit.spec.trend.powers and fit.order:
+        notes += _pooling_notes(fit)
+    if fit.noise.structure == "separable" and fit.origin is None:
+        notes += _separability_notes(fit, labels)
+    return notes
+
+
+def remarks(fit: Fit, labels: Labels) -> list[str]:
+    """Return what was done that the user may not expect."""
+    notes = _hole_notes(fit, labels) if fit.has_holes else []
+    if fit.origin is not None and (fit.has_data or fit.estimation.nobs != fit.nobs):
+        notes.append(
+            f"The coefficients and all covariances were estimated on an earlier sample of "
+            f"{fit.estimation.nobs:,} observations. The likelihood and the tests are for this one. "
+            "To estimate afresh, pass refit=True."
+        )
+    if not fit.order:
+        notes.append(
+            "The model has no lags, so its forecasts do not depend on the past. Compare it with "
+            "fit(1) in backtest()."
+        )
+    if fit.report.shrinkage:
+        how = ", chosen by validation" if fit.spec.shrinkage == "auto" else ""
+        if not fit.spec.shrinkage:
+            how = ", as some row or column has too few observations for its own effects"
+        notes.append(
+            f"A and B are shrunk towards multiples of the identity (strength "
+            f"{fit.report.shrinkage:g}{how}). The criteria use the effective number of "
+            "parameters, and standard errors are withheld. For those, fit without shrinkage; "
+            'pattern=("common", "full") does so with few parameters.'
+        )
+    if fit.spec.errors == "t" and fit.has_data and (wild := _wild_dates(fit, labels)):
+        notes.append(f"Student-t errors weigh the wild periods down: {wild}. See weights.")
     return notes + _covariance_notes(fit, labels)
+
+
+def _root_notes(fit: Fit, advised: bool) -> list[str]:
+    if fit.report.raw_radius is not None:
+        state = (
+            f"The raw estimate was explosive (spectral radius {fit.report.raw_radius:.4f}) and was "
+            f"stabilized to {STABLE_RADIUS}"
+        )
+    elif not fit.near_unit_root:
+        return []
+    elif fit.polynomial.transient_radius < 1:
+        state = "The fitted model is close to a unit root"
+    else:
+        state = "The fitted model is not stationary"
+    if advised:
+        mend = "Start with the call above."
+    elif fit.spec.coint:
+        mend = "Try lower ranks."
+    elif not any(fit.transformation.diff):
+        mend = "If the data are trending levels, use diff=1."
+    else:
+        mend = 'Try pattern=("common", "full"), or diff=2 for a column whose growth drifts.'
+    return [f"{state}, so standard errors and tests are not reliable. {mend}"]
 
 
 def _hole_notes(fit: Fit, labels: Labels) -> list[str]:
@@ -121,29 +141,35 @@ def _hole_notes(fit: Fit, labels: Labels) -> list[str]:
     ]
 
 
+def _wild_dates(fit: Fit, labels: Labels) -> str:
+    wild = list(fit.whole.residuals.steadiness.wild)
+    return some(labels.time_index(fit.start, fit.length).astype(str)[wild]) if wild else ""
+
+
 def _steadiness_notes(fit: Fit, labels: Labels) -> list[str]:
-    """Name the wild periods and the most volatile stretch, and what to do about each."""
-    found, notes = fit.whole.residuals.steadiness, []
-    dates = labels.time_index(fit.start, fit.length).astype(str)
-    if found.wild:
-        wild = some(dates[list(found.wild)])
-        if fit.spec.errors == "t":
-            notes.append(f"Student-t errors weigh the wild periods down: {wild}. See weights.")
-        else:
-            able = 'errors="t"' in METHODS[fit.spec.method].options
-            mend = 'errors="t"' if able else 'method="lse" with errors="t"'
-            notes.append(
-                f"The errors of {wild} are far too large for the rest. Such periods bend the "
-                f"coefficients, and make standard errors and tests unreliable. Use {mend}."
-            )
+    """Name the wild periods and the most volatile stretch, and give one call for both."""
+    found, faults, mends = fit.whole.residuals.steadiness, [], []
+    if found.wild and fit.spec.errors != "t":
+        faults.append(
+            f"The errors of {_wild_dates(fit, labels)} are far too large for the rest, and such "
+            "periods bend the coefficients."
+        )
+        able = 'errors="t"' in METHODS[fit.spec.method].options
+        mends.append('errors="t"' if able else 'method="lse" with errors="t"')
     if found.volatile and fit.spec.cov_type != "robust":
         start, stop, ratio = found.peak
-        notes.append(
+        dates = labels.time_index(fit.start, fit.length).astype(str)
+        faults.append(
             f"The volatility changes: from {dates[start]} to {dates[stop - 1]} the errors are "
-            f"{ratio:.1f} times their usual size. Standard errors, tests and bands are then not "
-            'reliable. Use cov_type="robust".'
+            f"{ratio:.1f} times their usual size."
         )
-    return notes
+        mends.append('cov_type="robust"')
+    if not faults:
+        return []
+    return [
+        f"{' '.join(faults)} Standard errors, tests and bands are then not reliable. "
+        f"Use {' and '.join(mends)}."
+    ]
 
 
 def _pooling_notes(fit: Fit) -> list[str]:
@@ -183,12 +209,14 @@ def _covariance_notes(fit: Fit, labels: Labels) -> list[str]:
             cause = f"is singular (the residuals of {names} are collinear)"
         notes.append(
             f"The full residual covariance {cause}, so the likelihood, the criteria and all "
-            "intervals for forecasts use the separable kron(sigma_row, sigma_col)."
+            "intervals for forecasts use the separable kron(sigma_row, sigma_col). For one "
+            'that follows the residuals more closely, use covariance="shrunk".'
         )
     for side in np.array(["rows", "columns"])[list(noise.diagonal)]:
-        notes.append(f"The covariance between {side} is singular too, so it is taken as diagonal.")
-    if noise.structure == "separable" and fit.origin is None:
-        notes += _separability_notes(fit, labels)
+        notes.append(
+            f"The covariance between {side} is singular too, so it is taken as diagonal. Use more "
+            f"periods or fewer {side} to estimate it."
+        )
     return notes
 
 

@@ -9,22 +9,16 @@ from typing import Any
 import numpy as np
 
 from .._tables import Table, Tables, abridged, clip, number
-from ..diagnostics.filling import NOTE as FILLED
-from ..diagnostics.mardia import residual_normality
-from ..diagnostics.reversibility import reversibility
-from ..diagnostics.whiteness import whiteness
 from ..estimators.methods import METHODS
 from ..inference.fit import Fit
 from ..inference.geometry import places
 from ..inference.sampling import critical_value
 from ..panel import Labels
 from .estimates_tables import coefficient_tables
-from .levels import transformation_lines
-from .notes import fit_notes
+from .levels import scale_notes, transformation_advice, transformation_lines
+from .notes import cautions, remarks, troubles
 from .parameters import Parameters
-
-# Operations above which the summary leaves the residual tests to be asked for.
-_TEST_COST = 1e11
+from .verdicts import Verdicts
 
 
 def summarize(
@@ -35,43 +29,49 @@ def summarize(
     fit.require_residuals()
     errors, reading = _standard_errors(fit, labels, alpha)
     tables = [
-        _overview(fit, labels),
+        overview(fit, labels),
         *coefficient_tables(fit, labels, errors, critical, max_labels),
     ]
-    notes = [reading]
+    advice = transformation_advice(fit, labels)
+    tests = Verdicts(fit, misspecified=bool(advice) or fit.near_unit_root)
+    notes = troubles(fit, labels, advice) + tests.troubles + cautions(fit, labels) + tests.cautions
+    notes += [*input_notes, *remarks(fit, labels), *tests.remarks, *scale_notes(fit), *reading]
     if abridged(max(fit.shape), max_labels) < max(fit.shape):
         notes.append(
             f"Abridged to the first {max_labels} labels. See the rest with "
             "summary(max_labels=None), or in row_effects, column_effects and params."
         )
-    tests, test_notes = _tests(fit)
-    notes += [*input_notes, *fit_notes(fit, labels), *test_notes]
-    return Tables(tables + tests, notes)
+    return Tables(tables + tests.tables, notes)
 
 
-def _standard_errors(fit: Fit, labels: Labels, alpha: float) -> tuple[Any, str]:
-    """Return the standard errors, or None, and the note that explains the tables."""
+def _standard_errors(fit: Fit, labels: Labels, alpha: float) -> tuple[Any, list[str]]:
+    """Return the standard errors, or None, and the notes that explain the tables."""
     reading = (
         "Entry (i, j) of A or B is the effect of lagged j on i. Only their product is identified: "
-        "A has unit norm and positive trace, and B carries the size. "
+        "A has unit norm and positive trace, and B carries the size. For the effect of one series "
+        "on another, use implied_effects()."
     )
+    if fit.report.shrinkage:
+        return None, [reading]
     if not fit.estimation.quick:
-        return None, reading + (
+        return None, [
             "Standard errors are left out, as they are costly at this size: read bse_A and "
-            "bse_B, after which the summary shows them."
-        )
+            "bse_B, after which the summary shows them.",
+            reading,
+        ]
     try:
         errors = Parameters(fit, labels).grouped_errors()
     except ValueError as error:
-        return None, reading + str(error)
-    reading += f"Standard errors are in parentheses; * is significant at {100 * alpha:g}%."
+        return None, [str(error), reading]
+    notes = [f"Standard errors are in parentheses; * is significant at {100 * alpha:g}%. {reading}"]
     if _units_blur_the_norm(fit):
-        reading += (
-            " The rows are in such different units that A's norm is poorly determined, which "
+        notes.insert(
+            0,
+            "The rows are in such different units that A's norm is poorly determined, which "
             "inflates these standard errors. Put the rows in similar units, or use "
-            "test_causality(), which does not depend on them."
+            "test_causality(), which does not depend on them.",
         )
-    return errors, reading
+    return errors, notes
 
 
 def _units_blur_the_norm(fit: Fit) -> bool:
@@ -93,7 +93,8 @@ def _units_blur_the_norm(fit: Fit) -> bool:
     return False
 
 
-def _overview(fit: Fit, labels: Labels) -> Table:
+def overview(fit: Fit, labels: Labels, notes: Sequence[str] = ()) -> Table:
+    """Return the head of the summary: the model, its options and its criteria."""
     spec, report, (m, n), k = fit.spec, fit.report, fit.shape, fit.width
     first, last = (labels.time_index(t, t + 1).astype(str)[0] for t in (fit.start, fit.length - 1))
     count = f"{fit.n_params:,.1f} effective" if report.shrinkage else f"{fit.n_params:,}"
@@ -111,6 +112,7 @@ def _overview(fit: Fit, labels: Labels) -> Table:
     options = {
         "Lags": spec.subset and clip(", ".join(map(str, np.unique(spec.term_lags))), 32),
         **transformation_lines(spec, labels),
+        "Standardized": spec.standardize and "rows and columns",
         "Pattern": any(spec.patterns) and ", ".join(names),
         "Missing": fit.has_holes and f"{np.isnan(fit.values).mean():.1%}",
         "Errors": report.df_errors and f"t({report.df_errors:.1f})",
@@ -132,7 +134,7 @@ def _overview(fit: Fit, labels: Labels) -> Table:
     }
     sides = ([(f"{name}:", text) for name, text in side.items()] for side in (left, right))
     rows = [[*a, " ", *b] for a, b in zip_longest(*sides, fillvalue=("", ""))]
-    return Table(rows, title="Matrix Autoregression Results", left=(0, 3))
+    return Table(rows, title="Matrix Autoregression Results", notes=notes, left=(0, 3))
 
 
 def _exponential(log: float) -> str:
@@ -141,77 +143,3 @@ def _exponential(log: float) -> str:
         return f"{np.exp(log):.4g}"
     exponent, rest = divmod(log / np.log(10), 1)
     return f"{10**rest:.3f}e{exponent:+.0f}"
-
-
-def _tests(fit: Fit) -> tuple[list[Table], list[str]]:
-    if not fit.has_data:
-        return [], ["The residual tests need the data, which were removed."]
-    rows, notes = [], []
-    burg = METHODS[fit.spec.method].power is None and fit.order
-    runs = [("test_normality", _normality), ("test_whiteness", _whiteness)]
-    for name, run in runs + [("test_reversibility", _reversibility)] * bool(burg):
-        if _test_cost(fit, name) > _TEST_COST:
-            notes.append(f"One test is left out, as it is costly at this size: call {name}().")
-            continue
-        try:
-            lines, remarks = run(fit)
-        except ValueError as error:
-            lines, remarks = [], [f"{name}() could not be run. {error}"]
-        rows += lines
-        notes += remarks
-    if fit.nobs >= 15:
-        found = fit.whole.residuals.steadiness
-        rows.append(["Constant volatility", "", "", f"{found.volatility_pvalue:.3f}"])
-        rows.append(["No wild period", "", "", f"{found.wild_pvalue:.3f}"])
-    if burg and fit.order > 1:
-        notes.append(
-            "Beyond one lag Burg's method is approximate even for a reversible process, and its "
-            "standard errors come from a seeded bootstrap."
-        )
-    return [Table(rows, ["", "Statistic", "df", "p-value"], "Diagnostics")] if rows else [], notes
-
-
-def _test_cost(fit: Fit, name: str) -> float:
-    count, k = fit.nobs, fit.width
-    if name != "test_normality":
-        repeats = 200 if fit.spec.cov_type == "robust" else 1
-        return repeats * (20.0 * count * k * k if k < count else 2.0 * count * count * k)
-    if k >= count - 1:
-        count, k = count * max(fit.shape), min(fit.shape)
-    return float(count * k * min(count, k * k))
-
-
-def _normality(fit: Fit) -> tuple[list[list[str]], list[str]]:
-    test = residual_normality(fit, 0.05)
-    return [
-        ["Normality (Mardia, joint)", "", "", f"{test.pvalue:.3f}"],
-        ["  skewness", number(test.skewness), "", f"{test.skew_pvalue:.3f}"],
-        ["  kurtosis", number(test.kurtosis), "", f"{test.kurt_pvalue:.3f}"],
-    ], [x for x in test.notes if x != FILLED]
-
-
-def _whiteness(fit: Fit) -> tuple[list[list[str]], list[str]]:
-    test = whiteness(fit, None, 0.05, False)
-    name = f"Whiteness (portmanteau, {test.h0.split()[-1]} lags)"
-    remarks = [x for x in test.notes if x not in (*fit.test_doubts(), FILLED)]
-    notes = ["Whiteness: " + " ".join(remarks)] if remarks else []
-    return [[name, number(test.test_statistic), test._df, f"{test.pvalue:.3f}"]], notes
-
-
-def _reversibility(fit: Fit) -> tuple[list[list[str]], list[str]]:
-    test = reversibility(fit, None, 0.05)
-    notes = [f"Symmetry test: {note}" for note in test.notes if not test.reliable]
-    if test.conclusion == "reject":
-        notes.append(
-            "The data reject time reversibility, which Burg's method assumes, so these "
-            'coefficients are biased. For consistent ones use method="nuttall-strand"'
-            + (
-                ", which needs more observations than series, or "
-                if fit.width >= fit.nobs
-                else " or "
-            )
-            + 'method="lse".'
-        )
-    return [
-        ["Time reversibility", number(test.test_statistic), test._df, f"{test.pvalue:.3f}"]
-    ], notes

@@ -14,6 +14,7 @@ from ..forecasting.alignment import trend_offset
 from ..inference.fit import Fit
 from ..panel import Labels, Panel, read_like
 from ..panel.request import require_usable
+from ..report.summary import overview
 from .checks import DiagnosticMembers
 from .coefficients import CoefficientMembers
 from .estimates import EstimateMembers
@@ -71,6 +72,11 @@ class MatrixARResults(
     def __repr__(self) -> str:
         m, n = self._fit.shape
         return f"<MatrixARResults: MAR({self.k_ar}), {m} x {n}, {self.method}, nobs={self.nobs}>"
+
+    def _repr_html_(self) -> str:
+        return overview(
+            self._fit, self._labels, ["summary() has the estimates and tests."]
+        ).as_html()
 
     def append(self, endog: Any, exog: Any = None, refit: bool = False) -> MatrixARResults:
         """Return results for the sample extended by new periods.
