@@ -327,7 +327,8 @@ class MatrixAR(TimeSeriesModel):
         """
         panel, steps = self._data, None if steps is None else whole(steps, "steps")
         data = panel.values, panel.exog, panel.labels.exog_names
-        combination = combine(*data, dated_period(panel.labels), steps, n_jobs, progress)
+        with naming_series(lambda: self.endog_names):
+            combination = combine(*data, dated_period(panel.labels), steps, n_jobs, progress)
         members = {name: MatrixARResults(self, fit) for name, fit in combination.fits.items()}
         return AutoResults(members, combination)
 

@@ -102,6 +102,14 @@ def summarize_choices(
         f"Intervals follow Student's t with {DEGREES} degrees of freedom, and are as wide as the "
         "combined validation errors call for. They cannot foresee a new kind of shock.",
     ]
+    if any(fit.has_holes for fit in combination.fits.values()):
+        remarks.append(
+            "The members were fitted by EM, and validated on observed cells, with the holes before "
+            "each origin filled from that past alone. A member's impute() gives its view of them."
+        )
+    unsettled = [name for name, fit in combination.fits.items() if not fit.report.converged]
+    if unsettled:
+        remarks.append(f"{some(unsettled)} did not converge, and kept the last estimates.")
     if choices.wild:
         remarks.append(
             f"The change in {dates[choices.wild]} was wild. Where it was, members whose lags would "

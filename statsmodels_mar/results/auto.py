@@ -11,6 +11,7 @@ from .._checks import flag, whole
 from .._tables import Displayed
 from ..forecasting.automatic.combination import Combination
 from ..forecasting.automatic.outlook import CombinedPrediction
+from ..forecasting.automatic.patching import staleness
 from ..forecasting.prediction import Prediction
 from ..report import plots
 from ..report.choices import summarize_choices
@@ -116,8 +117,7 @@ class AutoResults(Displayed):
         if flag(refit, "refit"):
             first._fit.require_data()
         elif not first._fit.has_data:
-            members = {name: x.append(endog, exog) for name, x in self._members.items()}
-            return type(self)(members, self._combination)
+            return self._moved({name: x.append(endog, exog) for name, x in self._members.items()})
         panel = self._panel.append(*first._new_data(endog, exog))
         if refit:
             panel.check_series()
@@ -127,8 +127,9 @@ class AutoResults(Displayed):
                 "The new data are not all positive, and some members take logarithms. Use "
                 "refit=True, which chooses the members again."
             )
-        members = {k: x._reuse(panel, False, x._fit.offset) for k, x in self._members.items()}
-        return type(self)(members, self._combination)
+        return self._moved(
+            {k: x._reuse(panel, False, x._fit.offset) for k, x in self._members.items()}
+        )
 
     def save(self, fname: File, remove_data: bool = False) -> None:
         """Save to a file that every later release can `load`; see `MatrixARResults.save`."""
@@ -144,6 +145,11 @@ class AutoResults(Displayed):
         combination, labels, notes = read_combination(fname)
         restore = MatrixARResults._restored
         return cls({k: restore(x, labels, notes) for k, x in combination.fits.items()}, combination)
+
+    def _moved(self, members: dict[str, MatrixARResults]) -> AutoResults:
+        stale = staleness(next(iter(members.values()))._fit.kept)
+        spread = self._combination.spread._replace(stale=stale)
+        return type(self)(members, self._combination._replace(spread=spread))
 
     def _logged(self) -> list[MatrixARResults]:
         return [x for x in self._members.values() if x._fit.transformation.log]

@@ -51,7 +51,10 @@ def _decode(meta: dict[str, Any], read: Reader) -> Combined:
     if len(fits) < count or weights.min() < 0 or not np.allclose(weights.sum(axis=0), 1):
         raise ValueError("the members' weights do not sum to one")
     spread = Spread(
-        read("spread_size", (m, n)), read("spread_growth", (n,)), read("spread_log", (n,)) > 0
+        read("spread_size", (m, n)),
+        read("spread_growth", (n,)),
+        read("spread_log", (n,)) > 0,
+        read("spread_stale", (m, n)),
     )
     choices = Choices(**meta["choices"])
     if min(choices) < 0 or not 0 < choices.first <= choices.last < labels.n_periods:

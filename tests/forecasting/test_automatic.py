@@ -11,6 +11,7 @@ from support import close, flat, frame
 
 from statsmodels_mar import AutoResults, MatrixAR, MatrixARResults
 from statsmodels_mar.forecasting.automatic.refits import rolling_forecasts
+from statsmodels_mar.forecasting.automatic.validation import Validation
 from statsmodels_mar.report.choices import member_options
 
 pytestmark = pytest.mark.filterwarnings("ignore:The fit is (explosive|badly)")
@@ -215,3 +216,48 @@ def test_a_crash_is_not_carried_forward():
     for member in results.members.values():
         again = MatrixAR(crash).fit(**member_options(member._fit.spec, member._labels))
         close(again.forecast(2), member.forecast(2))
+
+
+def holey():
+    x = X[:32, :, :2].copy()
+    x[:20, 0] = x[-2:, 1] = x[[5, 17, 26], 2, [0, 1, 0]] = np.nan
+    return x
+
+
+def test_holes_are_integrated_over():
+    x, scale = holey(), np.outer([1e3, 1, 1, 0.1], [1, 50])
+    model = MatrixAR(frame(x), missing="impute")
+    results = model.fit_auto()
+    mean, lower, upper = results.forecast_interval(4)
+    assert np.abs(np.log(mean / flat(X[32:36, :, :2]))).mean(axis=None) < 0.06
+    member = results.members[results.weights.sum(axis=1).idxmax()]
+    again = model.fit(**member_options(member._fit.spec, member._labels))
+    close(again.forecast(2), member.forecast(2))
+    rescaled = MatrixAR(frame(x * scale), missing="impute").fit_auto().forecast(4)
+    close(rescaled / scale.ravel(), mean, 1e-4)
+    results.save(file := io.BytesIO())
+    close(AutoResults.load(file).forecast_interval(4), [mean, lower, upper])
+    completed = results.append(DATA.iloc[30:32][[("DE", "gdp"), ("DE", "cpi")]])
+    _, new_lower, new_upper = completed.forecast_interval(4)
+    assert ((new_upper / new_lower)["DE"] < (upper / lower)["DE"]).all(axis=None)
+
+
+def test_no_later_value_fills_a_hole_in_validation():
+    x, changed = holey(), holey()
+    changed[27:] *= 3
+    spec = RESULTS.members["drift-own"]._fit.spec
+    spec = spec._replace(
+        patterns=(spec.patterns[0], None),
+        transformation=spec.transformation._replace(log=(), diff=(1, 1)),
+    )
+    first, second = (Validation(y, None, 4, 4) for y in (x, changed))
+    early = first.origins <= 27
+    np.testing.assert_array_equal(first.forecasts(spec)[early], second.forecasts(spec)[early])
+    assert np.isfinite(first.forecasts(spec)[first.origins == 27]).all()
+
+
+def test_a_series_with_too_few_values_is_named():
+    x = X.copy()
+    x[:-3, 1, 2] = np.nan
+    with pytest.raises(ValueError, match="DE_rate"):
+        MatrixAR(frame(x), missing="impute").fit_auto()

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._parallel import run_jobs
 from ..._typing import Array
-from ...estimators.fitting import fit_coefficients
+from ...estimators.coverage import SparseSeriesError
+from ...estimators.em import fit_any
 from ...estimators.spec import Spec
 from ...inference.fit import Fit
+from ...linalg.gaps import has_holes
 from ...panel import Labels
 from ...panel.time.seasons import require_even_seasons, season_length
 from ...process.paths import require_steps
 from .features import LONGEST_SEASON, choose_logs, find_period, last_wild, typical
+from .patching import patched
 from .recipes import propose, served
 from .spread import Spread, calibrate
 from .validation import Validation, blend, relative, weigh
@@ -68,56 +72,59 @@ def combine(
     progress: bool = False,
 ) -> Combination:
     """Build the forecaster of `values`; a `period` of None is sought in the data."""
-    if len(values) < LEAST_PERIODS:
+    length, holes, dated = len(values), has_holes(values), bool(period)
+    if length < LEAST_PERIODS:
         raise ValueError(
             f"fit_auto needs at least {LEAST_PERIODS} periods, to try its members on some that "
-            f"they have not seen, and there are {len(values)}. Use a longer sample, or "
+            f"they have not seen, and there are {length}. Use a longer sample, or "
             'fit(pattern=("identity", "diagonal")).'
         )
     require_steps(reach(steps or 1), values[0].size)
-    values, dated = np.asarray(values, dtype=float), bool(period)
-    period = find_period(values) if period is None else period
-    period = period if period <= min(LONGEST_SEASON, len(values) - 2) else 0
-    steps = steps or int(np.clip(period, 3, 12))
-    logs = choose_logs(values, period)
+    values = np.asarray(values, dtype=float)
+    if (sparse := (~np.isnan(values)).sum(axis=0) < 4).any():
+        raise SparseSeriesError(np.flatnonzero(sparse).tolist())
+    filled = patched(values)
+    period = find_period(filled) if period is None else period
+    period = period if period <= min(LONGEST_SEASON, length - 2) else 0
+    steps, logs = steps or int(np.clip(period, 3, 12)), choose_logs(filled, period)
+    wild = last_wild(np.log(filled, out=filled.copy(), where=logs), period)
     validation = Validation(values, exog, period, steps)
-    wild = last_wild(np.where(logs, np.log(np.where(logs, values, 1.0)), values), period)
-    shaken = bool(wild.max() >= max(len(values) - 5, 1))
-    specs = propose(values, len(exog_names), period, logs, validation.length, shaken)
-    work = partial(_try, validation, exog, exog_names)
-    results = run_jobs(work, list(specs.values()), n_jobs, progress, "Members")
-    tried = {name: x for name, x in zip(specs, results, strict=True) if not isinstance(x, str)}
-    if not tried:
+    shaken = bool(wild.max() >= max(length - 5, 1))
+    specs = propose(filled, len(exog_names), period, logs, validation.length, shaken)
+    # EM ties the columns together, so there a member must suit them all.
+    specs = {name: x for name, x in specs.items() if x.standardize or not holes}
+    if not specs:
         raise ValueError(
-            str(results[0])
-            if results
-            else f"No member of fit_auto can be fitted to {validation.length} periods with "
+            f"No member of fit_auto can be fitted to {validation.length} periods with "
             f"{len(exog_names)} exog, as its validation needs. Use fewer exog or a longer sample."
         )
-    fits, forecasts, outlooks = (list(x) for x in zip(*tried.values(), strict=True))
-    losses = np.array([validation.losses(x) for x in forecasts])
-    sober = _sober(np.array(outlooks), values)
-    clear = sober & np.array([wild <= len(values) - fit.start for fit in fits])
-    allowed = np.where(clear.any(axis=0), clear, sober)
-    weights = weigh(losses, allowed)
-    blended, used = blend(forecasts, weights), weights.any(axis=1)
-    naive = validation.losses(validation.naive(1))
-    others = [validation.losses(x) for x in (blended, validation.naive(period or 1))]
+
+    def each(work: Callable[[Any], Any], jobs: dict[str, Any], label: str) -> dict[str, _Trial]:
+        results = run_jobs(work, list(jobs.values()), n_jobs, progress, label)
+        done = {k: x for k, x in zip(jobs, results, strict=True) if isinstance(x, _Trial)}
+        if not done:
+            raise results[0]
+        return done
+
+    trials = each(partial(_try, validation, exog, exog_names), specs, "Members")
+    tried, (weights, barred) = len(trials), _weigh(trials, filled, wild)
+    if holes:
+        work = partial(_integrate, validation, exog, exog_names)
+        trials = each(work, dict(compress(trials.items(), weights.any(axis=1))), "Holes")
+        weights = _weigh(trials, filled, wild)[0]
+    used = weights.any(axis=1)
+    trials, weights = dict(compress(trials.items(), used)), weights[used]
+    blended = blend([x.forecasts for x in trials.values()], weights)
+    naive, *others = map(
+        validation.losses, (validation.naive(1), blended, validation.naive(period or 1))
+    )
     first, last = validation.origins[[0, -1]].tolist()
     return Combination(
-        {name: fit for name, fit, kept in zip(tried, fits, used, strict=True) if kept},
-        weights[used],
-        calibrate(values, validation.actual, blended, period, logs, wild == len(values) - 1),
-        relative(np.array([*losses[used], *others]), naive),
-        Choices(
-            steps,
-            period,
-            dated,
-            first,
-            last,
-            len(tried),
-            int(wild.max() * (allowed != sober).any()),
-        ),
+        {name: x.fit for name, x in trials.items()},
+        weights,
+        calibrate(validation, blended, period, logs, wild == length - 1),
+        relative(np.array([*(x.losses for x in trials.values()), *others]), naive),
+        Choices(steps, period, dated, first, last, tried, int(wild.max()) * barred),
     )
 
 
@@ -143,20 +150,53 @@ def reach(steps: int) -> int:
     return max(2 * steps, 12)
 
 
+class _Trial(NamedTuple):
+    """A member's fit to the whole sample, where that leads, and how it did in validation."""
+
+    fit: Fit
+    outlook: Array
+    forecasts: Array
+    losses: Array
+
+
 def _try(
     validation: Validation, exog: Array | None, exog_names: Sequence[str], spec: Spec
-) -> tuple[Fit, Array, Array] | str:
-    """Return a member's fit, its validation forecasts and its outlook, or why it has none."""
-    values, steps = validation.values, reach(validation.steps)
+) -> _Trial | ValueError:
+    """Fit and validate a member, on data whose holes are patched."""
+    values = validation.filled
     try:
-        series = spec.transformation.apply(values, exog)
-        fit = Fit(fit_coefficients(*series, spec, exog_names)[0], values, exog)
-        future = None if exog is None else np.tile(exog[-1], (steps, 1))
-        outlook = member_path(fit, steps, future)
+        fit = Fit(fit_any(values, exog, spec, exog_names, False), values, exog)
         mask = np.where(served(spec, values.shape[2]), 1.0, np.nan)
-        return fit, mask * validation.forecasts(spec), mask * outlook
+        outlook, forecasts = _outlook(fit, validation.steps), mask * validation.forecasts(spec)
     except ValueError as error:
-        return str(error)
+        return error
+    return _Trial(fit, mask * outlook, forecasts, validation.losses(forecasts))
+
+
+def _integrate(
+    validation: Validation, exog: Array | None, exog_names: Sequence[str], trial: _Trial
+) -> _Trial | ValueError:
+    """Fit a member again, to the data with their holes."""
+    values = validation.values
+    try:
+        fit = Fit(fit_any(values, exog, trial.fit.spec, exog_names, True), values, exog)
+        return trial._replace(fit=fit, outlook=_outlook(fit, validation.steps))
+    except ValueError as error:
+        return error
+
+
+def _outlook(fit: Fit, steps: int) -> Array:
+    future = None if fit.exog is None else np.tile(fit.exog[-1], (reach(steps), 1))
+    return member_path(fit, reach(steps), future)
+
+
+def _weigh(trials: dict[str, _Trial], values: Array, wild: Array) -> tuple[Array, bool]:
+    """Return the weights, and whether some column's last `wild` period barred a member."""
+    fits, outlooks, _, losses = zip(*trials.values(), strict=True)
+    sober = _sober(np.array(outlooks), values)
+    clear = sober & np.array([wild <= len(values) - fit.start for fit in fits])
+    allowed = np.where(clear.any(axis=0), clear, sober)
+    return weigh(np.array(losses), allowed), bool((allowed != sober).any())
 
 
 def _sober(outlooks: Array, values: Array) -> Array:

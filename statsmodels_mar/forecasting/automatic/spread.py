@@ -11,6 +11,8 @@ from ..._checks import fraction
 from ..._typing import Array
 from ...process.transformation import Transformation
 from .features import surprises, typical
+from .patching import staleness
+from .validation import Validation
 
 #: Errors follow Student's t with these degrees of freedom.
 DEGREES = 5
@@ -25,6 +27,8 @@ class Spread(NamedTuple):
     size: Array
     growth: Array
     log: Array
+    #: ``(m, n)``: the periods missing at the end of each series, which add to its horizon.
+    stale: Array
 
     def bounds(self, mean: Array, alpha: float) -> tuple[Array, Array]:
         """Return the ``1 - alpha`` interval about the forecasts `mean` ``(steps, m, n)``."""
@@ -42,22 +46,26 @@ class Spread(NamedTuple):
         return _LAW.std() * self._scales(len(mean)) * np.where(self.log, np.abs(mean), 1.0)
 
     def _scales(self, steps: int) -> Array:
-        return self.size / _MEAN_ABSOLUTE * np.arange(1, steps + 1)[:, None, None] ** self.growth
+        horizons = np.arange(1, steps + 1)[:, None, None] + self.stale
+        return self.size / _MEAN_ABSOLUTE * horizons**self.growth
 
 
 def calibrate(
-    values: Array, actual: Array, forecasts: Array, period: int, log: Array, wild: Array
+    validation: Validation, forecasts: Array, period: int, log: Array, wild: Array
 ) -> Spread:
-    """Fit the spread to the errors of `forecasts` ``(origins, horizons, m, n)`` of `actual`.
+    """Fit the spread to the errors of `forecasts` ``(origins, horizons, m, n)``.
 
     The growth is a column's. Half of a series' size is its own errors, and half is its usual
     change times its column's ratio of errors to usual changes. Columns that end on a `wild`
     change get room for it to be undone.
     """
+    values, actual, observed = validation.filled, validation.actual, ~np.isnan(validation.values)
     logged = Transformation(tuple(log.tolist())).logged
     forecasts = np.where(log, np.maximum(forecasts, 0.1 * values.min(axis=0)), forecasts)
     changes = np.abs(surprises(logged(values), period))
-    unit = changes.mean(axis=0) + 1e-9 * typical(logged(values))
+    real = observed[1:] & observed[:-1]
+    real |= real.sum(axis=0) < 3
+    unit = changes.mean(axis=0, where=real) + 1e-9 * typical(logged(values))
     errors = np.abs(logged(actual) - logged(forecasts)) / unit
     seen, errors = ~np.isnan(errors), np.nan_to_num(errors)
 
@@ -73,6 +81,8 @@ def calibrate(
     column = np.where(each.any(axis=0), totals.sum(axis=0) / np.maximum(each.sum(axis=0), 1), 1.0)
     own = np.where(each > 0, totals / np.maximum(each, 1), column)
     # The weights were fitted to these errors, and few origins may all have been calm.
-    caution = 1 + 1.5 / len(errors)
+    caution = 1 + 1.5 / max(int(seen.any(axis=(1, 2, 3)).sum()), 1)
     size = caution * unit * (own + column) / 2
-    return Spread(np.maximum(size, wild * changes[-1] / 2), growth, log)
+    return Spread(
+        np.maximum(size, wild * changes[-1] / 2), growth, log, staleness(validation.values)
+    )

@@ -7,6 +7,7 @@ import numpy as np
 from ..._typing import Array
 from ...estimators.spec import Spec
 from .features import typical
+from .patching import patched
 from .recipes import shortest
 from .refits import rolling_forecasts
 
@@ -26,7 +27,7 @@ class Validation:
 
     def __init__(self, values: Array, exog: Array | None, period: int, steps: int) -> None:
         length = len(values)
-        self.values, self.steps, self.period = values, steps, period
+        self.values, self.filled, self.steps = values, patched(values), steps
         first = max(length // 2 + 1, length - max(_ORIGINS, 2 * min(steps, _ORIGINS)), 5)
         #: The number of periods before each origin.
         self.origins = np.arange(first, length)
@@ -35,7 +36,16 @@ class Validation:
         self.exog = None if exog is None else np.pad(exog, padding[:2])
         ahead = self.origins[:, None] + np.arange(self.horizons)
         self.actual = np.pad(values, padding, constant_values=np.nan)[ahead]
-        self.scale = typical(values, period or 1)
+        self.scale = typical(self.filled, period or 1)
+        holes = np.isnan(values)
+        # A row takes part once each of its series has been seen three times.
+        self.begun = ((~holes).cumsum(axis=0)[self.origins - 1] >= 3).all(axis=2)
+        #: For each origin after a hole, those rows' earlier periods, filled from these alone.
+        self.windows = {
+            t: patched(values[:t, rows])
+            for t, rows in zip(self.origins.tolist(), self.begun, strict=True)
+            if holes[:t].any() and rows.any()
+        }
 
     @property
     def length(self) -> int:
@@ -47,15 +57,26 @@ class Validation:
         result = np.full(self.actual.shape, np.nan)
         n_exog = 0 if self.exog is None else self.exog.shape[1]
         able = self.origins >= shortest(spec, self.scale.shape, n_exog)
-        found = rolling_forecasts(self.values, self.exog, spec, self.origins[able], self.horizons)
-        limit = 1e9 * (np.abs(self.values).max(axis=0) + self.scale)
-        result[able] = np.clip(np.where(np.isnan(found), limit, found), -limit, limit)
-        return result
+        able &= self.begun.any(axis=1)
+        shared = able & ~np.isin(self.origins, list(self.windows))
+        runs = [(shared, self.values)] * bool(shared.any())
+        runs += [
+            (self.origins == t, self.windows[t]) for t in self.origins[able & ~shared].tolist()
+        ]
+        limit = 1e9 * (np.abs(self.filled).max(axis=0) + self.scale)
+        for chosen, values in runs:
+            found = rolling_forecasts(values, self.exog, spec, self.origins[chosen], self.horizons)
+            place = np.ix_(chosen, np.arange(self.horizons), self.begun[chosen][0])
+            result[place] = np.where(np.isnan(found), np.inf, found)
+        return np.clip(result, -limit, limit)
 
     def naive(self, lag: int) -> Array:
         """Return the forecasts that repeat the last `lag` periods."""
-        sources = self.origins[:, None] + np.arange(self.horizons) % lag - lag
-        return np.where((sources >= 0)[..., None, None], self.values[sources], np.nan)
+        result, back = np.full(self.actual.shape, np.nan), np.arange(self.horizons) % lag - lag
+        for index, t in enumerate(self.origins.tolist()):
+            if t >= lag and self.begun[index].any():
+                result[index][:, self.begun[index]] = self.windows.get(t, self.values)[t + back]
+        return result
 
     def losses(self, forecasts: Array) -> Array:
         """Return the sums ``(origins, n)`` of scaled absolute errors up to the horizon wanted."""
