@@ -4,6 +4,7 @@ import json
 
 import interface
 import numpy as np
+import pandas as pd
 import program
 import pytest
 from support import DATA, close
@@ -66,5 +67,9 @@ def test_the_program_gives_the_same_numbers():
 def test_its_files_open_whole(name):
     results, fresh = MatrixARResults.load(FOLDER / f"{name}.mar"), program.fits()[name]
     agree(program.read(results), NUMBERS[name], 1e-7)
-    assert results.model.to_frame().equals(fresh.model.to_frame())
+    wanted = fresh.model.to_frame()
+    if isinstance(wanted.index, pd.DatetimeIndex):
+        # A file keeps its dates' unit: microseconds here, where pandas 2 makes nanoseconds.
+        wanted.index = wanted.index.as_unit("us")
+    assert results.model.to_frame().equals(wanted)
     assert results.names == fresh.names and repr(results) == repr(fresh)
