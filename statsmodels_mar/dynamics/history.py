@@ -14,7 +14,6 @@ from ..inference.fit import Fit
 from ..linalg.kronecker import transform
 from ..panel import Labels
 from ..panel.keys import flat_index
-from ..process.polynomial import LagPolynomial
 from .groups import group_names, grouped, one_series
 from .identification import Identification, places
 
@@ -79,10 +78,7 @@ class History:
         """
         fit, noise = self._fit, self._noise
         polynomial = fit.in_levels if self._levels else fit.polynomial
-        backward = LagPolynomial(
-            polynomial.A.swapaxes(1, 2), polynomial.B.swapaxes(1, 2), polynomial.term_lags
-        )
-        weights = backward.propagate(np.eye(1, fit.width, place), fit.nobs - 1)
+        weights = polynomial.transposed().propagate(np.eye(1, fit.width, place), fit.nobs - 1)
         left, right = noise.roots
         responses = transform(left.T, weights.reshape(-1, *noise.shape), right.T)
         responses = responses.reshape(fit.nobs, -1)[:, places(noise)]

@@ -162,6 +162,10 @@ class LagPolynomial:
         """Return the polynomial of the same form with other factors."""
         return LagPolynomial(A, B, self.term_lags)
 
+    def transposed(self) -> LagPolynomial:
+        """Return the polynomial whose coefficients are the transposes of ours."""
+        return self.like(self.A.swapaxes(1, 2), self.B.swapaxes(1, 2))
+
     @property
     def mixing(self) -> Array:
         """How much of each pair's product is in each lag's coefficient, ``(p, K)``."""

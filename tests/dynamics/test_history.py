@@ -20,6 +20,7 @@ EXOG = np.random.default_rng(0).standard_normal((90, 2))
         {"log": True, "diff": 1, "seasonal": True, "method": "mle"},
         {"log": ["gdp"], "diff": {"gdp": 2, "fx": 1}, "maxlags": [1, 4], "errors": "t"},
         {"seasonal": "diff", "diff": 1, "pattern": ("common", "diagonal")},
+        {"log": True, "diff": 1, "coint_rank": (1, 2)},
     ],
 )
 def test_the_parts_sum_to_the_series(options):
@@ -28,7 +29,7 @@ def test_the_parts_sum_to_the_series(options):
     level = np.log(data["DE", "gdp"]) if options.get("log") else data["DE", "gdp"]
     modelled, diff = (
         level.diff(4) if options.get("seasonal") == "diff" else level,
-        options.get("diff", 0),
+        0 if "coint_rank" in options else options.get("diff", 0),
     )
     for _ in range(diff["gdp"] if isinstance(diff, dict) else diff):
         modelled = modelled.diff()
