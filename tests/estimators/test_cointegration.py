@@ -12,6 +12,8 @@ from statsmodels_mar import MatrixAR, compare
 X = simulate((2, 1), 300, 0)
 
 
+# The VECM of statsmodels 0.14.0 builds its covariance with np.bmat.
+@pytest.mark.filterwarnings("ignore:the matrix subclass:PendingDeprecationWarning")
 @pytest.mark.parametrize(("lags", "rank"), [(0, 1), (1, 2), (2, 2)])
 @pytest.mark.parametrize("transposed", [False, True])
 def test_one_column_is_vecm(lags, rank, transposed, either_form):
