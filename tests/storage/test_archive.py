@@ -14,6 +14,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.iolib.smpickle import load_pickle
 from support import DATA, SERIES, close, frame, reloaded
 
 from statsmodels_mar import MatrixAR, MatrixARResults
@@ -68,6 +69,13 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
         results.save(path)
     assert path.read_bytes() == before
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_unpickling_a_saved_file_names_our_load(tmp_path):
+    MatrixAR(SERIES).fit(1).save(path := tmp_path / "fit.mar")
+    for load in (load_pickle, pd.read_pickle, lambda x: pickle.loads(x.read_bytes())):
+        with pytest.raises(ValueError, match=r"not a pickle.*MatrixARResults\.load"):
+            load(path)
 
 
 def rewritten(name, change, source="format_1.mar"):
