@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from .._typing import Array
+from ..estimators.fitting import checked_sample, fit_sample
 from ..linalg.gram import root_of
+from ..linalg.kronecker import rescale
+from ..process.paths import simulate
+from ..process.transformation import Transformation
 from .fit import Fit
+from .sampling import critical_value
+
+_REPLICAS = 60
+_BURN_IN = 50
 
 
 class Relations:
@@ -16,7 +27,7 @@ class Relations:
 
     def __init__(self, fit: Fit, ranks: tuple[int, int]) -> None:
         self._fit, self.alphas, self.betas = fit, [], []
-        self._inverses = []
+        self._ranks, self._inverses = ranks, []
         factors = fit.polynomial.A[0], fit.polynomial.B[0]
         for factor, rank, side in zip(factors, ranks, ("row", "column"), strict=True):
             alpha = factor[:, :rank]
@@ -56,11 +67,62 @@ class Relations:
         # a line and a column of it, through its largest entry.
         (a, b), (da, db) = (x.ravel() for x in self.alphas), (x.reshape(len(x), -1) for x in alphas)
         i, j = np.abs(a).argmax(), np.abs(b).argmax()
-        product = [da * b[j] + np.outer(db[:, j], a), db * a[i] + np.outer(da[:, i], b)]
-        return _given(alphas, betas), _given(betas, product)
+        cross = [da * b[j] + np.outer(db[:, j], a), db * a[i] + np.outer(da[:, i], b)]
+        return _given(alphas, betas), _given(betas, cross)
+
+    def values(self, of_beta: bool, side: int | None) -> Array:
+        """Return one side's alpha or beta, or for None their Kronecker product."""
+        sides = self.betas if of_beta else self.alphas
+        return np.kron(sides[0], sides[1]) if side is None else sides[side].copy()
 
     def errors(self, of_beta: bool, side: int | None) -> Array:
-        """Return the standard errors of one side's alpha or beta, or for None of their product."""
+        """Return the standard errors of `values`."""
+        return self._limiting_errors(of_beta, side) * self._widening[of_beta, side]
+
+    @cached_property
+    def _widening(self) -> dict[tuple[bool, int | None], float]:
+        """Return the factors that make 95% intervals cover on seeded samples from the fit.
+
+        The limit is far off with many common trends, and is not mixed normal unless the method
+        weighs the errors by their true covariance. A single row or column is left as in VECM.
+        """
+        ratios: dict[tuple[bool, int | None], list[Array]] = {
+            key: [] for key in product((False, True), (0, 1, None))
+        }
+        for other in self._replicas() if min(self._fit.shape) > 1 else ():
+            # A and B share a sign, which their product does not see.
+            sign = np.sign(np.vdot(other.alphas[0], self.alphas[0]))
+            for (of_beta, side), found in ratios.items():
+                turn = 1 if of_beta or side is None else sign
+                gap = turn * other.values(of_beta, side) - self.values(of_beta, side)
+                error = other._limiting_errors(of_beta, side)
+                found.append(np.abs(gap[error > 0]) / error[error > 0])
+        pooled = {key: np.concatenate([np.zeros(1), *found]) for key, found in ratios.items()}
+        return {
+            key: max(np.quantile(x, 0.95) / critical_value(0.05), 1.0) for key, x in pooled.items()
+        }
+
+    def _replicas(self) -> Iterator[Relations]:
+        """Fit Gaussian samples from the model, which need nothing that `remove_data` discards."""
+        fit, rng = self._fit, np.random.default_rng(0)
+        control = fit.spec.control._replace(tol=1e-5, n_starts=1)
+        spec = fit.spec._replace(transformation=Transformation(), errors="normal", control=control)
+        length = fit.estimation.nobs + fit.order
+        forcing = np.broadcast_to(fit.intercept, (_BURN_IN + length, *fit.shape))
+        start = np.zeros((fit.order, *fit.shape))
+        for _ in range(0 if fit.polynomial.explosive else _REPLICAS):
+            path = simulate(fit.polynomial, fit.noise.unbiased, forcing, rng, start)[-length:]
+            # A sample that cannot be fitted or normalised has no interval to judge.
+            with suppress(ValueError):
+                sample = checked_sample(path, None, spec, ())
+                rows, columns = sample.scales or map(np.ones, fit.shape)
+                near = rescale(fit.polynomial.A, 1 / rows), rescale(fit.polynomial.B, 1 / columns)
+                coefficients, _ = fit_sample(sample, spec, (near,))
+                other = Relations(Fit(coefficients, path, None), self._ranks)
+                other._limiting_errors(False, None)
+                yield other
+
+    def _limiting_errors(self, of_beta: bool, side: int | None) -> Array:
         changes, values = self._changes[of_beta], (self.alphas, self.betas)[of_beta]
         if side is not None:
             return np.sqrt((changes[side] ** 2).sum(axis=0))

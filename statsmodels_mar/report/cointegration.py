@@ -19,7 +19,11 @@ from .estimates_tables import cells, matrix_table
 
 def _part(of_beta: bool, side: int | None, doc: str, errors: bool = False) -> Any:
     def read(self: Cointegration) -> Array | pd.DataFrame:
-        values = self._relations.errors(of_beta, side) if errors else self._values(of_beta, side)
+        values = (
+            self._relations.errors(of_beta, side)
+            if errors
+            else self._relations.values(of_beta, side)
+        )
         if not self._labels.labelled:
             return values
         index = self._labels.series if side is None else self._axes[side]
@@ -35,6 +39,9 @@ class Cointegration(Displayed):
     ``beta_row' X beta_col`` are stationary. As in statsmodels' ``VECM``, the first lines of each
     beta are the identity. The flat `beta` is then the identity at the series of the first r rows
     and s columns, and `alpha_col` carries the size that the two alphas share.
+
+    With one row or column the standard errors are ``VECM``'s. Otherwise they are widened until
+    95% intervals cover on 60 seeded samples from the fit, which takes as long as 60 quick fits.
     """
 
     def __init__(self, fit: Fit, labels: Labels) -> None:
@@ -65,7 +72,9 @@ class Cointegration(Displayed):
     def relations(self) -> Array | pd.DataFrame:
         """The value of each relation in each period, ``(T, rs)``, after any logarithms."""
         fit = self._fit
-        values = fit.logged(0, fit.length).reshape(fit.length, -1) @ self._values(True, None)
+        values = fit.logged(0, fit.length).reshape(fit.length, -1) @ self._relations.values(
+            True, None
+        )
         if not self._labels.labelled:
             return values
         return pd.DataFrame(values, self._labels.time_index(0, fit.length), self._names(None))
@@ -77,7 +86,10 @@ class Cointegration(Displayed):
             for side, kind in enumerate(("row", "column")):
                 name = f"{'beta' if of_beta else 'alpha'}_{kind[:3]}"
                 what = "weights in" if of_beta else "adjustment to"
-                numbers = [self._values(of_beta, side), self._relations.errors(of_beta, side)]
+                numbers = [
+                    self._relations.values(of_beta, side),
+                    self._relations.errors(of_beta, side),
+                ]
                 title = f"{name}: the {kind}s' {what} their relations"
                 tables.append(
                     matrix_table(
@@ -94,10 +106,6 @@ class Cointegration(Displayed):
             "relations: put others first.",
         ]
         return Tables(tables, notes + self._fit.test_doubts())
-
-    def _values(self, of_beta: bool, side: int | None) -> Array:
-        sides = self._relations.betas if of_beta else self._relations.alphas
-        return np.kron(sides[0], sides[1]) if side is None else sides[side].copy()
 
     def _names(self, side: int | None) -> pd.Index:
         """Name each relation by the label, or the series, that it is normalised on."""

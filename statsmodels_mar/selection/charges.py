@@ -63,12 +63,17 @@ def unit_root_charges(candidate: Coefficients, nobs: int) -> dict[str, float]:
     """Return `charges` for a choice between ranks of cointegration.
 
     With c common trends left, a needless rank has 2 c - 1 parameters, and Johansen's statistic for
-    it has a mean near 6 c - 3. The usual penalties are meant to exceed a gain of one each.
+    it has a mean near 6 c - 3: so each costs at least four. A needless relation also seems to
+    revert to its fitted mean, however few parameters it adds. That costs four more, which is
+    about the mean square of Dickey and Fuller's t.
     """
     spec, (m, n) = candidate.spec, candidate.polynomial.shape
     long_run = count_factor_params(spec._replace(lags=1), (m, n)) if spec.coint else 0
-    usual = criteria(0.0, candidate.n_params, nobs, m * n)
-    return {ic: x + 2 * long_run / nobs for ic, x in usual.items()}
+    relations = math.prod(spec.coint or [0])
+    others, own = (criteria(0.0, x, nobs, m * n) for x in (candidate.n_params - long_run, long_run))
+    return {
+        ic: x + max(own[ic], 4 * long_run / nobs) + 4 * relations / nobs for ic, x in others.items()
+    }
 
 
 def _excess(a: float, b: float) -> float:
