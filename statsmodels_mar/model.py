@@ -329,8 +329,7 @@ class MatrixAR(TimeSeriesModel):
         data = panel.values, panel.exog, panel.labels.exog_names
         with naming_series(lambda: self.endog_names):
             combination = combine(*data, dated_period(panel.labels), steps, n_jobs, progress)
-        members = {name: MatrixARResults(self, fit) for name, fit in combination.fits.items()}
-        return AutoResults(members, combination)
+        return AutoResults(combination, panel.labels, panel.notes)
 
     def select_order(
         self,

@@ -75,7 +75,7 @@ def summarize_choices(
         "Members": f"{len(names)} kept of {choices.tried} tried",
     }
     if labels.regressors:
-        lines["Exog"] = f"{some(labels.regressors)}, in every member"
+        lines["Exog"] = f"{some(labels.regressors)}, differenced with the data"
     shown = abridged(n, most)
     header = ["Member", *clip_each(labels.columns[:shown].tolist(), 14)] + ["All"] * (n > 1)
     order = np.argsort(-combination.weights.mean(axis=1), kind="stable").tolist()
@@ -140,7 +140,11 @@ def _describe(name: str) -> str:
 
 def _call(name: str, spec: Spec, labels: Labels) -> list[list[str]]:
     """Return the lines of the call that fits a member, broken between its arguments."""
-    lines = ["model.fit("]
+    _, diff, season = spec.transformation[:3]
+    changes = ".diff()" * max(diff, default=0) + f".diff({season})" * bool(season)
+    missing = ", missing='impute'" * labels.impute
+    own = f"MatrixAR(data, exog{changes}.fillna(0){missing})"
+    lines = [f"{own if changes and labels.regressors else 'model'}.fit("]
     for key, value in member_options(spec, labels).items():
         if len(lines[-1]) + len(argument := f"{key}={value!r}, ") > 72:
             lines.append("    ")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -11,8 +12,9 @@ from .._checks import flag, whole
 from .._tables import Displayed
 from ..forecasting.automatic.combination import Combination
 from ..forecasting.automatic.outlook import CombinedPrediction
-from ..forecasting.automatic.patching import staleness
 from ..forecasting.prediction import Prediction
+from ..panel import Labels, Panel
+from ..panel.request import require_usable
 from ..report import plots
 from ..report.choices import summarize_choices
 from ..storage import File
@@ -31,22 +33,28 @@ class AutoResults(Displayed):
     frames if they were labelled.
     """
 
-    def __init__(self, members: dict[str, MatrixARResults], combination: Combination) -> None:
-        self._members = members
-        self._combination = combination._replace(fits={k: x._fit for k, x in members.items()})
-        self._panel = next(iter(members.values())).model._panel
+    def __init__(self, combination: Combination, labels: Labels, notes: tuple[str, ...]) -> None:
+        self._combination, self._labels, self._notes = combination, labels, notes
 
     @property
     def members(self) -> dict[str, MatrixARResults]:
-        """The fits that have some weight, by name. `summary` gives the call that makes each."""
-        # These are copies, so that remove_data() on one leaves the combination whole.
-        return {name: MatrixARResults(x.model, x._fit) for name, x in self._members.items()}
+        """The fits that have some weight, by name. `summary` gives the call that makes each.
+
+        One that differences the data has exog differenced alike, under names that begin with
+        ``"change in"``, and its own forecasts take those changes.
+        """
+        changes = tuple(f"change in {name}" for name in self._labels.regressors)
+        labels = self._labels, replace(self._labels, regressors=changes)
+        return {
+            name: MatrixARResults._restored(fit, labels[fit.lost > 0], self._notes)
+            for name, fit in self._combination.fits.items()
+        }
 
     @property
     def weights(self) -> pd.DataFrame:
         """The weight of each member in the forecasts of each column; columns sum to one."""
-        names = pd.Index(list(self._members), name="member")
-        return pd.DataFrame(self._combination.weights.copy(), names, self._panel.labels.columns)
+        names = pd.Index(list(self._combination.fits), name="member")
+        return pd.DataFrame(self._combination.weights.copy(), names, self._labels.columns)
 
     def forecast(self, steps: int = 1, exog: Any = None) -> Frame:
         """Forecast the periods after the sample, as the weighted mean of the members' forecasts.
@@ -66,7 +74,7 @@ class AutoResults(Displayed):
 
     def get_forecast(self, steps: int = 1, exog: Any = None) -> Prediction:
         """Return `forecast` with standard errors and intervals, from the validation errors."""
-        return CombinedPrediction(self._combination, self._panel.labels, steps, exog)
+        return CombinedPrediction(self._combination, self._labels, steps, exog)
 
     def forecast_interval(
         self, steps: int = 1, alpha: float = 0.05, exog: Any = None
@@ -88,7 +96,7 @@ class AutoResults(Displayed):
     ) -> Figure:
         """Plot `forecast_interval`; the options are those of `MatrixARResults.plot_forecast`."""
         figure = plots.plot_forecast(self.get_forecast(steps, exog), alpha, history, rows, columns)
-        figure.suptitle(f"Automatic forecasts, from {len(self._members)} members")
+        figure.suptitle(f"Automatic forecasts, from {len(self._combination.fits)} members")
         return figure
 
     def summary(self, *, max_labels: int | None = 8) -> Summary:
@@ -100,7 +108,7 @@ class AutoResults(Displayed):
             The columns to show of a panel that has over a sixth more than that. None shows all.
         """
         most = None if max_labels is None else whole(max_labels, "max_labels")
-        return summarize_choices(self._combination, self._panel.labels, self._panel.notes, most)
+        return summarize_choices(self._combination, self._labels, self._notes, most)
 
     def append(self, endog: Any, exog: Any = None, refit: bool = False) -> AutoResults:
         """Return results for the sample extended by new periods.
@@ -113,43 +121,32 @@ class AutoResults(Displayed):
             Choose, fit and weigh the members again. Otherwise they, their weights and the widths
             of the intervals stay as they are.
         """
-        first = next(iter(self._members.values()))
+        combination = self._combination
+        fit = max(combination.fits.values(), key=lambda x: len(x.kept))
+        reader = MatrixARResults._restored(fit, self._labels, self._notes)
+        before = Panel(fit.kept, combination.exog, self._labels, self._notes)
+        panel = before.append(*reader._new_data(endog, exog))
         if flag(refit, "refit"):
-            first._fit.require_data()
-        elif not first._fit.has_data:
-            return self._moved({name: x.append(endog, exog) for name, x in self._members.items()})
-        panel = self._panel.append(*first._new_data(endog, exog))
-        if refit:
+            fit.require_data()
             panel.check_series()
-            return first.model._from_panel(panel).fit_auto(self._combination.choices.steps)
-        if any((panel.values[..., x._fit.transformation.log] <= 0).any() for x in self._logged()):
-            raise ValueError(
-                "The new data are not all positive, and some members take logarithms. Use "
-                "refit=True, which chooses the members again."
-            )
-        return self._moved(
-            {k: x._reuse(panel, False, x._fit.offset) for k, x in self._members.items()}
-        )
+            return reader.model._from_panel(panel).fit_auto(combination.choices.steps)
+        for spec in (x.spec for x in combination.fits.values()):
+            if ((panel.values <= 0) & (spec.transformation.log or False)).any():
+                raise ValueError(
+                    "The new data are not all positive, and some members take logarithms. Use "
+                    "refit=True, which chooses the members again."
+                )
+            require_usable(spec, panel.values, panel.labels)
+        extended = combination.extended(panel.values, panel.exog, len(panel.values) - len(fit.kept))
+        return type(self)(extended, panel.labels, panel.notes)
 
     def save(self, fname: File, remove_data: bool = False) -> None:
         """Save to a file that every later release can `load`; see `MatrixARResults.save`."""
-        combination = self._combination
-        if flag(remove_data, "remove_data"):
-            fits = {name: fit.without_data() for name, fit in combination.fits.items()}
-            combination = combination._replace(fits=fits)
-        write_combination(fname, (combination, self._panel.labels, self._panel.notes))
+        kept = self._combination
+        kept = kept.without_data() if flag(remove_data, "remove_data") else kept
+        write_combination(fname, (kept, self._labels, self._notes))
 
     @classmethod
     def load(cls, fname: File) -> AutoResults:
         """Open results written by `save`, from a path or a binary file. No code in it is run."""
-        combination, labels, notes = read_combination(fname)
-        restore = MatrixARResults._restored
-        return cls({k: restore(x, labels, notes) for k, x in combination.fits.items()}, combination)
-
-    def _moved(self, members: dict[str, MatrixARResults]) -> AutoResults:
-        stale = staleness(next(iter(members.values()))._fit.kept)
-        spread = self._combination.spread._replace(stale=stale)
-        return type(self)(members, self._combination._replace(spread=spread))
-
-    def _logged(self) -> list[MatrixARResults]:
-        return [x for x in self._members.values() if x._fit.transformation.log]
+        return cls(*read_combination(fname))

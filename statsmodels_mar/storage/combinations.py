@@ -25,6 +25,8 @@ def write_combination(file: File, combined: Combined) -> None:
     meta: dict[str, Any] = {"kind": "auto", "choices": combination.choices._asdict(), "members": []}
     arrays = {"weights": combination.weights, "errors": combination.errors}
     arrays |= {f"spread_{name}": x for name, x in combination.spread._asdict().items()}
+    if combination.exog is not None:
+        arrays["exog"] = combination.exog
     for index, (name, fit) in enumerate(combination.fits.items()):
         record, parts = encode(fit, labels, notes)
         meta |= {key: record.pop(key) for key in _SHARED}
@@ -59,16 +61,14 @@ def _decode(meta: dict[str, Any], read: Reader) -> Combined:
     choices = Choices(**meta["choices"])
     if min(choices) < 0 or not 0 < choices.first <= choices.last < labels.n_periods:
         raise ValueError("the validation does not lie within the sample")
-    return (
-        Combination(fits, weights, spread, read("errors", (count + 2, n)), choices),
-        labels,
-        notes,
-    )
+    kept, q = max(len(fit.kept) for fit in fits.values()), len(labels.regressors)
+    errors, exog = read("errors", (count + 2, n)), read("exog", (kept, q)) if q else None
+    return Combination(fits, weights, spread, errors, choices, exog), labels, notes
 
 
 def _place(index: int, has_data: bool, name: str) -> str:
     """Name a member's array. Without the data, each keeps as many periods as its own lags need."""
-    return name if has_data and name in ("values", "exog") else f"member{index}_{name}"
+    return name if has_data and name == "values" else f"member{index}_{name}"
 
 
 def _read_part(

@@ -10,7 +10,6 @@ from statsmodels.tools.sm_exceptions import ValueWarning
 from support import close, flat, frame
 
 from statsmodels_mar import AutoResults, MatrixAR, MatrixARResults
-from statsmodels_mar.forecasting.automatic.refits import rolling_forecasts
 from statsmodels_mar.forecasting.automatic.validation import Validation
 from statsmodels_mar.report.choices import member_options
 
@@ -37,22 +36,36 @@ RESULTS = MatrixAR(DATA).fit_auto()
 @pytest.mark.parametrize(("x", "exog"), [(X, None), (SIGNED, EXOG[:48]), (X[:, :1], None)])
 def test_the_shared_moments_give_the_members_backtests(x, exog, monkeypatch):
     monkeypatch.setattr("statsmodels_mar.forecasting.automatic.validation._LEAST_WEIGHT", 0)
-    model = MatrixAR(x, exog)
-    members = model.fit_auto(3).members
+    members, validation = MatrixAR(x, exog).fit_auto(3).members, Validation(x, exog, 4, 3)
     assert len(members) >= 11
     for member in members.values():
         options, spec = member_options(member._fit.spec, member._labels), member._fit.spec
-        wanted = model.backtest({"m": options}, 43, 3, benchmarks=[]).forecasts["m"]
-        found = rolling_forecasts(x, exog, spec, np.arange(43, 46), 3)
+        wanted = member.model.backtest({"m": options}, 43, 3, benchmarks=[]).forecasts["m"]
+        found = validation.forecasts(spec)[-5:-2]
         close(found.reshape(9, -1), wanted.iloc[:9], 1e-7)
 
 
+def test_exog_is_differenced_with_the_data():
+    """A step in exog moves the level once, and the calls in the summary say how."""
+    exog = pd.DataFrame({"law": np.arange(52) >= 44, "z": EXOG[:52, 0]}, dtype=float)
+    exog.index = pd.period_range(DATA.index[0], periods=52)
+    data = DATA.add(10 * exog["law"][:48], axis=0)
+    results = MatrixAR(data, exog).fit_auto()
+    assert (results.forecast(4, exog) - 10 - RESULTS.forecast(4)).abs().mean(axis=None) < 2
+    known = {"model": MatrixAR(data, exog), "MatrixAR": MatrixAR, "data": data, "exog": exog}
+    for name, call in calls(results).items():
+        close(eval(call, known).fittedvalues, results.members[name].fittedvalues)
+
+
+def calls(results):
+    table = results.summary().tables[-1].as_text()
+    return dict(re.findall(r"^(\S+) +((?:model|MatrixAR).*?\))$", table, re.DOTALL | re.MULTILINE))
+
+
 def test_the_forecast_is_the_weighted_mean_of_the_calls_in_the_summary():
-    table = RESULTS.summary().tables[-1].as_text()
-    calls = dict(re.findall(r"^(\S+) +(model\.fit\(.*?\))$", table, re.DOTALL | re.MULTILINE))
-    assert set(calls) == set(RESULTS.members) == set(RESULTS.weights.index)
+    assert set(calls(RESULTS)) == set(RESULTS.members) == set(RESULTS.weights.index)
     total = 0
-    for name, call in calls.items():
+    for name, call in calls(RESULTS).items():
         forecast = eval(call, {"model": MatrixAR(DATA)}).forecast(5)
         assert isinstance(RESULTS.members[name], MatrixARResults)
         close(RESULTS.members[name].forecast(5), forecast)

@@ -20,8 +20,8 @@ from ...panel import Labels
 from ...panel.time.seasons import require_even_seasons, season_length
 from ...process.paths import require_steps
 from .features import LONGEST_SEASON, choose_logs, find_period, last_wild, typical
-from .patching import patched
-from .recipes import propose, served
+from .patching import patched, staleness
+from .recipes import member_exog, propose, served
 from .spread import Spread, calibrate
 from .validation import Validation, blend, relative, weigh
 
@@ -55,11 +55,37 @@ class Combination(NamedTuple):
     #: combination's and the seasonal naive forecast's.
     errors: Array
     choices: Choices
+    #: The user's exog; if the data were removed, its last periods.
+    exog: Array | None
 
     def forecast(self, steps: int, future: Array | None) -> Array:
         """Return the weighted mean of the members' forecasts."""
-        paths = [member_path(fit, steps, future) for fit in self.fits.values()]
+        paths = [member_path(fit, steps, self.exog, future) for fit in self.fits.values()]
         return (np.array(paths) * self.weights[:, None, None]).sum(axis=0)
+
+    def without_data(self) -> Combination:
+        """Return this combination with only the periods that forecasts start from."""
+        fits = {name: fit.without_data() for name, fit in self.fits.items()}
+        kept = max(len(fit.kept) for fit in fits.values())
+        return self._replace(fits=fits, exog=last_periods(self.exog, kept))
+
+    def extended(self, values: Array, exog: Array | None, new: int) -> Combination:
+        """Return the same members and weights on data that end in `new` further periods."""
+        fits = {}
+        for name, fit in self.fits.items():
+            changed, count = member_exog(fit.spec, exog), len(fit.kept) + new
+            if fit.has_data:
+                fits[name] = fit.applied(values, changed, fit.offset)
+            else:
+                fits[name] = fit.continued(values[-count:], last_periods(changed, count))
+        spread = self.spread._replace(stale=staleness(values))
+        result = self._replace(fits=fits, spread=spread, exog=exog)
+        return result if fit.has_data else result.without_data()
+
+
+def last_periods(exog: Array | None, count: int) -> Array | None:
+    """Return the last `count` periods of `exog`, if there is any."""
+    return None if exog is None else exog[len(exog) - count :]
 
 
 def combine(
@@ -87,7 +113,7 @@ def combine(
     period = find_period(filled) if period is None else period
     period = period if period <= min(LONGEST_SEASON, length - 2) else 0
     steps, logs = steps or int(np.clip(period, 3, 12)), choose_logs(filled, period)
-    wild = last_wild(np.log(filled, out=filled.copy(), where=logs), period)
+    wild = last_wild(np.log(filled, out=filled.copy(), where=logs), ~np.isnan(values), period)
     validation = Validation(values, exog, period, steps)
     shaken = bool(wild.max() >= max(length - 5, 1))
     specs = propose(filled, len(exog_names), period, logs, validation.length, shaken)
@@ -125,6 +151,7 @@ def combine(
         calibrate(validation, blended, period, logs, wild == length - 1),
         relative(np.array([*(x.losses for x in trials.values()), *others]), naive),
         Choices(steps, period, dated, first, last, tried, int(wild.max()) * barred),
+        exog,
     )
 
 
@@ -138,8 +165,10 @@ def dated_period(labels: Labels) -> int | None:
     return period
 
 
-def member_path(fit: Fit, steps: int, future: Array | None) -> Array:
+def member_path(fit: Fit, steps: int, exog: Array | None, future: Array | None) -> Array:
     """Return a member's forecasts, without the doubts that it would raise on its own."""
+    if exog is not None and future is not None:
+        future = np.asarray(member_exog(fit.spec, np.vstack([exog, future])))[len(exog) :]
     forcing = fit.forcing(fit.length, fit.length + steps, future)
     history = fit.transformation.logged(fit.recent)
     return fit.transformation.unlogged(fit.in_levels.run(forcing, history))
@@ -165,9 +194,12 @@ def _try(
     """Fit and validate a member, on data whose holes are patched."""
     values = validation.filled
     try:
-        fit = Fit(fit_any(values, exog, spec, exog_names, False), values, exog)
+        fit = _fit(values, exog, exog_names, spec)
         mask = np.where(served(spec, values.shape[2]), 1.0, np.nan)
-        outlook, forecasts = _outlook(fit, validation.steps), mask * validation.forecasts(spec)
+        outlook, forecasts = (
+            _outlook(fit, exog, validation.steps),
+            mask * validation.forecasts(spec),
+        )
     except ValueError as error:
         return error
     return _Trial(fit, mask * outlook, forecasts, validation.losses(forecasts))
@@ -179,22 +211,29 @@ def _integrate(
     """Fit a member again, to the data with their holes."""
     values = validation.values
     try:
-        fit = Fit(fit_any(values, exog, trial.fit.spec, exog_names, True), values, exog)
-        return trial._replace(fit=fit, outlook=_outlook(fit, validation.steps))
+        fit = _fit(values, exog, exog_names, trial.fit.spec)
+        return trial._replace(fit=fit, outlook=_outlook(fit, exog, validation.steps))
     except ValueError as error:
         return error
 
 
-def _outlook(fit: Fit, steps: int) -> Array:
-    future = None if fit.exog is None else np.tile(fit.exog[-1], (reach(steps), 1))
-    return member_path(fit, reach(steps), future)
+def _fit(values: Array, exog: Array | None, exog_names: Sequence[str], spec: Spec) -> Fit:
+    exog = member_exog(spec, exog)
+    return Fit(fit_any(values, exog, spec, exog_names, True), values, exog)
+
+
+def _outlook(fit: Fit, exog: Array | None, steps: int) -> Array:
+    future = None if exog is None else np.tile(exog[-1], (reach(steps), 1))
+    return member_path(fit, reach(steps), exog, future)
 
 
 def _weigh(trials: dict[str, _Trial], values: Array, wild: Array) -> tuple[Array, bool]:
     """Return the weights, and whether some column's last `wild` period barred a member."""
     fits, outlooks, _, losses = zip(*trials.values(), strict=True)
     sober = _sober(np.array(outlooks), values)
-    clear = sober & np.array([wild <= len(values) - fit.start for fit in fits])
+    # Just beyond the lags it has bent their coefficients, and validation has yet to show that.
+    spans = np.array([[fit.start + 2 * bool(fit.order)] for fit in fits])
+    clear = sober & ((wild == 0) | (wild <= len(values) - spans))
     allowed = np.where(clear.any(axis=0), clear, sober)
     return weigh(np.array(losses), allowed), bool((allowed != sober).any())
 

@@ -31,12 +31,19 @@ def surprises(values: Array, period: int) -> Array:
     return changes
 
 
-def last_wild(values: Array, period: int) -> Array:
-    """Return, for each column, the position of the last period whose change was wild, or 0."""
-    sizes = np.abs(surprises(values, period))
+def last_wild(values: Array, observed: Array, period: int) -> Array:
+    """Return, for each column, the position of the last period whose change was wild, or 0.
+
+    Only changes between `observed` cells count, of series that have a dozen.
+    """
+    # The median of a few seasons would leave most surprises near zero.
+    sizes = np.abs(surprises(values, period * (len(values) > 5 * period)))
+    real = observed[1:] & observed[:-1]
+    count = real.sum(axis=0)
     # A crash and its rebound must not set the scale that they are judged by.
-    usual = np.sort(sizes, axis=0)[:-2].mean(axis=0) + 1e-6 * typical(values)
-    wild = np.median(sizes / usual, axis=1) > _WILD
+    usual = np.sort(sizes * real, axis=0)[:-2].sum(axis=0) / np.maximum(count - 2, 1)
+    ratios = np.ma.array(sizes / (usual + 1e-6 * typical(values)), mask=~real | (count < 12))
+    wild = np.ma.filled(np.ma.median(ratios, axis=1), 0.0) > _WILD
     return (wild * np.arange(1, len(values))[:, None]).max(axis=0)
 
 

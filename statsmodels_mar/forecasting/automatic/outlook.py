@@ -20,7 +20,8 @@ class CombinedPrediction(Prediction):
     def __init__(self, combination: Combination, labels: Labels, steps: Any, exog: Any) -> None:
         fit = max(combination.fits.values(), key=lambda x: len(x.kept))
         steps, tuned = require_steps(steps, fit.width), combination.choices.steps
-        mean = combination.forecast(steps, labels.future_exog(exog, steps, False, fit.exog))
+        past = combination.exog if fit.has_data else None
+        mean = combination.forecast(steps, labels.future_exog(exog, steps, False, past))
         super().__init__(fit, labels, fit.length, np.zeros_like(mean), lambda: self._se**2)
         self._mean, self._law = mean, combination.spread
         if steps > reach(tuned):

@@ -11,6 +11,7 @@ from ...estimators.options import make_spec
 from ...estimators.sample import Sample
 from ...estimators.sizes import periods_needed
 from ...estimators.spec import Spec
+from ...process.transformation import Transformation
 
 #: For each form of equation: the differences, the trend and the treatment of seasons. Those without
 #: a constant spend no parameter on a series, and so learn most from the other rows.
@@ -55,6 +56,7 @@ _RECIPES = (
     _Recipe("drift", "own", 4, 2),
     _Recipe("change", "own", 1),
     _Recipe("level", "own", 4, 2),
+    _Recipe("mean", "own", 1),
     _Recipe("season", "columns", 2),
     _Recipe("change", "columns", 2, recent=True),
     _Recipe("level", "columns", 1, recent=True),
@@ -104,6 +106,18 @@ def shortest(spec: Spec, shape: tuple[int, int], n_exog: int) -> int:
 def served(spec: Spec, n: int) -> Array:
     """Say of each column whether a member forecasts it alike in any units."""
     return np.ones(n, dtype=bool) if spec.standardize else np.array(spec.transformation.log)
+
+
+def member_exog(spec: Spec, exog: Array | None) -> Array | None:
+    """Return `exog` differenced as a member's data are, with zeros where that has no value.
+
+    Otherwise a step in exog would be taken for a lasting change of drift.
+    """
+    transformation = spec.transformation
+    if exog is None or not transformation.lost:
+        return exog
+    changes = Transformation((), transformation.diff[:1], transformation.season).differenced(exog)
+    return np.pad(changes, ((transformation.lost, 0), (0, 0)))
 
 
 def _adapted(recipe: _Recipe, shape: tuple[int, int], period: int, positive: bool) -> _Recipe:

@@ -82,7 +82,7 @@ def calibrate(
     own = np.where(each > 0, totals / np.maximum(each, 1), column)
     # The weights were fitted to these errors, and few origins may all have been calm.
     caution = 1 + 1.5 / max(int(seen.any(axis=(1, 2, 3)).sum()), 1)
-    size = caution * unit * (own + column) / 2
+    size = caution * unit * (own + column) / 2 + 1e-9 * typical(logged(values))
     return Spread(
         np.maximum(size, wild * changes[-1] / 2), growth, log, staleness(validation.values)
     )

@@ -8,7 +8,7 @@ from ..._typing import Array
 from ...estimators.spec import Spec
 from .features import typical
 from .patching import patched
-from .recipes import shortest
+from .recipes import member_exog, shortest
 from .refits import rolling_forecasts
 
 _ORIGINS = 32
@@ -63,9 +63,10 @@ class Validation:
         runs += [
             (self.origins == t, self.windows[t]) for t in self.origins[able & ~shared].tolist()
         ]
+        exog = member_exog(spec, self.exog)
         limit = 1e9 * (np.abs(self.filled).max(axis=0) + self.scale)
         for chosen, values in runs:
-            found = rolling_forecasts(values, self.exog, spec, self.origins[chosen], self.horizons)
+            found = rolling_forecasts(values, exog, spec, self.origins[chosen], self.horizons)
             place = np.ix_(chosen, np.arange(self.horizons), self.begun[chosen][0])
             result[place] = np.where(np.isnan(found), np.inf, found)
         return np.clip(result, -limit, limit)
