@@ -1,12 +1,14 @@
 """The automatic forecaster."""
 
 import io
+import json
 import re
 
 import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.tools.sm_exceptions import ValueWarning
+from support import DATA as FILES
 from support import close, flat, frame
 
 from statsmodels_mar import AutoResults, MatrixAR, MatrixARResults
@@ -274,3 +276,11 @@ def test_a_series_with_too_few_values_is_named():
     x[:-3, 1, 2] = np.nan
     with pytest.raises(ValueError, match="DE_rate"):
         MatrixAR(frame(x), missing="impute").fit_auto()
+
+
+def test_the_saved_file_of_format_2_opens():
+    wanted = json.loads((FILES / "format_2_auto.json").read_text())
+    results = AutoResults.load(FILES / "format_2_auto.mar")
+    assert list(results.members) == wanted["members"] and "Weights" in str(results)
+    close(results.weights, wanted["weights"])
+    close(results.forecast_interval(3, exog=np.ones((3, 1))), wanted["interval"])
