@@ -121,7 +121,10 @@ def test_interval_metrics_equal_a_literal_loop(window):
                 np.transpose([fit.forecast(ahead) for fit in own]),
                 np.transpose(
                     [
-                        f.ssr / (f.nobs - 3) * np.array([1, 1 + f.params[1]])[:ahead] ** 2
+                        f.resid
+                        @ f.resid
+                        / (f.nobs - 3)
+                        * np.array([1, 1 + f.params[1]])[:ahead] ** 2
                         for f in own
                     ]
                 ),
