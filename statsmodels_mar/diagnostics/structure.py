@@ -62,9 +62,8 @@ def kronecker(fit: Fit, signif: float) -> HypothesisTest:
 
     sample = fit.residuals.sample(standardize=True)
     start = lse(sample, spec)
-    polynomial = LagPolynomial(
-        *normalize(np.array(start.A), start.B, spec.terms), fit.polynomial.term_lags
-    )
+    A = np.array([np.asarray(x) for x in start.A])
+    polynomial = LagPolynomial(*normalize(A, start.B, spec.terms), fit.polynomial.term_lags)
     form = Form(spec.rank, rescale_patterns(spec.patterns, sample.scales))
     statistic, nearest = least_distance(sample, polynomial, form)
 
