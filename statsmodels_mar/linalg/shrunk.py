@@ -1,4 +1,7 @@
-"""An error covariance between the full one, the separable one and the diagonal."""
+"""An error covariance between the full one and a target with fewer parameters.
+
+The target mixes a separable correlation, one in which all rows are alike, and none at all.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ def shrunk_covariance(errors: Array, mix: tuple[float, float]) -> Covariance:
     """Return the mean square of `errors` ``(T, m, n)``, with its correlations so mixed."""
     scaled, spread = _standardized(errors)
     flat = scaled.reshape(len(errors), -1)
-    target = _target(_separable_correlation(scaled), mix[1])
+    target = _target(_structures(scaled), mix[1])
     correlation = mix[0] * (flat.T @ flat) / len(flat) + (1 - mix[0]) * target
     return Covariance(correlation * spread.ravel() * spread.reshape(-1, 1))
 
@@ -34,10 +37,10 @@ def choose_mix(errors: Array) -> tuple[float, float]:
     scaled, losses = _standardized(errors)[0], np.zeros((len(_DIAGONAL), len(_FULL)))
     for held in np.array_split(np.arange(count), _FOLDS):
         training = np.delete(scaled, held, axis=0)
-        separable, size = _separable_correlation(training), len(training)
+        structures, size = _structures(training), len(training)
         lines = np.vstack([training.reshape(size, k) / size**0.5, scaled[held].reshape(-1, k)])
         for loss, share in zip(losses, _DIAGONAL, strict=True):
-            root = np.linalg.cholesky(_target(separable, share))
+            root = np.linalg.cholesky(_target(structures, share))
             white = np.linalg.solve(root, lines.T).T
             fitted, tested = white[:size], white[size:]
             if size < k:
@@ -70,5 +73,22 @@ def _separable_correlation(errors: Array) -> Array:
     return covariance.dense() / spread / spread[:, None]
 
 
-def _target(separable: Array, share: float) -> Array:
-    return (1 - share) * separable + share * np.eye(len(separable))
+def _exchangeable_correlation(errors: Array) -> Array:
+    """Return the correlation of a shock common to all rows, plus a like one of each row's own."""
+    (m, n), common = errors.shape[1:], errors.mean(axis=1)
+    own = (errors - common[:, None]).reshape(-1, n)
+    covariance = np.kron(np.eye(m) - 1 / m, own.T @ own / max(m - 1, 1))
+    covariance += np.tile(common.T @ common, (m, m))
+    spread = np.sqrt(covariance.diagonal() + 1e-300)
+    return covariance / spread / spread[:, None]
+
+
+def _structures(errors: Array) -> tuple[Array, Array]:
+    return _separable_correlation(errors), _exchangeable_correlation(errors)
+
+
+def _target(structures: tuple[Array, Array], share: float) -> Array:
+    """As the diagonal's `share` grows, rows first lose their differences and then their ties."""
+    (separable, exchangeable), pull = structures, share**0.5
+    mixed = (1 - pull) * ((1 - pull) * separable + 2 * pull * exchangeable)
+    return mixed + share * np.eye(len(mixed))
