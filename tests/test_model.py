@@ -135,6 +135,16 @@ def test_a_wide_panel_never_forms_a_series_by_series_matrix(method, lags):
     assert peak_bytes(workflow)[1] < 8 * 9000**2 / 10
 
 
+def test_nor_does_a_wide_panel_in_levels():
+    levels = draw([factors(100, 100, 0.6)], 30, burn=20).cumsum(axis=0)
+    (point, lower, upper), most = peak_bytes(
+        lambda: MatrixAR(levels).fit(1, diff=1).forecast_interval(8)
+    )
+    assert point.shape == (8, 100, 100)
+    assert (np.diff(upper - lower, axis=0) > 0).all()
+    assert most < 8 * 10_000**2 / 10
+
+
 def test_the_limit_can_be_moved():
     results = MatrixAR(SERIES).fit(1)
     previous = set_memory_limit(0.001)

@@ -1,7 +1,7 @@
 """Time and peak memory, as ratios to peers in the same run.
 
 python tests/benchmarks/speed.py [small] [long] [wide] [scaling] [shrinkage] [lags]
-    [needless] [tall] [selection] [refusals]
+    [needless] [tall] [selection] [pooled] [intervals] [refusals]
 """
 
 import sys
@@ -191,6 +191,30 @@ def selection():
         print(f"select_rank, 10 x 10, T = 30,000, {form} covariance: peak / data {most:.1f}")
 
 
+def within(x):
+    """Regress each row on its own past by one `lstsq`, with the rows' means taken out."""
+    past, now = ((part - part.mean(axis=0)).reshape(-1, x.shape[2]) for part in (x[:-1], x[1:]))
+    return np.linalg.lstsq(past, now, rcond=None)
+
+
+def pooled():
+    runs = []
+    for seed in range(3):
+        B = simulate(4, 2, seed)[2]
+        x = MatrixARProcess(0.8 * np.eye(1000), B).simulate(40, seed)
+        ours = partial(fit, x, "lse", lambda results: results.bse_B, pattern=("identity", "full"))
+        times = seconds({"ours": ours, "lstsq": partial(within, x)}, 7)
+        runs.append(pd.Series({"fit and standard errors": times["ours"] / times["lstsq"]}))
+    report("Pooled 1,000 x 4, T = 40, over numpy.linalg.lstsq", runs)
+
+
+def intervals():
+    results = MatrixAR(simulate(60, 300, 0)[0]).fit(2)
+    times = seconds({h: partial(results.forecast_interval, h) for h in (12, 13, 14, 15, 20)}, 2)
+    print(f"\nforecast_interval, 60 x 60, two lags: steps over 13, of {times[13]:.2f} s")
+    print((times / times[13]).round(1).to_string())
+
+
 def refusals():
     """Time the refusals at 100 x 100, with this process capped at 2 GB (Unix only)."""
     import resource
@@ -216,7 +240,8 @@ def refusals():
 
 
 if __name__ == "__main__":
-    jobs = (small, long, wide, scaling, shrinkage, lags, needless, tall, selection, refusals)
+    jobs = (small, long, wide, scaling, shrinkage, lags, needless, tall, selection)
+    jobs += (pooled, intervals, refusals)
     sections = {job.__name__: job for job in jobs}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
