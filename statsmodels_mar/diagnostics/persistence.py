@@ -31,7 +31,12 @@ def integrated_columns(values: Array, trend: Trend, period: int) -> Array:
     statistic = np.median((slope - 1) * np.sqrt(squares) / np.sqrt(variance), axis=0)
     # Rows move together, so many of them do not make the median much more certain.
     bound = _NULL_MEANS[trend.powers] - 1.64 * _NULL_SPREAD / min(m, 6) ** 0.5
-    return (statistic > bound) & (np.median(slope, axis=0) > 0.75)
+    # Growth that slows passes for a return to the mean, but no stationary series keeps climbing.
+    steps = now - before if trend.powers > 1 else np.diff(values, axis=0)
+    drift = np.abs(steps.mean(axis=0)) * length**0.5 / ((now - before).std(axis=0) + 1e-300)
+    return ((statistic > bound) | (np.median(drift, axis=0) > 3)) & (
+        np.median(slope, axis=0) > 0.75
+    )
 
 
 def seasonal_columns(errors: Array, period: int) -> Array:

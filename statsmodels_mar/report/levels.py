@@ -12,6 +12,7 @@ from ..estimators.spec import Spec
 from ..inference.fit import Fit
 from ..panel import Labels
 from ..panel.time.seasons import season_length
+from ..process.priors import interpolated
 
 
 def transformation_lines(spec: Spec, labels: Labels) -> dict[str, str]:
@@ -73,12 +74,14 @@ def _advice(fit: Fit, labels: Labels) -> list[str]:
     seasonal = np.zeros(n, dtype=bool) if modelled else seasonal_columns(fit.whole.resid, period)
     if not integrated.any() and not seasonal.any():
         return []
-    values, names = np.asarray(fit.whole.values), labels.columns.tolist()
+    values, names = np.asarray(fit.values), labels.columns.tolist()
+    if fit.has_holes:
+        values = interpolated(values)
     quarter = max(len(values) // 4, 1)
     with np.errstate(all="ignore"):
         growth = np.median(values[-quarter:].mean(axis=0) / values[:quarter].mean(axis=0), axis=0)
     # What is positive and has grown is a quantity or a price, whose changes scale with its level.
-    logs = (integrated & (values.min(axis=(0, 1)) > 0) & (growth > 1.3)) | (log or False)
+    logs = (integrated & (np.nanmin(fit.values, axis=(0, 1)) > 0) & (growth > 1.3)) | (log or False)
     orders = np.where(integrated, 1, diff or 0).tolist()
     options = {
         "log": bool(logs.all()) or [x for x, chosen in zip(names, logs, strict=True) if chosen],

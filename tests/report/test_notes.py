@@ -17,8 +17,8 @@ def notes(results):
 
 def test_the_cause_comes_before_its_symptoms_and_the_reading_last():
     found = notes(MatrixAR(np.log(LEVELS)).fit(1, "mle"))
-    assert "integrated" in found[0] and "diff=" in found[0]
-    assert sum("diff=" in note for note in found) == 1
+    assert "integrated" in found[0] and "diff=1" in found[0]
+    assert sum("diff=1" in note for note in found) == 1
     assert "Entry (i, j)" in found[-1]
 
 
@@ -53,3 +53,11 @@ def test_each_note_ends_with_something_to_call_or_set(options):
 def test_results_show_their_overview_in_a_notebook():
     html = MatrixAR(LEVELS).fit(1, "mle", **GROWTH)._repr_html_()
     assert "<table" in html and "MAR(1), 7 x 4" in html and "summary()" in html
+
+
+def test_holes_do_not_hide_the_need_for_logarithms():
+    late = LEVELS.copy()
+    late.loc[late.index[:35], "JPN"] = np.nan
+    found = notes(MatrixAR(late, missing="impute").fit(1, standardize=True))
+    (advice,) = [x for x in found if "integrated" in x]
+    assert "Use fit(1, log=['gdp', 'employment', 'capital'], diff=1)" in advice

@@ -1,0 +1,5 @@
+"""The model, whose members are grouped by job."""
+
+from .autoregression import MatrixAR
+
+__all__ = ["MatrixAR"]

@@ -1,0 +1,136 @@
+"""The model's members that refit it through time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from .._checks import whole
+from ..dynamics.rolling import rolling_connectedness
+from ..estimators.unrestricted import naming_series
+from ..forecasting.automatic.combination import combine, dated_period
+from ..forecasting.candidates import BENCHMARKS
+from ..forecasting.origins import backtest
+from ..report.backtests import Backtest
+from ..results import AutoResults
+from .holding import PanelModel
+
+
+class RefittingMembers(PanelModel):
+    """Automatic forecasts, backtests and rolling windows."""
+
+    def fit_auto(
+        self, steps: int | None = None, *, n_jobs: int = 1, progress: bool = False
+    ) -> AutoResults:
+        """Build a forecaster, with every choice made from the sample.
+
+        About a dozen pooled models, which differ in logarithms, differences, seasons and lags, are
+        tried from rolling origins, and weighted for each column by their errors. The cost is
+        linear in the rows.
+
+        Parameters
+        ----------
+        steps : int, optional
+            Tune for horizons 1 to `steps`. By default a season, but from 3 to 12 periods.
+        n_jobs : int
+            The number of joblib workers. It does not change the result.
+        progress : bool
+            Show a progress bar.
+
+        Returns
+        -------
+        AutoResults
+        """
+        panel, steps = self._data, None if steps is None else whole(steps, "steps")
+        data = panel.values, panel.exog, panel.labels.exog_names
+        with naming_series(lambda: self.endog_names):
+            combination = combine(*data, dated_period(panel.labels), steps, n_jobs, progress)
+        return AutoResults(combination, panel.labels, panel.notes)
+
+    def backtest(
+        self,
+        models: Mapping[str, Mapping[str, Any] | str] | None = None,
+        start: Any = 0.7,
+        steps: int = 1,
+        window: int | None = None,
+        benchmarks: Sequence[str] = BENCHMARKS,
+        n_jobs: int = 1,
+        progress: bool = False,
+    ) -> Backtest:
+        """Refit at each period from `start` on, and score the forecasts against the data.
+
+        Nothing after an origin reaches its fit. Future values of exog are taken as known.
+
+        Parameters
+        ----------
+        models : dict, optional
+            Labels mapped to keywords of `fit`, as in ``{"burg": {"method": "burg"}}``, or to
+            "auto" for `fit_auto`, which then chooses anew at each origin.
+            By default one model with the default options.
+        start : float, int or label
+            The share of the periods in the first fit, or the first period to forecast.
+        steps : int
+            Forecast horizons 1 to `steps`.
+        window : int, optional
+            Fit on this many periods only. By default the window expands.
+        benchmarks : sequence of {"var", "ar", "mean", "naive", "seasonal-naive"}
+            A VAR, a separate autoregression for each series, the mean, the last value and the
+            last value of the same season. The first two take the first model's transformation,
+            deterministic terms and lags (one lag if it uses ``ic``).
+        n_jobs : int
+            The number of joblib workers. It does not change the result.
+        progress : bool
+            Show a progress bar.
+
+        Returns
+        -------
+        Backtest
+            A fit that fails is listed in its ``failures``, and the rest go on.
+        """
+        return backtest(
+            Backtest, self._data, models, start, steps, window, benchmarks, n_jobs, progress
+        )
+
+    def rolling_connectedness(
+        self,
+        window: int,
+        horizon: int = 10,
+        by: str = "row",
+        *,
+        kind: str = "generalized",
+        n_jobs: int = 1,
+        progress: bool = False,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """Return Diebold and Yilmaz's spillover index through time, from a fit to each window.
+
+        Parameters
+        ----------
+        window : int
+            The periods of data in each fit, those that lags and differences use up included.
+        horizon, kind
+            As in `MatrixARResults.connectedness`.
+        by : {"row", "column", "series"}
+            Between what the spillovers run.
+        n_jobs : int
+            The number of joblib workers. It does not change the result.
+        progress : bool
+            Show a progress bar.
+        **options
+            Keywords of `fit`, such as ``maxlags`` and ``diff``.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by each window's last period: the ``total``, then each label's net spillover,
+            in percent.
+
+        Warns
+        -----
+        ValueWarning
+            If some windows are explosive, or cannot be fitted and so are NaN.
+        """
+        data = self._data
+        return rolling_connectedness(data, window, horizon, by, kind, n_jobs, progress, options)
