@@ -173,7 +173,7 @@ class MatrixAR(SelectionMembers, RefittingMembers):
             The form of `sigma_u`, and so of the likelihood, forecast intervals and shocks. Without
             holes it does not change the coefficients. By default full, but separable for "mle"
             and where the full one is singular or very large, and shrunk where there are holes.
-            "shrunk" mixes the two and the diagonal, with weights chosen by validation.
+            "shrunk" mixes the two with simpler forms, by weights chosen by validation.
         shrinkage : float or "auto"
             Pull A and B towards multiples of the identity, for short panels. Useful strengths
             are 0.3 to 300; "auto" picks one by validation. For "lse" and "mle". It is "auto"

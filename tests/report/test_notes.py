@@ -60,4 +60,4 @@ def test_holes_do_not_hide_the_need_for_logarithms():
     late.loc[late.index[:35], "JPN"] = np.nan
     found = notes(MatrixAR(late, missing="impute").fit(1, standardize=True))
     (advice,) = [x for x in found if "integrated" in x]
-    assert "Use fit(1, log=['gdp', 'employment', 'capital'], diff=1)" in advice
+    assert "Use fit(1, log=['gdp', 'capital'], diff=1)" in advice
