@@ -26,7 +26,7 @@ class RefittingMembers(PanelModel):
     ) -> AutoResults:
         """Build a forecaster, with every choice made from the sample.
 
-        About a dozen pooled models, which differ in logarithms, differences, seasons and lags, are
+        About fifteen pooled models, which differ in logarithms, differences, seasons and lags, are
         tried from rolling origins, and weighted for each column by their errors. The cost is
         linear in the rows.
 

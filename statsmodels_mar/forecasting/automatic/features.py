@@ -43,7 +43,8 @@ def last_wild(values: Array, observed: Array, period: int) -> Array:
     # A crash and its rebound must not set the scale that they are judged by.
     usual = np.sort(sizes * real, axis=0)[:-2].sum(axis=0) / np.maximum(count - 2, 1)
     ratios = np.ma.array(sizes / (usual + 1e-6 * typical(values)), mask=~real | (count < 12))
-    wild = np.ma.filled(np.ma.median(ratios, axis=1), 0.0) > _WILD
+    # The median of few rows is often far out by chance.
+    wild = np.ma.filled(np.ma.median(ratios, axis=1), 0.0) > _WILD * (1 + 1 / values.shape[1])
     return (wild * np.arange(1, len(values))[:, None]).max(axis=0)
 
 

@@ -49,12 +49,15 @@ class _Recipe(NamedTuple):
     recent: bool = False
     #: Whether it takes logarithms of the columns that suit them, and serves those alone.
     partial: bool = False
+    #: Whether it never takes logarithms, as a hedge against growth that does not compound.
+    linear: bool = False
 
 
 _RECIPES = (
-    _Recipe("drift", "own", 1, recent=True),
+    _Recipe("drift", "own", 1, recent=True, linear=True),
     _Recipe("drift", "own", 4, 2),
-    _Recipe("change", "own", 1),
+    _Recipe("change", "own", 1, linear=True),
+    _Recipe("acceleration", "own", 2, 1, linear=True),
     _Recipe("level", "own", 4, 2),
     _Recipe("mean", "own", 1),
     _Recipe("season", "columns", 2),
@@ -87,6 +90,7 @@ def propose(
     for recipe in _RECIPES + _PARTIAL * bool(logs.any() and not whole) + _PLAIN * shaken:
         # Without a constant or a difference, a model of logarithms would depend on the units.
         log = logs.tolist() if recipe.partial else whole and recipe.form != "level"
+        log = not recipe.linear and log
         for version in _versions(_adapted(recipe, shape, period, positive), period):
             spec = _spec(*version, shape, period, log)
             crowded = version[0].source == "columns" and spec.n_lags * shape[1] > _MOST_REGRESSORS
