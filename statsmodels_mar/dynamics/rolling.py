@@ -16,6 +16,7 @@ from ..estimators.em import fit_any
 from ..estimators.sizes import periods_needed
 from ..estimators.spec import Spec
 from ..estimators.trend import count_fixed
+from ..estimators.unrestricted import naming_series
 from ..inference.fit import Fit
 from ..inference.likelihood import CRITERIA
 from ..panel import Panel
@@ -116,7 +117,8 @@ def _fit(task: _Task, start: int) -> _Outcome:
             series = spec.transformation.apply(values, exog)
             orders = select_order(*series, spec, task.maxlags, names)
             spec = spec.with_order(orders.selected_orders[task.ic])
-        fit = Fit(fit_any(values, exog, spec, names, panel.labels.impute), values, exog)
+        with naming_series(lambda: list(panel.labels.names)):
+            fit = Fit(fit_any(values, exog, spec, names, panel.labels.impute), values, exog)
         percent = percent_shares(fit, panel.labels, task.horizon, task.kind)
     except ValueError as error:
         return _Outcome(str(error))

@@ -83,3 +83,14 @@ def test_pairwise_spillovers_sum_to_the_net(by):
     pairs, table = spillovers.pairwise(by), spillovers.table(by)
     assert pairs.iloc[0, 2] == table.iloc[2, 0] - table.iloc[0, 2] == -pairs.iloc[2, 0]
     close(pairs.sum(axis=1), spillovers.directional(by)["net"])
+
+
+def test_windows_with_holes_equal_separate_fits_and_name_an_absent_series():
+    data = frame(SERIES[:62, :2, :2].copy())
+    data.iloc[[5, 30], 1] = np.nan
+    index = MatrixAR(data, missing="impute").rolling_connectedness(60, 4)
+    fits = [MatrixAR(data[i : i + 60], missing="impute").fit() for i in range(3)]
+    close(index["total"], [x.connectedness(4).total("row") for x in fits])
+    data.iloc[:58, 0] = np.nan
+    with pytest.raises(ValueError, match="No window.*US_gdp"):
+        MatrixAR(data, missing="impute").rolling_connectedness(60, maxlags=3, trend="ctt")
