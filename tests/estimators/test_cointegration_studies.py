@@ -29,7 +29,7 @@ def test_bic_finds_the_ranks(method):
 def test_intervals_and_forecasts(method, ranks):
     alpha, beta = (np.kron(*system(ranks)[first:4:2]) for first in (0, 1))
     hits, squares = [], []
-    for seed in range(100):
+    for seed in range(200):
         x = simulate(ranks, 308, seed)
         fits = [MatrixAR(x[:300]).fit(1, method, diff=1, coint_rank=r) for r in (ranks, None)]
         found = fits[0].cointegration

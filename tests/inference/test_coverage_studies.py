@@ -81,6 +81,8 @@ def test_burg_bootstrap_matches_the_spread_at_two_lags():
     )
 
 
+# The screen for volatility is wrong about a few Gaussian samples in a hundred.
+@pytest.mark.filterwarnings("ignore:These bands are not reliable")
 @pytest.mark.parametrize(("method", "count"), [("asymptotic", 500), ("bootstrap", 150)])
 @pytest.mark.parametrize("kind", ["unit", "orthogonal", "generalized"])
 def test_coverage_of_impulse_response_bands(kind, method, count):
