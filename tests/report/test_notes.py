@@ -58,6 +58,7 @@ def test_results_show_their_overview_in_a_notebook():
 def test_holes_do_not_hide_the_need_for_logarithms():
     late = LEVELS.copy()
     late.loc[late.index[:35], "JPN"] = np.nan
-    found = notes(MatrixAR(late, missing="impute").fit(1, standardize=True))
+    model = MatrixAR(late, missing="impute")
+    found = notes(model.fit(1, pattern=("identity", "diagonal"), standardize=True))
     (advice,) = [x for x in found if "integrated" in x]
     assert "Use fit(1, log=['gdp', 'capital'], diff=1)" in advice
