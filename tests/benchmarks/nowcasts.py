@@ -36,28 +36,32 @@ def load(files):
     return panels
 
 
-def rmse_ratio(pairs):
-    ours, rival = (np.concatenate(errors) for errors in zip(*pairs, strict=True))
-    return np.sqrt((ours**2).sum() / (rival**2).sum())
+def rmse_ratios(cases):
+    """Each case has our errors, the rival's, and the spreads of their series."""
+    ours, rival, spread = (np.concatenate(parts) for parts in zip(*cases, strict=True))
+    units = {"as they are": 1.0, "scaled": spread}
+    return {name: np.linalg.norm(ours / x) / np.linalg.norm(rival / x) for name, x in units.items()}
 
 
-def nowcast_ratio(x, options, nowcast, origins):
+def nowcast_ratios(x, options, nowcast, origins):
     """At each origin a random half of the rows reports, and then the other half does instead."""
-    rng, pairs = np.random.default_rng(0), []
+    rng, cases = np.random.default_rng(0), []
     for cut in np.unique(np.linspace(2 * len(x) // 3, len(x) - 1, origins).round().astype(int)):
         results = MatrixAR(x[:cut]).fit(1, covariance="shrunk", **options)
         plain, spread = results.forecast(1)[0], results.resid.std(axis=0)
         for late in np.array_split(rng.permutation(x.shape[1]), 2):
             known = x[: cut + 1].copy()
             known[-1, late] = np.nan
-            guesses = nowcast(results, known, options), plain
-            pairs.append([((guess - x[cut]) / spread)[late] for guess in guesses])
-    return rmse_ratio(pairs)
+            errors = nowcast(results, known, options) - x[cut], plain - x[cut]
+            cases.append([part[late] for part in (*errors, spread)])
+    return rmse_ratios(cases)
 
 
 def given(x, options):
     """Nowcast by forecast(given=...): RMSE over the plain forecast's."""
-    return nowcast_ratio(x, options, lambda fit, known, _: fit.forecast(1, given=known[-1:])[0], 16)
+    return nowcast_ratios(
+        x, options, lambda fit, known, _: fit.forecast(1, given=known[-1:])[0], 16
+    )
 
 
 def imputed(x, options):
@@ -66,7 +70,7 @@ def imputed(x, options):
 
 def ragged(x, options):
     """Nowcast by impute() after a fit to the ragged panel: RMSE over the plain forecast's."""
-    return nowcast_ratio(x, options, lambda _, known, options: imputed(known, options)[-1], 6)
+    return nowcast_ratios(x, options, lambda _, known, options: imputed(known, options)[-1], 6)
 
 
 def inner(x, options):
@@ -75,7 +79,8 @@ def inner(x, options):
     hidden[[0, -1]] = False
     known, spread = np.where(hidden, np.nan, x), np.diff(x, axis=0).std(axis=0)
     lines = pd.DataFrame(known.reshape(len(x), -1)).interpolate().to_numpy().reshape(x.shape)
-    return rmse_ratio([[((y - x) / spread)[hidden] for y in (imputed(known, options), lines)]])
+    parts = imputed(known, options) - x, lines - x, np.broadcast_to(spread, x.shape)
+    return rmse_ratios([[part[hidden] for part in parts]])
 
 
 if __name__ == "__main__":
@@ -83,6 +88,6 @@ if __name__ == "__main__":
     sections = {job.__name__: job for job in (given, ragged, inner)}
     panels = load([word for word in sys.argv[1:] if word not in sections])
     for word in [word for word in sys.argv[1:] if word in sections] or sections:
-        ratios = pd.Series({name: sections[word](*panel) for name, panel in panels.items()})
-        ratios["geometric mean"], ratios["worst"] = np.exp(np.log(ratios).mean()), ratios.max()
+        ratios = pd.DataFrame({name: sections[word](*panel) for name, panel in panels.items()}).T
+        ratios.loc["geometric mean"] = np.exp(np.log(ratios).mean())
         print(f"\n{sections[word].__doc__}\n{ratios.round(3).to_string()}")
