@@ -17,6 +17,7 @@ from panels import PUBLIC, as_array, describe, public
 from statsmodels_mar import MatrixAR, datasets
 
 OPTIONS = {"diff": 1, "shrinkage": "auto", "standardize": True}
+ORIGINS = 16
 
 
 def load(files):
@@ -43,10 +44,10 @@ def rmse_ratios(cases):
     return {name: np.linalg.norm(ours / x) / np.linalg.norm(rival / x) for name, x in units.items()}
 
 
-def nowcast_ratios(x, options, nowcast, origins):
+def nowcast_ratios(x, options, nowcast):
     """At each origin a random half of the rows reports, and then the other half does instead."""
     rng, cases = np.random.default_rng(0), []
-    for cut in np.unique(np.linspace(2 * len(x) // 3, len(x) - 1, origins).round().astype(int)):
+    for cut in np.unique(np.linspace(2 * len(x) // 3, len(x) - 1, ORIGINS).round().astype(int)):
         results = MatrixAR(x[:cut]).fit(1, covariance="shrunk", **options)
         plain, spread = results.forecast(1)[0], results.resid.std(axis=0)
         for late in np.array_split(rng.permutation(x.shape[1]), 2):
@@ -59,9 +60,7 @@ def nowcast_ratios(x, options, nowcast, origins):
 
 def given(x, options):
     """Nowcast by forecast(given=...): RMSE over the plain forecast's."""
-    return nowcast_ratios(
-        x, options, lambda fit, known, _: fit.forecast(1, given=known[-1:])[0], 16
-    )
+    return nowcast_ratios(x, options, lambda fit, known, _: fit.forecast(1, given=known[-1:])[0])
 
 
 def imputed(x, options):
@@ -70,7 +69,7 @@ def imputed(x, options):
 
 def ragged(x, options):
     """Nowcast by impute() after a fit to the ragged panel: RMSE over the plain forecast's."""
-    return nowcast_ratios(x, options, lambda _, known, options: imputed(known, options)[-1], 6)
+    return nowcast_ratios(x, options, lambda _, known, options: imputed(known, options)[-1])
 
 
 def inner(x, options):
