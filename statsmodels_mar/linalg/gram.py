@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg.lapack import dposv
+from scipy.linalg.lapack import dposv, dpotrf, dtrtri
 
 from .._typing import Array
 
@@ -65,6 +65,11 @@ def most_dependent(gram: Array) -> list[int]:
 
 def inverse_root(covariance: Array) -> Array:
     """Return upper triangular L with ``L @ L.T`` the inverse of `covariance`, batched."""
+    order = covariance.shape[-1]
+    if covariance.size == order**2 and order <= _SERIAL_ORDER:
+        root, failed = dpotrf(covariance.reshape(order, order))
+        if not failed:
+            return dtrtri(root)[0].reshape(covariance.shape)
     scale = np.sqrt(covariance.diagonal(axis1=-2, axis2=-1))[..., None]
     root = np.linalg.cholesky(covariance / scale / scale.swapaxes(-1, -2))
     return np.linalg.inv(root).swapaxes(-1, -2) / scale
