@@ -30,6 +30,14 @@ def number(value: float) -> str:
     return f"{value:.3f}" if value == 0 or 5e-4 <= abs(value) < 1e7 else f"{value:.2e}"
 
 
+def exponential(log: float, style: str = ".4g") -> str:
+    """Format ``exp(log)``, which for a wide panel is beyond the range of a float."""
+    if abs(log) < 700 or not math.isfinite(log):
+        return format(math.exp(log), style)
+    exponent, rest = divmod(log / math.log(10), 1)
+    return f"{10**rest:.3f}e{exponent:+.0f}"
+
+
 def alike(values: Sequence[float]) -> list[str]:
     """Format values that are read together to the same decimals, three digits of the largest."""
     largest = max(map(abs, values))

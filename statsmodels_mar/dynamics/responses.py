@@ -14,7 +14,7 @@ from .._typing import Array, Seed
 from ..inference.bootstrap import bootstrap_responses
 from ..inference.fit import Fit
 from ..inference.impacts import CovarianceDraws
-from ..inference.sampling import critical_value
+from ..inference.sampling import critical_value, unshrinking
 from ..linalg.covariance import Covariance
 from ..panel import Labels
 from ..process import implied
@@ -26,7 +26,7 @@ KINDS = ("unit", "orthogonal", "generalized")
 _DRAWS = 200
 _SHRUNK = (
     "These bands show how a shrunk estimate varies from sample to sample. They leave out the bias "
-    "of shrinkage, so they need not cover the true response. For that, refit with shrinkage=0."
+    "of shrinkage, so they need not cover the true response. For that, {}."
 )
 
 
@@ -198,7 +198,7 @@ class Responses:
             if self._fit.report.shrinkage:
                 # Refits of a shrunk process are shrunk twice, so only their spread is used.
                 draws += paths - np.median(draws, axis=0)
-                warn(_SHRUNK)
+                warn(_SHRUNK.format(unshrinking(self._fit.coefficients)))
             lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
         if shock is None:
             return lower.swapaxes(1, 2), upper.swapaxes(1, 2)

@@ -45,15 +45,16 @@ def require_observations(logged: Array, exog: Array | None, spec: Spec) -> None:
         raise SparseSeriesError(np.flatnonzero(sparse).tolist())
 
 
-def undetermined(missing: Array, spec: Spec) -> bool:
-    """Say whether some row or column is often missing, and has few periods for its effects.
+def undetermined(missing: Array, spec: Spec) -> list[tuple[int, int]]:
+    """Return the side and place of each row or column that holes leave short for its effects.
 
     Unshrunk, EM would fill its holes with whatever explains the others' next shocks, and drift
     without end.
     """
+    found = []
     for side, pattern in enumerate(spec.patterns):
         share = missing.mean(axis=(0, 2 - side))
         effects = 0 if pattern else len(spec.term_lags) * len(share)
-        if ((share > 0.1) & (len(missing) * (1 - share) < 1.5 * effects)).any():
-            return True
-    return False
+        short = (share > 0.1) & (len(missing) * (1 - share) < 1.5 * effects)
+        found += [(side, place) for place in np.flatnonzero(short).tolist()]
+    return found

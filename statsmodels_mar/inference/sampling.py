@@ -30,14 +30,24 @@ from .residuals import Residuals
 _LEADS = 12
 
 
+def unshrinking(coefficients: Coefficients) -> str:
+    """Say how to fit without shrinkage, which holes may have forced."""
+    if coefficients.spec.shrinkage:
+        return 'refit with shrinkage=0, or with the few parameters of pattern=("common", "full")'
+    return (
+        'refit with pattern=("common", "full"), or without the short rows or columns that made '
+        "the fit shrink, which summary() names"
+    )
+
+
 def require_unshrunk(coefficients: Coefficients) -> None:
     """Refuse inference on a shrunk fit."""
     if coefficients.report.shrinkage:
         raise ValueError(
             "Standard errors, and the tests and asymptotic bands built on them, are withheld "
             "for a shrunk fit: shrinkage biases the estimate by an unknown amount, so they "
-            "would not have their stated level. Refit with shrinkage=0 for inference, and judge "
-            'this fit with backtest(). Its responses have bands(method="bootstrap").'
+            f"would not have their stated level. For inference, {unshrinking(coefficients)}. "
+            'Judge this fit with backtest(). Its responses have bands(method="bootstrap").'
         )
 
 

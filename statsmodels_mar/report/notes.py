@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 from statsmodels.tools.sm_exceptions import ConvergenceWarning, ValueWarning
 
 from .._tables import clip, some
+from ..estimators.coverage import undetermined
 from ..estimators.fitting import STABLE_RADIUS
 from ..estimators.methods import METHODS
 from ..inference.fit import Fit
@@ -17,6 +19,8 @@ from ..panel import Labels
 # The largest spread over the smallest that is worth a note, without and with standardize.
 _NOTABLE_SCALES = (10, 100)
 _ALARMING_SCALES = 1e6
+# How many times smaller than over the whole sample the latest errors must be for a note.
+_CALM = 5
 
 
 def alarms(fit: Fit, labels: Labels) -> list[tuple[type[Warning], str]]:
@@ -75,6 +79,8 @@ def cautions(fit: Fit, labels: Labels) -> list[str]:
         notes += _pooling_notes(fit)
     if fit.noise.structure == "separable" and fit.origin is None:
         notes += _separability_notes(fit, labels)
+    if fit.has_data and fit.origin is None:
+        notes += _calm_notes(fit, labels)
     return notes
 
 
@@ -93,18 +99,25 @@ def remarks(fit: Fit, labels: Labels) -> list[str]:
             "fit(1) in backtest()."
         )
     if fit.report.shrinkage:
-        how = ", chosen by validation" if fit.spec.shrinkage == "auto" else ""
-        if not fit.spec.shrinkage:
-            how = ", as some row or column has too few observations for its own effects"
-        notes.append(
-            f"A and B are shrunk towards multiples of the identity (strength "
-            f"{fit.report.shrinkage:g}{how}). The criteria use the effective number of "
-            "parameters, and standard errors are withheld. For those, fit without shrinkage; "
-            'pattern=("common", "full") does so with few parameters.'
-        )
+        notes.append(_shrinkage_note(fit, labels))
     if fit.spec.errors == "t" and fit.has_data and (wild := _wild_dates(fit, labels)):
         notes.append(f"Student-t errors weigh the wild periods down: {wild}. See weights.")
     return notes + _covariance_notes(fit, labels)
+
+
+def _shrinkage_note(fit: Fit, labels: Labels) -> str:
+    how, mend = ", chosen by validation" * (fit.spec.shrinkage == "auto"), "fit without shrinkage"
+    if not fit.spec.shrinkage:
+        own = fit.has_holes and fit.origin is None
+        short = undetermined(np.isnan(fit.values), fit.spec) if own else []
+        names = some([(labels.rows, labels.columns)[side][i] for side, i in short], 12)
+        how = f", as holes leave too few observations of {names or 'some rows or columns'}"
+        mend = "drop the short ones"
+    return (
+        f"A and B are shrunk towards multiples of the identity (strength "
+        f"{fit.report.shrinkage:g}{how}). The criteria use the effective number of parameters, "
+        f'and standard errors are withheld. For those, {mend}, or use pattern=("common", "full").'
+    )
 
 
 def _root_notes(fit: Fit, advised: bool) -> list[str]:
@@ -125,6 +138,8 @@ def _root_notes(fit: Fit, advised: bool) -> list[str]:
         mend = "Try lower ranks."
     elif not any(fit.transformation.diff):
         mend = "If the data are trending levels, use diff=1."
+    elif fit.spec.patterns[0]:
+        mend = "Try diff=2 for a column whose growth drifts."
     else:
         mend = 'Try pattern=("common", "full"), or diff=2 for a column whose growth drifts.'
     return [f"{state}, so standard errors and tests are not reliable. {mend}"]
@@ -169,6 +184,28 @@ def _steadiness_notes(fit: Fit, labels: Labels) -> list[str]:
     return [
         f"{' '.join(faults)} Standard errors, tests and bands are then not reliable. "
         f"Use {' and '.join(mends)}."
+    ]
+
+
+def _calm_notes(fit: Fit, labels: Labels) -> list[str]:
+    """Name the series whose intervals reflect a wild past, such as a hyperinflation."""
+    span = max(fit.nobs // 4, 10)
+    if fit.nobs < 3 * span:
+        return []
+    errors = pd.DataFrame(fit.resid.reshape(fit.nobs, -1))
+    late, stated = errors.tail(span), np.minimum(errors.var(), fit.noise.mle.variances())
+    ratios, df = (late.var() / stated).to_numpy(), late.count().to_numpy() - 1
+    rare = stats.chi2.cdf(df * ratios, df) < 1e-3 / fit.width
+    calm = np.flatnonzero((ratios > 0) & (ratios < _CALM**-2) & rare)
+    if not len(calm):
+        return []
+    calm = calm[ratios[calm].argsort()]
+    since = labels.time_index(fit.length - span, fit.length).astype(str)[0]
+    return [
+        f"Since {since} the errors of {some([labels.names[i] for i in calm])} have varied up to "
+        f"{ratios[calm[0]] ** -0.5:.0f} times less than over the whole sample. If the calm lasts, "
+        "their intervals are far too wide, and their constants may be out of date. Fit the later "
+        "periods only, and check with backtest()."
     ]
 
 

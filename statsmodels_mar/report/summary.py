@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._tables import Table, Tables, abridged, clip, number
+from .._tables import Table, Tables, abridged, clip, exponential, number
 from ..estimators.methods import METHODS
 from ..inference.fit import Fit
 from ..inference.geometry import places
@@ -127,7 +127,7 @@ def overview(fit: Fit, labels: Labels, notes: Sequence[str] = ()) -> Table:
     right = {
         "Log likelihood": number(fit.llf),
         **{name.upper(): number(scores[name]) for name in ("aic", "bic", "hqic")},
-        "FPE": _exponential(scores["fpe"]),
+        "FPE": exponential(scores["fpe"]),
         "Covariance": fit.noise.structure,
         "Other roots" if spec.coint else "Spectral radius": number(fit.polynomial.transient_radius),
         "Converged": "yes" if report.converged else "NO",
@@ -135,11 +135,3 @@ def overview(fit: Fit, labels: Labels, notes: Sequence[str] = ()) -> Table:
     sides = ([(f"{name}:", text) for name, text in side.items()] for side in (left, right))
     rows = [[*a, " ", *b] for a, b in zip_longest(*sides, fillvalue=("", ""))]
     return Table(rows, title="Matrix Autoregression Results", notes=notes, left=(0, 3))
-
-
-def _exponential(log: float) -> str:
-    """Format ``exp(log)``, which for a wide panel is beyond the range of a float."""
-    if abs(log) < 700 or not np.isfinite(log):
-        return f"{np.exp(log):.4g}"
-    exponent, rest = divmod(log / np.log(10), 1)
-    return f"{10**rest:.3f}e{exponent:+.0f}"

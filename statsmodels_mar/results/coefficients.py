@@ -92,6 +92,9 @@ class CoefficientMembers(ResultsBase):
 
         Notes
         -----
+        Under ``pattern=("common", ...)`` every other row has the same effect by assumption, so
+        an entry between two rows says nothing of that pair in particular.
+
         The errors follow from `cov_params` by the delta method. Where that is too large to form,
         from about 37 x 37, fits by "lse" and "mle" still give them for up to 12 entries at a
         time, from a sandwich over periods that allows for changing volatility.

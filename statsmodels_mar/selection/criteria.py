@@ -12,7 +12,7 @@ from statsmodels.iolib.table import SimpleTable
 from statsmodels.tsa.vector_ar.var_model import LagOrderResults
 
 from .._checks import whole
-from .._tables import Displayed, Table
+from .._tables import Displayed, Table, exponential
 from .._typing import Array
 from ..estimators.methods import METHODS
 from ..estimators.sizes import count_factor_params, periods_needed, require_periods
@@ -46,6 +46,7 @@ class Selection(Displayed):
 
     def __init__(self, name: str, candidates: Sequence[Any], scores: Scores) -> None:
         self.covariance, self._floored = scores.covariance, scores.floored
+        self._scores = dict(zip(candidates, scores.criteria, strict=True))
         self.selected_orders = {
             ic: candidates[int(np.argmin([x[ic] for x in scores.criteria]))] for ic in CRITERIA
         }
@@ -61,8 +62,12 @@ class Selection(Displayed):
         """Return the criteria as a table."""
         rows = [
             [str(candidate)]
-            + [f"{row[ic]:#.5g}" + " *"[candidate == self.selected_orders[ic]] for ic in CRITERIA]
-            for candidate, row in self.table.iterrows()
+            + [
+                (exponential if ic == "fpe" else format)(row[ic], "#.5g")
+                + " *"[candidate == self.selected_orders[ic]]
+                for ic in CRITERIA
+            ]
+            for candidate, row in self._scores.items()
         ]
         notes = [f"All are scored on one sample, with the covariance {self.covariance}."]
         if self.table.index.name == "coint_rank":

@@ -151,4 +151,12 @@ def test_a_row_too_short_for_its_effects_is_shrunk_and_says_so():
     x[:24, 3] = np.nan
     results = MatrixAR(x, missing="impute").fit(1)
     assert results.converged and results.shrinkage > 0 and results.is_stable()
-    assert "too few observations for its own effects" in " ".join(str(results.summary()).split())
+    assert "too few observations of r3)" in " ".join(str(results.summary()).split())
+    with pytest.raises(ValueError, match="without the short rows") as caught:
+        results.cov_params()
+    assert "shrinkage=0" not in str(caught.value)
+    for model, options in (
+        (MatrixAR(np.delete(x, 3, axis=1), missing="impute"), {}),
+        (results.model, {"pattern": ("common", "full")}),
+    ):
+        assert np.isfinite(model.fit(1, **options).bse_B).all()

@@ -62,3 +62,15 @@ def test_holes_do_not_hide_the_need_for_logarithms():
     found = notes(model.fit(1, pattern=("identity", "diagonal"), standardize=True))
     (advice,) = [x for x in found if "integrated" in x]
     assert "Use fit(1, log=['gdp', 'capital'], diff=1)" in advice
+
+
+@pytest.mark.parametrize("missing", ["raise", "impute"])
+def test_a_series_with_a_wild_past_is_named(missing):
+    growth = datasets.load_pwt()
+    assert not any("calm lasts" in note for note in notes(MatrixAR(growth).fit(1, "mle")))
+    growth.loc[growth.index[10:30], ("ITA", "hours")] *= 100
+    if missing == "impute":
+        growth.iloc[-1, :8] = np.nan
+    found = notes(MatrixAR(growth, missing=missing).fit(1, "mle", pattern=("identity", "diagonal")))
+    (note,) = [x for x in found if "calm lasts" in x]
+    assert note.startswith("Since 2003 the errors of ITA_hours")

@@ -112,3 +112,14 @@ def test_a_close_call_gets_the_full_search(monkeypatch):
     assert abs(model.select_order(3).table - full).loc[3, "aic"] > 1e-5
     monkeypatch.setattr("statsmodels_mar.selection.scoring._SLACK", 3.0)
     close(model.select_order(3).table.loc[3], full.loc[3], 1e-6)
+
+
+def test_an_fpe_beyond_the_range_of_a_float_is_printed_from_its_logarithm():
+    x = np.random.default_rng(0).standard_normal((200, 4, 3))
+    printed = [
+        [line[-1].data.strip(" *") for line in MatrixAR(x * unit).select_order(1).summary()[1:]]
+        for unit in (1.0, 1e-50)
+    ]
+    for plain, tiny in zip(*printed, strict=True):
+        digits, exponent = tiny.split("e")
+        assert float(digits) * 10.0 ** (int(exponent) + 1200) == pytest.approx(float(plain), 1e-3)
