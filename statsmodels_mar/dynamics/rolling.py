@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,12 +15,15 @@ from .._checks import choice, warn, whole
 from .._parallel import run_jobs
 from .._typing import Array
 from ..estimators.em import fit_any
+from ..estimators.equation import Coefficients
 from ..estimators.sizes import periods_needed
 from ..estimators.spec import Spec
+from ..estimators.together import can_share, fit_together
 from ..estimators.trend import count_fixed
 from ..estimators.unrestricted import naming_series
 from ..inference.fit import Fit
 from ..inference.likelihood import CRITERIA
+from ..linalg.gaps import has_holes
 from ..panel import Panel
 from ..panel.keys import flat_index
 from ..panel.request import OPTIONS, read_spec, require_positive
@@ -27,8 +32,8 @@ from ..selection.criteria import select_order
 from .decomposition import flows, percent_shares, spillover_table
 from .groups import group_names
 
-# Windows in a job.
-_RUN = 16
+# Windows in a job: fitted one by one, and together.
+_RUN = (8, 48)
 
 
 class _Task(NamedTuple):
@@ -80,8 +85,9 @@ def rolling_connectedness(
         choice(kind, "kind", ("orthogonal", "generalized")),
     )
     starts = range(length - window + 1)
-    jobs = [starts[first : first + _RUN] for first in starts[::_RUN]]
-    done = run_jobs(partial(_run, task), jobs, n_jobs, progress, "Windows")
+    together = not (task.ic or has_holes(panel.values)) and can_share(spec, panel.values[0].size)
+    jobs = [starts[first : first + _RUN[together]] for first in starts[:: _RUN[together]]]
+    done = run_jobs(partial(_run, task, together), jobs, n_jobs, progress, "Windows")
     outcomes, dates = [x for run in done for x in run], labels.time_index(window - 1, length)
     _report(outcomes, dates)
     lines = [np.full(len(names), np.nan) if isinstance(x.line, str) else x.line for x in outcomes]
@@ -103,22 +109,29 @@ def _require_window(window: int, spec: Spec, panel: Panel) -> None:
         )
 
 
-def _run(task: _Task, starts: range) -> list[_Outcome]:
-    return [_fit(task, start) for start in starts]
+def _run(task: _Task, together: bool, starts: range) -> list[_Outcome]:
+    panel, spans = task.panel, [slice(start, start + task.window) for start in starts]
+    data = [(panel.values[x], None if panel.exog is None else panel.exog[x]) for x in spans]
+    found: Sequence[Coefficients | None] = [None] * len(data)
+    if together:
+        # If one window fails, each is fitted alone, to tell which.
+        with suppress(ValueError):
+            found = fit_together(data, task.spec, panel.labels.exog_names)
+    return [_outcome(task, *window, x) for window, x in zip(data, found, strict=True)]
 
 
-def _fit(task: _Task, start: int) -> _Outcome:
-    """Fit one window afresh. Started from its neighbour, it can end in another minimum."""
-    panel, spec, span = task.panel, task.spec, slice(start, start + task.window)
-    values, exog = panel.values[span], None if panel.exog is None else panel.exog[span]
-    names = panel.labels.exog_names
+def _outcome(
+    task: _Task, values: Array, exog: Array | None, found: Coefficients | None
+) -> _Outcome:
+    panel, spec, names = task.panel, task.spec, task.panel.labels.exog_names
     try:
         if task.ic:
             series = spec.transformation.apply(values, exog)
             orders = select_order(*series, spec, task.maxlags, names)
             spec = spec.with_order(orders.selected_orders[task.ic])
         with naming_series(lambda: list(panel.labels.names)):
-            fit = Fit(fit_any(values, exog, spec, names, panel.labels.impute), values, exog)
+            found = found or fit_any(values, exog, spec, names, panel.labels.impute)
+        fit = Fit(found, values, exog)
         percent = percent_shares(fit, panel.labels, task.horizon, task.kind)
     except ValueError as error:
         return _Outcome(str(error))

@@ -78,7 +78,11 @@ def fit_sample(
     estimate = Estimate(np.zeros((0, m, m)), np.zeros((0, n, n)))
     if spec.lags:
         estimate = METHODS[spec.method].estimator(working_sample(sample, spec), spec, restart)
+    return coefficients_of(estimate, sample, spec), estimate.restart
 
+
+def coefficients_of(estimate: Estimate, sample: Sample, spec: Spec) -> Coefficients:
+    """Put the factors that a method found in the data's units, and add the fixed terms."""
     polynomial, raw_radius = _in_data_units(estimate, sample, spec), None
     if spec.enforce_stationarity and not polynomial.is_stable():
         polynomial, raw_radius = stabilized(polynomial), polynomial.radius
@@ -86,7 +90,7 @@ def fit_sample(
     ratio = float(spreads.max() / spreads.min()) if spreads.min() > 0 else 1.0
     report = estimate.report._replace(raw_radius=raw_radius, scale_ratio=ratio)
     fixed = fixed_coefficients(sample, polynomial, METHODS[spec.method].joint)
-    return Coefficients(spec, polynomial, fixed, report), estimate.restart
+    return Coefficients(spec, polynomial, fixed, report)
 
 
 def vector_coefficients(

@@ -10,7 +10,8 @@ from scipy.linalg.lapack import dposv
 from .._typing import Array
 from .sweeps import LeastSquares, SingularCovarianceError, Step
 
-_MEMORY = 6
+#: The sweeps that an extrapolation draws on.
+MEMORY = 6
 
 
 def converge(
@@ -32,9 +33,9 @@ def converge(
     sweeps : int
     converged : bool
     """
-    images = np.empty((_MEMORY, state.shape[1]))
+    images = np.empty((MEMORY, state.shape[1]))
     moves = np.empty_like(images)
-    ones = np.ones(_MEMORY)
+    ones = np.ones(MEMORY)
     best = step = sweep(state)
     slack, kept, stride, guessed = sweep.noise(step.loss[0]), 0, 1.0, False
     for count in range(1, maxiter + 1):
@@ -53,13 +54,13 @@ def converge(
         if until and until(step):
             return step, count, False
 
-        slot = kept % _MEMORY
+        slot = kept % MEMORY
         images[slot], moves[slot] = step.state[0], move * sweep.scale
         kept += 1
         previous, state, guessed = state, step.state, False
         if kept == 1:
             continue
-        used = min(kept, _MEMORY)
+        used = min(kept, MEMORY)
         overlaps = moves[:used] @ moves[:used].T
         overlaps.flat[:: used + 1] *= 1 + 1e-12
         _, mix, failed = dposv(overlaps, ones[:used])

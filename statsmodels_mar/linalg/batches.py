@@ -1,11 +1,18 @@
-"""The problem of several samples at once, each of which is one start of a batch."""
+"""The problems of several samples at once, each of which is one start of a batch."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
+from copy import copy
+from typing import cast
 
 import numpy as np
 
 from .._typing import Array
-from .problems import Problem
+from .acceleration import MEMORY, attempt
+from .gram import solve_gram
+from .problems import MomentProblem, Problem
+from .sweeps import LeastSquares
 
 
 class BatchProblem(Problem):
@@ -41,3 +48,50 @@ class BatchProblem(Problem):
         """Contract each sample's moments of Y with its own weights."""
         weight = (root @ root.swapaxes(1, 2)).reshape(len(root), 1, -1)
         return (weight @ self._maps[side][:, 0, 0]).reshape(-1, self.shape[side], self.shape[side])
+
+
+def converge_batch(sweeps: Sequence[LeastSquares], state: Array, maxiter: int, tol: Array) -> Array:
+    """Take the steps of `converge` for each of `sweeps`, from its line of `state`.
+
+    Return the states at which it would stop. A line that does not get there comes back as it was.
+    """
+    sweep, first = copy(sweeps[0]), sweeps[0].problem
+    moments = np.array([cast(MomentProblem, x.problem).moments for x in sweeps])
+    sweep.problem = BatchProblem(moments, first.shape, first.count, first.terms)
+    scale, lines, ends = np.array([x.scale for x in sweeps]), np.arange(len(state)), state.copy()
+    images, moves = np.zeros((2, len(state), MEMORY, state.shape[1]))
+    kept, guessed = np.zeros_like(lines), np.zeros(len(state), dtype=bool)
+    stride, least, enough = np.ones((3, len(state)))
+    going, best = ~guessed, state
+
+    def size(held: Array, gram: Array) -> Array:
+        held = held[:, : sweep.size].reshape(len(held), -1, sweep.order)
+        return np.einsum("sab,sab->s", held, gram @ held)
+
+    for count in range(1, maxiter + 1):
+        if (step := attempt(sweep, state)) is None:
+            break
+        if count == 1:
+            slack = np.array([x.noise(loss) for x, loss in zip(sweeps, step.loss, strict=True)])
+        good = going & (~guessed | (step.loss <= least + slack))
+        best, least = np.where(good[:, None], step.state, best), np.where(good, step.loss, least)
+        move = step.state - state
+        if count == 1 or count % 4 == 0:
+            enough = np.where(good, tol**2 * size(step.state, step.gram), enough)
+        done = good & (size(move, step.gram) <= enough)
+        ends[done], going, good = state[done], going & ~done, good & ~done
+        if not going.any():
+            break
+
+        images[lines, kept % MEMORY], moves[lines, kept % MEMORY] = step.state, move * scale
+        kept = (kept + 1) * good
+        guessed, used = kept > 1, np.arange(MEMORY) < kept[:, None]
+        overlaps = moves @ moves.swapaxes(1, 2) * (used[:, None] & used[:, :, None])
+        overlaps = overlaps * (1 + 1e-12 * np.eye(MEMORY)) + np.eye(MEMORY) * ~used[:, None]
+        mix = solve_gram(overlaps, 1.0 * (used | ~guessed[:, None])[..., None])
+        guess = (mix.swapaxes(1, 2) @ images)[:, 0] / mix.sum(axis=1)
+        saddle = guessed & ~(np.einsum("sa,sa->s", guess - state, move * scale**2) > 0)
+        stride = np.where(good, np.minimum(stride * (1 + saddle), 1e3), 1.0)
+        guess = np.where(saddle[:, None], step.state + stride[:, None] * move, guess)
+        state, kept = np.where(guessed[:, None], guess, best), kept * ~saddle
+    return ends

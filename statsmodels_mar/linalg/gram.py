@@ -50,6 +50,9 @@ def independence(gram: Array) -> Array:
 
     All are zero if the Cholesky factorisation breaks down.
     """
+    if 0 < len(gram) <= _SERIAL_ORDER:
+        root, failed = dpotrf(gram, lower=True)
+        return np.zeros(len(gram)) if failed else root.diagonal() ** 2 / gram.diagonal()
     try:
         return np.linalg.cholesky(gram).diagonal() ** 2 / gram.diagonal()
     except np.linalg.LinAlgError:

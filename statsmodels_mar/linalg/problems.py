@@ -88,6 +88,7 @@ class MomentProblem(Problem):
     def __init__(
         self, moments: Array, shape: tuple[int, int], count: float, terms: int = 1
     ) -> None:
+        self.moments = moments
         m, n = self.shape = shape
         size = len(moments) // (m * n)
         self.lags, self.terms, self.count = size - 1, terms, count

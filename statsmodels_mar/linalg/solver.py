@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from .._limits import require_memory
 from .._typing import Array
 from .acceleration import Field, converge
+from .batches import converge_batch
 from .coupled import FIRST_DAMPING, affords_coupling, descend, saturated
 from .needless import can_settle, needless_lags, settle
 from .race import FINALISTS, pilot, race
@@ -60,6 +62,16 @@ class Solution(NamedTuple):
     edf: float = 0.0
 
 
+class Leads(NamedTuple):
+    """The states that a search leaves to be finished: one, or the finalists of a race."""
+
+    sweep: LeastSquares
+    state: Array
+    sweeps: int = 0
+    easy: bool = False
+    raced: bool = False
+
+
 def solve(
     sweep: LeastSquares,
     control: Control,
@@ -82,15 +94,37 @@ def solve(
     """
     if start is not None:
         return _finish(sweep, sweep.pack(start[sweep.side][None]), control)._replace(easy=True)
+    return _conclude(_search(sweep, control, patient), control)
+
+
+def solve_together(sweeps: Sequence[LeastSquares], control: Control) -> list[Solution]:
+    """Return what `solve` does for each of some small, unrestricted problems of one size.
+
+    Each has its own search, since a neighbour's answer can lie in another minimum. The first
+    spell of every descent is then made in one batch.
+    """
+    found = [_search(sweep, control, False) for sweep in sweeps]
+    for side in (0, 1):
+        if alike := [x for x in found if x.sweep.side == side]:
+            lines = [(x, state) for x in alike for state in x.state]
+            tol = np.array([max(control.tol, _ROUGH * x.raced) for x, _ in lines])
+            spell = min(_SPELL, control.maxiter - max(x.sweeps for x in alike))
+            states = np.array([state for _, state in lines])
+            ends = converge_batch([x.sweep for x, _ in lines], states, spell, tol)
+            for (_, state), end in zip(lines, ends, strict=True):
+                state[:] = end
+    return [_conclude(x, control) for x in found]
+
+
+def _search(sweep: LeastSquares, control: Control, patient: bool) -> Leads:
     count = control.n_starts or _count_starts(sweep, isinstance(control, Glance))
     if count == 1 or sweep.order == 1:
-        return _finish(sweep, first_states(sweep, 1), control)._replace(easy=sweep.order == 1)
+        return Leads(sweep, first_states(sweep, 1), easy=sweep.order == 1)
     if control.n_starts is None:
         field = Field(sweep, first_states(sweep, min(count, _PILOT_STARTS)))
         enough, easy = pilot(field, control.maxiter, patient)
         if enough:
-            state = field.state[[field.loss.argmin()]]
-            return _finish(sweep, state, control, field.sweeps)._replace(easy=easy)
+            return Leads(sweep, field.state[[field.loss.argmin()]], field.sweeps, easy)
     width = sweep.pairs * max(sweep.problem.shape)
     require_memory(
         count * (6 * width**2 + 2 * count * sweep.pairs * sweep.problem.terms),
@@ -100,7 +134,7 @@ def solve(
     if control.n_starts or count > _PILOT_STARTS:
         field = Field(sweep, first_states(sweep, count))
     race(field, control.maxiter)
-    return _best(field, control)
+    return Leads(sweep, field.state[:FINALISTS], field.sweeps, raced=True)
 
 
 def _count_starts(sweep: LeastSquares, glance: bool) -> int:
@@ -111,10 +145,12 @@ def _count_starts(sweep: LeastSquares, glance: bool) -> int:
     return int(max(min(_BATCH_COST // cost, _FULL_STARTS), more, 1))
 
 
-def _best(field: Field, control: Control) -> Solution:
+def _conclude(leads: Leads, control: Control) -> Solution:
     """Finish the finalists far enough to rank them, and the winner to the end."""
-    sweep, rough = field.sweep, control._replace(tol=max(control.tol, _ROUGH))
-    ends = [_descend(sweep, x[None], rough, field.sweeps) for x in field.state[:FINALISTS]]
+    if not leads.raced:
+        return _finish(leads.sweep, leads.state, control, leads.sweeps)._replace(easy=leads.easy)
+    sweep, rough = leads.sweep, control._replace(tol=max(control.tol, _ROUGH))
+    ends = [_descend(sweep, x[None], rough, leads.sweeps) for x in leads.state]
     losses = [float(step.loss[0]) for step, _, _ in ends]
     margin = 1e-6 * abs(min(losses)) + 100 * sweep.noise(min(losses))
     # Of finalists at one minimum take the first, or rounding would pick among them.

@@ -24,6 +24,8 @@ def separately(data, window, by, exog=None, **options):
     ("by", "options"),
     [
         ("row", {}),
+        ("row", {"method": "yw", "standardize": True}),
+        ("row", {"log": True, "diff": 1, "seasonal": True, "terms": 2}),
         ("column", {"maxlags": [1, 3], "method": "mle", "standardize": True}),
         ("series", {"method": "burg", "trend": "ct"}),
         ("row", {"log": True, "diff": 1, "seasonal": True, "pattern": ("common", "full")}),

@@ -26,6 +26,12 @@ def yw(sample: Sample, spec: Spec, restart: Restart | None = None) -> Estimate:
     ----------
     K. Kołodziejski, Estimation methods of Matrix-valued AR model.
     """
+    solution = solve(yw_sweep(sample, spec), spec.control, restart[0] if restart else None)
+    return collect(solution.A, solution.B, [solution])
+
+
+def yw_sweep(sample: Sample, spec: Spec) -> LeastSquares:
+    """Return the sweep for the Yule-Walker equations."""
     build = (
         _from_moments
         if sample.prefers_moments(spec.lags) or sample.extra is not None
@@ -34,8 +40,7 @@ def yw(sample: Sample, spec: Spec, restart: Restart | None = None) -> Estimate:
     problem = build(sample, spec.lags)
     # However many equations there are, they hold no more than the periods do.
     problem.count = min(problem.count, sample.length)
-    solution = solve(LeastSquares(problem), spec.control, restart[0] if restart else None)
-    return collect(solution.A, solution.B, [solution])
+    return LeastSquares(problem)
 
 
 def _from_moments(sample: Sample, lags: int) -> Problem:

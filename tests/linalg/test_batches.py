@@ -1,0 +1,47 @@
+"""A batch of problems takes the steps that each would take alone."""
+
+import numpy as np
+import pytest
+
+from statsmodels_mar import datasets
+from statsmodels_mar.linalg.acceleration import converge
+from statsmodels_mar.linalg.batches import converge_batch
+from statsmodels_mar.linalg.problems import MomentProblem
+from statsmodels_mar.linalg.solver import Control, solve, solve_together
+from statsmodels_mar.linalg.starts import first_states
+from statsmodels_mar.linalg.sweeps import LeastSquares, Likelihood
+
+GROWTH = datasets.load_pwt().to_numpy().reshape(-1, 7, 4)
+
+
+def windows(kind, x, length=50):
+    for first in range(len(x) - length):
+        flat = x[first : first + length].reshape(length, -1)
+        pairs = np.hstack([flat[1:], flat[:-1]])
+        pairs -= pairs.mean(axis=0)
+        yield kind(MomentProblem(pairs.T @ pairs, x.shape[1:], length - 1))
+
+
+@pytest.mark.parametrize("kind", [LeastSquares, Likelihood])
+def test_each_line_stops_where_it_would_alone_or_is_left_as_it_was(kind):
+    sweeps = list(windows(kind, GROWTH))
+    states = np.vstack([first_states(x, 1) for x in sweeps])
+    tol = np.resize([1e-4, 1e-12], len(sweeps))
+    ends, outcomes = converge_batch(sweeps, states, 16, tol), set()
+    for sweep, state, end, enough in zip(sweeps, states, ends, tol, strict=True):
+        step, _, converged = converge(sweep, state[None], 16, enough)
+        outcomes.add(converged)
+        if converged:
+            np.testing.assert_allclose(sweep(end[None]).state, step.state, atol=1e-8)
+        else:
+            assert np.array_equal(end, state)
+    assert outcomes == {False, True}
+
+
+def test_square_problems_that_hold_different_sides_are_solved_as_alone():
+    x = GROWTH[:, :3, :3]
+    sweeps = [*windows(LeastSquares, x, 60), *windows(LeastSquares, x.swapaxes(1, 2), 60)]
+    assert {sweep.side for sweep in sweeps} == {0, 1}
+    for sweep, found in zip(sweeps, solve_together(sweeps, Control()), strict=True):
+        alone = solve(sweep, Control())
+        np.testing.assert_allclose(*(np.kron(y.A[0], y.B[0]) for y in (found, alone)), atol=1e-8)
