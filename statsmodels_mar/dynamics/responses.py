@@ -13,7 +13,7 @@ from .._limits import require_memory
 from .._typing import Array, Seed
 from ..inference.bootstrap import bootstrap_responses
 from ..inference.fit import Fit
-from ..inference.impacts import CovarianceDraws
+from ..inference.impacts import CovarianceDraws, unshrunk
 from ..inference.sampling import critical_value, unshrinking
 from ..linalg.covariance import Covariance
 from ..panel import Labels
@@ -186,7 +186,7 @@ class Responses:
             draws = bootstrap_responses(
                 self._fit,
                 kind,
-                as_estimated(noise),
+                partial(self._identified, kind),
                 respond,
                 paths.size,
                 repl,
@@ -210,6 +210,9 @@ class Responses:
                 f"order and identification define orthogonal shocks, so these {kind} ones ignore "
                 'them. Pass kind="orthogonal".'
             )
+
+    def _identified(self, kind: str, noise: Covariance) -> Covariance:
+        return as_estimated(self._rule.apply(self._fit.polynomial, noise, kind))
 
     def _all(self, kind: str) -> Array:
         return self._paths(self._every_shock(), kind, False).swapaxes(1, 2)
@@ -250,13 +253,11 @@ class Responses:
         )
         paths, noise = self._modelled(shocks, kind), self._rule.of(fit, kind)
         variances, drawn = np.empty_like(paths), None
-        if kind != "unit" and fit.spec.cov_type == "robust":
+        if kind != "unit" and (centre := _robust_centre(fit)):
             # Volatility gives the covariance fourth moments that the Gaussian formula lacks.
-            covariances, rng = (
-                CovarianceDraws(
-                    as_estimated(noise), fit.parameters.errors, fit.estimation.nobs, True
-                ),
-                np.random.default_rng(0),
+            errors, rng = fit.parameters.errors, np.random.default_rng(0)
+            covariances = CovarianceDraws(
+                self._identified(kind, centre), errors, fit.estimation.nobs, True
             )
             draws = (covariances.draw(rng, False) for _ in range(_DRAWS))
             drawn = np.array(
@@ -299,12 +300,26 @@ def _respond(
     return polynomial.propagate(rule.apply(polynomial, noise, kind).impulses(kind, shocks), periods)
 
 
+def _robust_centre(fit: Fit) -> Covariance | None:
+    """Return the covariance that a robust fit's asymptotic bands draw about, if there is one."""
+    if fit.spec.cov_type != "robust":
+        return None
+    if fit.noise.structure == "shrunk":
+        return unshrunk(fit.parameters.errors, fit.estimation.nobs)
+    return fit.noise.unbiased
+
+
 def _asymptotic_doubts(fit: Fit, kind: str, shocks: Array) -> list[str]:
     """Return why the delta method's bands would cover too little."""
     nobs, bootstrap = fit.estimation.nobs, 'Use method="bootstrap".'
     doubts = [
         x.replace("Not reliable:", "These bands are not reliable:") for x in fit.test_doubts()
     ]
+    if kind != "unit" and fit.spec.cov_type == "robust" and not _robust_centre(fit):
+        doubts.append(
+            f"With {fit.width:,} series in {nobs:,} observations, these bands cannot allow for "
+            'changing volatility in a shrunk covariance. Refit with covariance="separable".'
+        )
     # The estimate's bias grows with persistence and with the long side; its spread does not.
     if fit.order and nobs * (1 - fit.polynomial.transient_radius) < 20 + 2 * max(fit.shape):
         doubts.append(

@@ -54,10 +54,12 @@ def _dated(earlier: Labels, later: Labels) -> int | None:
 
 def _overlapping(earlier: Array, later: Array) -> int | None:
     """Return the one position from which two series agree for as long as both last."""
-    starts = np.flatnonzero(earlier[:, 0, 0] == later[0, 0, 0]).tolist() if len(later) else []
+    if not len(later):
+        return None
+    starts = np.flatnonzero(np.isclose(earlier[:, 0, 0], later[0, 0, 0], 0, 0, True)).tolist()
     found = [
         start
         for start in starts
-        if np.array_equal(earlier[start : start + len(later)], later[: len(earlier) - start])
+        if np.array_equal(earlier[start : start + len(later)], later[: len(earlier) - start], True)
     ]
     return found[0] if len(found) == 1 else None

@@ -13,6 +13,7 @@ from .._checks import choice, warn
 from .._typing import Array, Seed
 from ..inference.bootstrap import bootstrap_errors
 from ..inference.fit import Fit
+from ..linalg import student
 from ..linalg.gaps import has_holes
 from ..panel import Labels
 from ..panel.request import require_positive
@@ -96,7 +97,7 @@ def impute(fit: Fit, labels: Labels) -> Prediction:
     if law is None:
         variances = partial(np.zeros, values.shape)
     else:
-        variances = partial(_inflated, fit, law, 0)
+        variances = partial(_imputed_variances, fit, law)
         _doubt_conditioning(fit, values)
     return Prediction(fit, labels, 0, fit.logged(0, fit.length), variances)._fix(values)
 
@@ -138,6 +139,26 @@ def _carried(fit: Fit, state: Array, steps: int) -> Array:
     return fit.noise.inflation * (paths**2).sum(axis=1).reshape(steps, -1)
 
 
+def _under_student(fit: Fit, law: Conditional, first: int) -> Conditional:
+    """Give the periods from `first` on the variance that t errors have, given their known cells.
+
+    Known cells that are far out make a wild period likely, and so widen the law of the rest.
+    """
+    df = fit.report.df_errors or 0.0
+    for _ in range(50 if df else 0):
+        squares = student.distances(law.errors(law.mean[:, None])[:, 0], law.noise)
+        weights = (df - 2 + np.maximum(fit.width - law.unknown_share, 0.0)) / (df - 2 + squares)
+        weights[:first] = law.weights[:first]
+        if np.allclose(weights, law.weights, 1e-6, 0):
+            break
+        law = Conditional(law.holes, law.polynomial, law.forcing, law.noise, weights)
+    return law
+
+
+def _imputed_variances(fit: Fit, law: Conditional) -> Array:
+    return _inflated(fit, _under_student(fit, law, 0), 0)
+
+
 def _inflated(fit: Fit, law: Conditional, start: int, steps: int | None = None) -> Array:
     """Return the variances under `law` from position `start`, continued to `steps` periods."""
     variances = (fit.noise.inflation * law.variances[start:]).reshape(-1, fit.width)[:steps]
@@ -166,6 +187,7 @@ def _scenario(fit: Fit, labels: Labels, steps: int, exog: Any, given: Array) -> 
     if has_holes(logged):
         holes = Holes(logged, fit.start, fit.transformation, len(history))
         law = Conditional(holes, fit.in_levels, forcing[: len(weights)], fit.noise.mle, weights)
+        law = _under_student(fit, law, len(weights) - len(bound))
         logged, variances = law.mean, partial(_inflated, fit, law, len(history), steps)
     else:
         variances = partial(_after, fit, len(bound), steps)

@@ -19,7 +19,7 @@ from ..linalg.kronecker import rescale
 from ..process.polynomial import LagPolynomial
 from .estimation import Estimation
 from .fit import Fit
-from .impacts import CovarianceDraws
+from .impacts import CovarianceDraws, unshrunk
 from .replication import Replicator
 
 #: Gives the responses ``(periods + 1, shock, series)`` of a polynomial and an error covariance.
@@ -41,7 +41,7 @@ def replicator(fit: Fit) -> Replicator:
 def bootstrap_responses(
     fit: Fit,
     kind: str,
-    noise: Covariance,
+    identify: Callable[[Covariance], Covariance],
     respond: Respond,
     size: int,
     repl: int,
@@ -54,7 +54,7 @@ def bootstrap_responses(
     This is Kilian's bootstrap after bootstrap: a first round measures the coefficients' bias, and
     the second draws from corrected ones and corrects its refits. A shrunk fit is biased on
     purpose, and a cointegrated one has no bias at its unit roots, so they have only the second.
-    Draws of `noise` are corrected along its roots.
+    Draws of the covariance are corrected along the roots that `identify` gives it.
     """
     source, repl, draw = replicator(fit), whole(repl, "repl", 2), generator(rng)
     instead = "Ask for fewer replications, or for one shock"
@@ -65,6 +65,7 @@ def bootstrap_responses(
         jobs = [seeds[first : first + source.batch] for first in range(0, count, source.batch)]
         return np.concatenate(run_jobs(work, jobs, n_jobs, progress, label))
 
+    noise = fit.shock_covariance(kind) if kind == "unit" else _covariances(fit, source, identify)
     world, bias = fit.coefficients, None
     if fit.order and not fit.report.shrinkage and not fit.spec.coint:
         scales, count = (
@@ -73,13 +74,22 @@ def bootstrap_responses(
         )
         sums = run(partial(_contract, source, scales), count, "Bias").sum(axis=0)
         world, bias = _corrected(source, scales, sums / count)
-    covariances = None
-    if kind != "unit":
-        covariances = CovarianceDraws(
-            noise, source.residuals.tamed, fit.estimation.nobs / fit.noise.inflation, source.wild
-        )
-    work = partial(_replicate, source, world, bias, covariances or noise, kind, respond)
+    work = partial(_replicate, source, world, bias, noise, kind, respond)
     return run(work, repl, "Bootstrap")
+
+
+def _covariances(
+    fit: Fit, source: Replicator, identify: Callable[[Covariance], Covariance]
+) -> CovarianceDraws:
+    errors, df = source.residuals.tamed, fit.estimation.nobs / fit.noise.inflation
+    noise = unshrunk(errors, df) if fit.noise.structure == "shrunk" else fit.noise.unbiased
+    if noise is None:
+        raise ValueError(
+            f"The full covariance of these {fit.width:,} series is singular in {len(errors):,} "
+            "observations, and bands drawn from the shrunk one would cover too little. Refit "
+            'with covariance="separable", or use kind="unit".'
+        )
+    return CovarianceDraws(identify(noise), errors, df, source.wild)
 
 
 def bootstrap_errors(

@@ -187,10 +187,11 @@ class Fit:
     @property
     def df_resid(self) -> float:
         """The observations left for each series."""
-        return (
-            self.nobs * (self.residuals.observed if self.has_holes else 1)
-            - self.n_params / self.width
-        )
+        spent = self.n_params / self.width
+        if not self.has_data and self.coefficients.sigma is not None and spent:
+            # The holes went with the data, but the covariance's correction still counts them.
+            return spent / (self.noise.inflation - 1) + self.nobs - self.estimation.nobs
+        return self.nobs * (self.residuals.observed if self.has_holes else 1) - spent
 
     @property
     def overfitted(self) -> bool:
@@ -345,7 +346,8 @@ class Fit:
         if self.state is not None:
             raise ValueError(
                 "These results ended on an incomplete period when their data were removed, and "
-                "new periods would revise its imputation. Give all the data to apply()."
+                "new periods would revise its imputation. Keep the data until that period is "
+                "whole, or fit again to all of them."
             )
         tail = self.applied(values, exog, self.offset + self.length - len(self.kept))
         misfit = tail.nobs * tail.logdet + (self.nobs and self.nobs * self.logdet)

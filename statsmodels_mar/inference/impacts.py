@@ -5,7 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from .._typing import Array
-from ..linalg.covariance import Covariance
+from ..linalg.covariance import DEPENDENT, Covariance
+from ..linalg.gram import independence
+
+
+def unshrunk(errors: Array, df: float) -> Covariance | None:
+    """Return the full covariance of `errors` on `df` degrees of freedom, or None if singular.
+
+    Draws start from it where the estimate is shrunk, since that one's bias is unknown.
+    """
+    flat = errors.reshape(len(errors), -1)
+    if flat.shape[1] > df:
+        return None
+    full = flat.T @ flat / df
+    return Covariance(full) if independence(full).min() > DEPENDENT else None
 
 
 class CovarianceDraws:

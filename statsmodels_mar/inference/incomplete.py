@@ -55,8 +55,20 @@ class Smoothed(Residuals):
 
     @cached_property
     def completed(self) -> Array:
-        """The logged data with their holes filled by one seeded draw from the fit."""
-        return self.expected.law.draw(np.random.default_rng(0))
+        """The logged data with their holes filled by one seeded draw from the fit.
+
+        For a robust fit the draw is as volatile as the known cells of that period and those
+        beside it, or the holes would even out what its standard errors must allow for.
+        """
+        volatility: Array | float = 1.0
+        if self.coefficients.spec.cov_type == "robust":
+            squares, widths = self.expected.distances
+            near = (
+                np.convolve(x, [0.25, 1.0, 0.25])[1:-1] + 1
+                for x in (squares * self.expected.weights, widths)
+            )
+            volatility = np.sqrt(np.divide(*near))
+        return self.expected.law.draw(np.random.default_rng(0), volatility)
 
     @cached_property
     def whole(self) -> Residuals:
@@ -74,7 +86,7 @@ def replications(residuals: Smoothed) -> int:
         Coordinates(coefficients.polynomial, coefficients.spec.patterns).size
         + coefficients.fixed.size
     )
-    return 8 * size + 600
+    return size and 8 * size + 600
 
 
 def observed_covariance(residuals: Smoothed) -> Array:

@@ -70,6 +70,7 @@ def burg_bootstrap(sample: Sample, polynomial: LagPolynomial, spec: Spec, boost:
         weighted = Sample(x * np.sqrt(weights)[:, None, None], None, Trend("n"))
         A, B = levinson(lattice(weighted, spec, restart))
         match = (A * polynomial.A).sum(axis=(1, 2)) / (polynomial.A**2).sum(axis=(1, 2))
+        match[match == 0] = 1.0
         return flatten(A / match[:, None, None], B * match[:, None, None])
 
     centre, rng = refit(np.ones(sample.length)), np.random.default_rng(0)

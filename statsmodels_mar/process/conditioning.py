@@ -135,9 +135,12 @@ class Conditional:
         )
         return errors / np.sqrt(self.weights)[:, None, None, None]
 
-    def draw(self, rng: np.random.Generator) -> Array:
-        """Return the data with the unknown cells drawn from their law, given the first periods."""
-        path = self.simulate(self.gaussian_errors(1, rng))
+    def draw(self, rng: np.random.Generator, volatility: Array | float = 1.0) -> Array:
+        """Return the data with the unknown cells drawn from their law, given the first periods.
+
+        The errors behind the draw are multiplied by their period's `volatility`.
+        """
+        path = self.simulate(self.gaussian_errors(1, rng) * np.reshape(volatility, (-1, 1, 1, 1)))
         return self.mean + (path - self.fill(path))[:, 0]
 
     @cached_property

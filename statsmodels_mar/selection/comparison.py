@@ -90,25 +90,28 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
 def compare_var(fit: Fit) -> pd.DataFrame:
     """Return a fit beside statsmodels' VAR; see ``MatrixARResults.compare_var``."""
     count = fit.width * (fit.width * fit.spec.n_lags + len(fit.fixed))
-    ours = _scores(fit.resid, fit.n_params, fit.logdet, fit.noise.description)
+    ours = _own_scores(fit)
     theirs: dict[str, Any] = {"n_params": count}
-    obstacle = _var_obstacle(fit)
-    if obstacle:
-        theirs["note"] = f"not fitted: {obstacle}"
+    whole, nobs = _whole_periods(fit), fit.nobs
+    resid = _var_obstacle(fit, int(whole.sum())) or _var_residuals(fit, whole)
+    if isinstance(resid, str):
+        theirs["note"] = f"not fitted: {resid}"
     else:
-        resid = _var_residuals(fit)
-        logdets, structure = _common_logdets([fit.resid, resid])
-        ours = _scores(fit.resid, fit.n_params, logdets[0], structure)
+        own, nobs = fit.resid[whole] if fit.has_holes else fit.resid, len(resid)
+        logdets, structure = _common_logdets([own, resid])
+        ours = _scores(own, fit.n_params, logdets[0], structure)
         theirs = _scores(resid, count, logdets[1], structure)
         if fit.origin is not None:
             ours["note"] = "estimated on other data"
+        elif nobs < fit.nobs:
+            ours["note"] = "scored on the periods without holes"
         elif structure != fit.noise.description:
             ours["note"] = f"rescored from {fit.noise.structure}, to suit VAR"
         # AIC's penalty stops covering the overfit well before the VAR runs out of observations.
-        if 2 * (count / fit.width + fit.width) > fit.nobs:
+        if 2 * (count / fit.width + fit.width) > nobs:
             theirs["note"] = "overfitted: trust bic only"
         ours |= _kronecker_lines(fit)
-    first = {"k_ar": fit.order, "trend": fit.spec.trend.name, "nobs": fit.nobs}
+    first = {"k_ar": fit.order, "trend": fit.spec.trend.name, "nobs": nobs}
     columns = {
         "MAR": {"method": fit.spec.method} | first | ours,
         "VAR": {"method": "ols"} | first | theirs,
@@ -118,8 +121,16 @@ def compare_var(fit: Fit) -> pd.DataFrame:
     return RoundedFrame(cells, index=index, dtype=object)
 
 
-def _var_residuals(fit: Fit) -> Array:
-    """Fit statsmodels' VAR to standardized data, as it loses accuracy on large numbers."""
+def _whole_periods(fit: Fit) -> Array:
+    """Say of each residual whether its period, and all back to its last lag, lack nothing."""
+    if not fit.has_holes:
+        return np.ones(fit.nobs, dtype=bool)
+    holed = np.isnan(fit.values).any(axis=(1, 2))
+    return np.convolve(holed, np.ones(fit.start + 1), "valid") == 0
+
+
+def _var_residuals(fit: Fit, whole: Array) -> Array | str:
+    """Fit statsmodels' VAR to the `whole` periods, standardized, as large numbers upset it."""
     trend, values, exog = fit.spec.trend, fit.residuals.values, fit.residuals.exog
 
     def standardized(x: Array) -> tuple[Array, Array]:
@@ -128,23 +139,27 @@ def _var_residuals(fit: Fit) -> Array:
         return x / np.where(scale > 0, scale, 1.0), scale
 
     flat, scale = standardized(np.asarray(values, dtype=float).reshape(len(values), -1))
-    exog = design(trend, 0, len(flat), exog)[:, trend.powers :]
-    if fit.spec.subset:
-        # statsmodels' VAR cannot skip lags, so they enter one without lags as regressors.
+    exog, order = design(trend, 0, len(flat), exog), fit.order
+    if fit.spec.subset or not whole.all():
+        # statsmodels' VAR cannot skip lags or periods, so it gets all but a constant as regressors.
         lagged = [np.roll(flat, lag, axis=0) for lag in np.unique(fit.spec.term_lags)]
-        flat, exog = flat[fit.order :], np.hstack([exog, *lagged])[fit.order :]
-    model = VAR(flat, standardized(exog)[0] if exog.size else None)
-    resid = model.fit(0 if fit.spec.subset else fit.order, trend=trend.name).resid
+        flat, exog = (x[order:][whole] for x in (flat, np.hstack([exog, *lagged])))
+        order, trend = 0, trend._replace(name=trend.name[0])
+    exog = standardized(exog[:, trend.powers :])[0]
+    try:
+        resid = VAR(flat, exog if exog.size else None).fit(order, trend=trend.name).resid
+    except ValueError:
+        return "a regressor is constant"
     return (resid * scale).reshape(-1, *fit.shape)
 
 
-def _var_obstacle(fit: Fit) -> str | None:
+def _var_obstacle(fit: Fit, nobs: int) -> str | None:
     k, p = fit.width, fit.order
     regressors = k * fit.spec.n_lags + len(fit.fixed)
     if k == 1 or not regressors:
         return "needs two series and a regressor"
-    if fit.nobs <= regressors:
-        return f"needs {regressors + 1:,} observations, has {fit.nobs:,}"
+    if nobs <= regressors:
+        return f"needs {regressors + 1:,} observations, has {nobs:,}" + " whole" * fit.has_holes
     if not affordable(3 * fit.nobs * (regressors + k) + 3 * (regressors + k) ** 2):
         return "above the memory limit"
     try:
@@ -191,7 +206,15 @@ def _scores(resid: Array, n_params: float, logdet: float | None, structure: str)
         scores |= criteria(logdet, n_params, nobs, k)
         # With many series the error itself is too small or large to print.
         scores["log_fpe"] = scores.pop("fpe")
-    return scores | {"rmse": float(np.sqrt((resid**2).mean())), "mae": float(np.abs(resid).mean())}
+    sizes = np.abs(resid)
+    return scores | {"rmse": float(np.nanmean(sizes**2) ** 0.5), "mae": float(np.nanmean(sizes))}
+
+
+def _own_scores(fit: Fit) -> dict[str, Any]:
+    resid = fit.resid
+    if fit.has_holes:
+        resid = np.where(np.isnan(fit.values[fit.start :]), np.nan, resid)
+    return _scores(resid, fit.n_params, fit.logdet, fit.noise.description)
 
 
 def _describe(result: Any) -> tuple[dict[str, Any], Array]:
@@ -199,11 +222,13 @@ def _describe(result: Any) -> tuple[dict[str, Any], Array]:
     fit, var = getattr(result, "_fit", None), getattr(result, "_results", result)
     if isinstance(fit, Fit) and hasattr(result, "A"):
         values = fit.residuals.values
+        if fit.has_holes:
+            values = fit.transformation.apply(fit.values, None)[0]
         name, sample = (
             _name(fit),
             (np.diff(values, axis=0) if fit.spec.coint else values)[-fit.nobs :],
         )
-        scores = _scores(fit.resid, fit.n_params, fit.logdet, fit.noise.description)
+        scores = _own_scores(fit)
     elif isinstance(fit, Fit) and hasattr(result, "coefs"):
         name, sample = f"VAR({fit.order}) {result.method}", fit.residuals.values[fit.order :]
         scores = _var_scores(fit.resid, int(fit.n_params))
@@ -249,4 +274,4 @@ def _var_scores(resid: Array, n_params: int) -> dict[str, Any]:
 
 
 def _same(first: Array, second: Array) -> bool:
-    return first.shape == second.shape and np.allclose(first, second, rtol=1e-12, atol=0)
+    return first.shape == second.shape and np.allclose(first, second, 1e-12, 0, equal_nan=True)

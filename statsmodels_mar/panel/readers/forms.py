@@ -54,6 +54,9 @@ def read_table_like(labels: Labels, endog: Any, exog: Any, clock: Clock) -> tupl
         table = read_table(endog, None, clock if dated else _undated, known)
         table.labelled = table.labelled and dated
     table = _without_rows_left_out(table, labels)
+    if isinstance(endog, np.ndarray) and table.values.shape[1:] == labels.shape:
+        # An array goes by position, even if the labels made up for it are the model's, reordered.
+        table.rows, table.columns = labels.row_axis, labels.column_axis
     _reorder(table, labels, part)
     table.layout = layout
     return table, exog
