@@ -132,7 +132,7 @@ def _mixture(moves: list[Array]) -> Array:
 
 
 class _Steps:
-    """The EM map of one sample. What is chosen from the data is chosen in its first step."""
+    """The EM map of one sample. What is chosen from the data is chosen in its first two steps."""
 
     def __init__(
         self,
@@ -149,6 +149,7 @@ class _Steps:
         )
         self.count, self.form = len(logged) - self.holes.order, structure(spec, logged[0].size)
         self.spec, self.mix = spec, near and near.report.mix
+        self._choices = 2 if self.form == "shrunk" and not self.mix else 0
         self.restart: Restart | None = None
         if near:
             self.spec = spec._replace(
@@ -198,10 +199,11 @@ class _Steps:
 
         predicted = fitted.predicted(x, self.exog, p, len(x))
         errors = (x[p:] - predicted) * np.sqrt(weights)[:, None, None]
-        if self.form == "shrunk" and not self.mix:
-            self.mix = choose_mix(
-                np.where(np.isnan(spec.transformation.differenced(self.logged)[p:]), 0.0, errors)
-            )
+        if self._choices:
+            # The first fill ignores all correlation, and so hides some. The next one draws on it.
+            unknown = np.isnan(spec.transformation.differenced(self.logged)[p:])
+            self.mix = choose_mix(errors if self.mix else np.where(unknown, 0.0, errors))
+            self._choices -= 1
         noise = self._covariance(expected_errors(fitted, errors, extra))
         noise = noise.scaled(1.0 if df is None else df / (df - 2) / weights.mean())
         moved = (predicted - point.coefficients.predicted(x, self.exog, p, len(x))).reshape(

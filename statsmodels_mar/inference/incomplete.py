@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import null_space
 
-from .._limits import require_memory
+from .._limits import moderate, require_memory
 from .._typing import Array
 from ..estimators.equation import Coefficients
 from ..estimators.expectation import Expectation, expected_errors
@@ -15,7 +15,8 @@ from ..estimators.methods import METHODS
 from ..estimators.trend import design
 from ..linalg.covariance import Covariance, fit_separable
 from ..linalg.gram import independence
-from ..process.conditioning import Holes
+from ..linalg.shrunk import shrunk_covariance
+from ..process.conditioning import Conditional, Holes
 from .coordinates import Coordinates
 from .geometry import Form, UnidentifiedError, constraints_of
 from .residuals import Residuals
@@ -97,12 +98,8 @@ def observed_covariance(residuals: Smoothed) -> Array:
     variance, are measured on seeded samples from the fit that have the same holes. For a robust
     fit that variance comes from the wild bootstrap instead.
     """
-    coefficients, law, count = (
-        residuals.coefficients,
-        residuals.expected.law,
-        replications(residuals),
-    )
-    spec, scores, rng = coefficients.spec, _Scores(residuals), np.random.default_rng(1)
+    coefficients, law, count = residuals.coefficients, _world(residuals), replications(residuals)
+    spec, scores, rng = coefficients.spec, _Scores(residuals, law), np.random.default_rng(1)
     size, batch = scores.size, max(2**19 // law.mean.size, 1)
     require_memory(
         3 * size * count, f"The covariance of {size:,} parameters with holes", "Use a pattern"
@@ -144,11 +141,25 @@ def observed_covariance(residuals: Smoothed) -> Array:
     return influence @ influence.T * (shrink ** (1 + (spec.cov_type == "robust")) / count)
 
 
+def _world(residuals: Smoothed) -> Conditional:
+    """Return the law to simulate, whose errors are about as correlated as the residuals.
+
+    A shrunk or separable covariance understates a shock common to all series. Simulated from it,
+    the lags would be less collinear than they are, and the standard errors too small.
+    """
+    law, k = residuals.expected.law, residuals.width
+    if residuals.coefficients.spec.covariance == "full" or not moderate(8 * k**2):
+        return law
+    weight = 1 - min(k / (4 * residuals.count), 0.3)
+    noise = shrunk_covariance(residuals.whole.tamed, (weight, 0.1))
+    return Conditional(law.holes, law.polynomial, law.forcing, noise, law.weights)
+
+
 class _Scores:
     """The method's score and the likelihood's, for filled paths ``(T, S, m, n)``."""
 
-    def __init__(self, residuals: Smoothed) -> None:
-        self._residuals, self._law = residuals, residuals.expected.law
+    def __init__(self, residuals: Smoothed, law: Conditional) -> None:
+        self._residuals, self._law = residuals, law
         spec, polynomial, fixed, *_ = residuals.coefficients
         self.coordinates = Coordinates(polynomial, spec.patterns)
         self.size = self.coordinates.size + fixed.size

@@ -40,8 +40,9 @@ class Cointegration(Displayed):
     beta are the identity. The flat `beta` is then the identity at the series of the first r rows
     and s columns, and `alpha_col` carries the size that the two alphas share.
 
-    With one row or column the standard errors are ``VECM``'s. Otherwise they are widened until
-    95% intervals cover on 60 seeded samples from the fit, which takes as long as 60 quick fits.
+    With one row or column the standard errors approach ``VECM``'s as the sample grows. Otherwise
+    they are widened until 95% intervals cover on 60 seeded samples from the fit, which takes as
+    long as 60 quick fits.
     """
 
     def __init__(self, fit: Fit, labels: Labels) -> None:

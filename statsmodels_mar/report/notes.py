@@ -75,6 +75,11 @@ def troubles(fit: Fit, labels: Labels, advice: list[str]) -> list[str]:
 def cautions(fit: Fit, labels: Labels) -> list[str]:
     """Return what leaves the model standing, but bends its standard errors or intervals."""
     notes = _steadiness_notes(fit, labels) if fit.has_data else fit.test_doubts()
+    if _holes_strain_robustness(fit):
+        notes.append(
+            "With holes and changing volatility, an unweighted fit can be erratic, and even robust "
+            'standard errors too small. Use method="mle".'
+        )
     if isinstance(fit.spec.patterns[0], Span) and fit.spec.trend.powers and fit.order:
         notes += _pooling_notes(fit)
     if fit.noise.structure == "separable" and fit.origin is None:
@@ -185,6 +190,13 @@ def _steadiness_notes(fit: Fit, labels: Labels) -> list[str]:
         f"{' '.join(faults)} Standard errors, tests and bands are then not reliable. "
         f"Use {' and '.join(mends)}."
     ]
+
+
+def _holes_strain_robustness(fit: Fit) -> bool:
+    robust = fit.spec.cov_type == "robust" and not METHODS[fit.spec.method].weighted
+    if not (robust and fit.has_holes and fit.order) or fit.report.shrinkage:
+        return False
+    return fit.residuals.observed < 0.97 and fit.whole.residuals.steadiness.volatile
 
 
 def _calm_notes(fit: Fit, labels: Labels) -> list[str]:

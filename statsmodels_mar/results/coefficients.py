@@ -134,5 +134,8 @@ class CoefficientMembers(ResultsBase):
         return self._fit.polynomial.is_stable()
 
     def to_var(self) -> VARProcess:
-        """Return the fitted model as a statsmodels ``VARProcess`` on the flat series."""
+        """Return the fitted model as a statsmodels ``VARProcess`` on the flat series.
+
+        Seasonal dummies become its exog, so its ``forecast`` needs them as ``exog_future``.
+        """
         return as_var(self._fit, self.names)

@@ -95,7 +95,10 @@ class GoodnessMembers(ResultsBase):
 
     @property
     def aic(self) -> float:
-        """``logdet(sigma_u_mle) + 2 n_params / nobs``, on VAR's scale."""
+        """``logdet(sigma_u_mle) + 2 n_params / nobs``, on VAR's scale.
+
+        With holes, t errors or a shrunk covariance, the first term is the one that `llf` implies.
+        """
         return self._fit.criteria["aic"]
 
     @property

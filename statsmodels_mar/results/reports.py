@@ -48,7 +48,9 @@ class ReportMembers(ResultsBase):
         -------
         DataFrame
             Columns "MAR" and "VAR". Both are scored under one covariance structure, the full
-            one where it exists. A "note" line says why if the VAR cannot be fitted.
+            one where it exists. A "note" line says why if the VAR cannot be fitted. With holes,
+            the VAR is fitted to the periods that are whole with their lags, and both are scored
+            on those.
         """
         return compare_var(self._fit)
 

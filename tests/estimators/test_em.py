@@ -160,3 +160,44 @@ def test_a_row_too_short_for_its_effects_is_shrunk_and_says_so():
         (results.model, {"pattern": ("common", "full")}),
     ):
         assert np.isfinite(model.fit(1, **options).bse_B).all()
+
+
+def test_an_array_with_holes_is_placed_in_the_seasons_by_its_shared_periods():
+    x = SERIES[:100, :, :2] + 5 * np.sin(np.arange(100) * np.pi / 2)[:, None, None]
+    x[[1, 50], 0, 0] = np.nan
+    results = MatrixAR(x[:90], missing="impute").fit(1, seasonal=True, period=4)
+    close(results.apply(x[1:]).forecast(1), results.append(x[90:]).forecast(1))
+
+
+def test_far_out_cells_widen_a_students_nowcast_by_the_textbook_factor():
+    x = draw(PAIR, 150)
+    x[::10] *= 4
+    results = MatrixAR(x, missing="impute").fit(1, errors="t")
+    given, df, sigma = np.full((1, 3, 2), 15.0), results.df_errors, results.sigma_u
+    given[0, 0, 0] = np.nan
+    known = (given - results.forecast(1)).ravel()[1:]
+    distance = known @ np.linalg.solve(results.sigma_u_mle[1:, 1:], known)
+    variance = (df - 2 + distance) / (df - 2 + 5) / np.linalg.inv(sigma)[0, 0]
+    for nowcast in (results.get_forecast(1, given=given), results.append(given).impute()):
+        close(nowcast.se_mean[-1, 0, 0] ** 2, variance, 1e-5)
+
+
+def test_degrees_of_freedom_outlive_the_data():
+    results = MatrixAR(punched(draw(PAIR, 80)), missing="impute").fit(1)
+    before = results.df_resid
+    results.remove_data()
+    assert before < 65 and results.df_resid == pytest.approx(before)
+
+
+def test_a_model_without_parameters_has_no_standard_errors():
+    results = MatrixAR(punched(draw(PAIR, 60)), missing="impute").fit(0, trend="n", diff=1)
+    assert results.bse.shape == (0,)
+
+
+def test_robust_least_squares_points_to_the_likelihood_under_volatility():
+    x = draw(PAIR, 160)
+    x[40:80] *= 4
+    model = MatrixAR(punched(x), missing="impute")
+    for method, noted in (("lse", True), ("mle", False)):
+        summary = model.fit(1, method, cov_type="robust").summary()
+        assert ("unweighted fit" in summary.extra_txt) == noted

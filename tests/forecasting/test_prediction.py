@@ -91,3 +91,16 @@ def test_start_and_end_are_read_in_one_way():
     results = MatrixAR(frame(SERIES[:60], pd.RangeIndex(30, 90))).fit(1)
     assert results.predict(10, 40).index.tolist() == list(range(40, 71))
     assert results.predict(35, 40).index.tolist() == list(range(35, 41))
+
+
+def test_an_array_goes_by_position_when_the_labels_are_the_default_ones_sorted():
+    x = np.random.default_rng(0).standard_normal((60, 11, 2)) + 100 * np.arange(11)[:, None]
+    data = MatrixAR(x).to_frame().sort_index(axis=1)
+    results = MatrixAR(data).fit(1, pattern=("identity", "full"), covariance="separable")
+    tables = data.to_numpy().reshape(x.shape)
+    assert list(data.columns.unique(0)[:3]) == ["r0", "r1", "r10"]
+    close(results.forecast(data.to_numpy()[-1:], 1), results.forecast(1))
+    close(results.apply(tables).resid.reshape(59, -1), results.resid)
+    given = np.full((1, 11, 2), np.nan)
+    given[0, 2, 0] = 1001.0
+    assert results.forecast(1, given=given)["r10", "c0"].item() == 1001.0

@@ -5,6 +5,7 @@ import pytest
 import statsmodels.api as sm
 from scipy import optimize, stats
 from shocks import design, volatile, with_2020
+from statsmodels.tools.sm_exceptions import ValueWarning
 from support import METHODS, SERIES, close, draw, flat, frame, reloaded
 
 from statsmodels_mar import MatrixAR
@@ -161,3 +162,22 @@ def test_bootstrap_forecasts_add_the_error_in_the_coefficients():
 def test_whiteness_doubts_a_wide_persistent_panel():
     test = MatrixAR(draw((0.8 * np.eye(10), np.eye(10)), 60)).fit(1).test_whiteness()
     assert not test.reliable and "wide and persistent" in words(test)
+
+
+@pytest.mark.parametrize("order", [None, ([2, 0, 1], [3, 1, 0, 2])])
+def test_bands_under_a_shrunk_covariance_are_those_of_the_full_one(order):
+    model, bands = MatrixAR(SERIES[:60]), []
+    for covariance in ("shrunk", "full"):
+        responses = model.fit(1, covariance=covariance).irf(0, order=order)
+        bands.append(responses.bands(kind="orthogonal", method="bootstrap", repl=20))
+    close(*bands)
+
+
+def test_a_shrunk_covariance_of_more_series_than_periods_has_no_bootstrap_of_its_own():
+    options = {"covariance": "shrunk", "pattern": ("identity", "diagonal"), "cov_type": "robust"}
+    responses = MatrixAR(SERIES[:12]).fit(1, **options).irf(1)
+    with pytest.raises(ValueError, match='covariance="separable"'):
+        responses.bands(kind="orthogonal", method="bootstrap", repl=10)
+    with pytest.warns(ValueWarning) as caught:
+        assert np.isfinite(responses.bands(kind="orthogonal")).all()
+    assert any("in a shrunk covariance" in str(x.message) for x in caught)

@@ -35,10 +35,15 @@ def test_files_of_format_2_still_open(name, suffix):
         close(results.bse, wanted["bse"], 1e-6)
 
 
+@pytest.fixture(scope="module")
+def fresh():
+    return second_format.fits()
+
+
 @pytest.mark.parametrize("name", FITS)
-def test_their_data_and_options_give_the_fit_again(name):
+def test_their_data_and_options_give_what_the_originals_give(name, fresh):
     results = opened(name)
-    close(results.apply(results.model, refit=True).coefs, results.coefs, 1e-4)
+    close(results.apply(results.model, refit=True).coefs, fresh[name].coefs, 1e-6)
 
 
 def test_the_holes_keep_their_places_and_their_values():
