@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import platform
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 from typing import Any, TypeVar
@@ -33,8 +35,7 @@ def run_jobs(
         return [work(job) for job in watch(jobs)]
     joblib = optional("joblib", "parallel", "n_jobs")
     limits = optional("threadpoolctl", "parallel", "n_jobs").threadpool_limits
-    calls = (joblib.delayed(_in_worker)(work, job, memory_limit()) for job in jobs)
-    # Workers that are threads of this process share its setting, and could restore it out of turn.
+    calls = (joblib.delayed(_in_worker)(work, job, memory_limit(), _process()) for job in jobs)
     with limits(1):
         try:
             pool = joblib.Parallel(n_jobs=n_jobs, return_as="generator")
@@ -44,7 +45,17 @@ def run_jobs(
         return list(watch(pool(calls)))
 
 
-def _in_worker(work: Callable[[Any], _Result], job: Any, megabytes: float) -> _Result:
+def _process() -> tuple[str, int]:
+    return platform.node(), os.getpid()
+
+
+def _in_worker(
+    work: Callable[[Any], _Result], job: Any, megabytes: float, caller: tuple[str, int]
+) -> _Result:
+    if caller == _process():
+        # A thread has the caller's limits. Setting them again lists the loaded libraries, which
+        # deadlocks with an import in another thread.
+        return work(job)
     set_memory_limit(megabytes)
     with optional("threadpoolctl", "parallel", "n_jobs").threadpool_limits(1):
         return work(job)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import choice, whole
+from .._checks import choice, warn, whole
 from .._typing import Array
 from ..inference.fit import Fit
 from ..panel import Labels
@@ -57,6 +57,8 @@ class Shares:
         self._labels, self.periods, self.kind = labels, whole(periods, "periods"), kind
         self._decomp = variance_shares(fit, labels, self.periods, kind, levels, rule)
         self._rule, self._levels = rule, levels and fit.lost > 0
+        for doubt in fit.shock_doubts():
+            warn(doubt)
 
     @property
     def decomp(self) -> Array:
@@ -97,6 +99,8 @@ class Spillovers:
     def __init__(self, fit: Fit, labels: Labels, horizon: int, kind: str) -> None:
         self._labels, self.horizon, self.kind = labels, whole(horizon, "horizon"), kind
         self._percent = percent_shares(fit, labels, self.horizon, kind)
+        for doubt in fit.shock_doubts():
+            warn(doubt)
 
     def table(self, by: str = "series") -> pd.DataFrame:
         """Return the percent of each line's forecast error variance due to each column's shocks.

@@ -176,6 +176,8 @@ class Responses:
         paths, alpha = self._paths(shocks, kind, cumulative), fraction(alpha, "alpha")
         noise = self._rule.of(self._fit, kind)
         self._check_kind(kind)
+        for doubt in self._fit.shock_doubts() if kind != "unit" else ():
+            warn(doubt)
         if choice(method, "method", ("asymptotic", "bootstrap")) == "asymptotic":
             margin = critical_value(alpha) * self._stderr(shocks, kind, cumulative)
             lower, upper = paths - margin, paths + margin

@@ -166,5 +166,5 @@ def _report(outcomes: list[_Outcome], dates: pd.Index) -> None:
     if len({x.covariance for x in outcomes} - {""}) > 1:
         warn(
             "The form of the covariance changes between windows, and the index jumps with it. "
-            'Use covariance="separable".'
+            'Use a longer window, or fix the form with covariance="shrunk".'
         )

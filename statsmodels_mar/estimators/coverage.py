@@ -19,7 +19,8 @@ class SparseSeriesError(SeriesError):
         """Return the message, with the series' `names`."""
         return (
             f"Too few observations of {some([names[i] for i in self.series], 8)} to estimate their "
-            "coefficients and variance; with seasonal dummies, every season must be observed. "
+            "coefficients and variance; with seasonal dummies, every season must be observed, and "
+            "selection counts only the differences that touch no hole. "
             "Check that no label is mistyped. Then drop those rows or columns, or use a smaller "
             'model: fewer lags or terms, or pattern=("identity", "full").'
         )

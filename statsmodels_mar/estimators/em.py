@@ -161,6 +161,8 @@ class _Steps:
         spec, (m, n), weights = self.spec, self.logged.shape[1:], np.ones(self.count)
         if near and near.sigma:
             return _Point(near, near.sigma, weights)
+        if spec.coint and (point := self._from_whole_stretch()):
+            return point
         explained = Transformation(diff=(1,)) if spec.coint else spec.transformation
         mean, variance = observed_moments(self.logged, self.holes.guess, explained)
         fixed = np.zeros((count_fixed(spec.trend, self.exog), m, n))
@@ -175,6 +177,28 @@ class _Steps:
         if spec.errors == "t":
             weights = opening_weights(spec.transformation.differenced(self.holes.guess), spec)
         return _Point(Coefficients(spec, polynomial, fixed, Report()), noise, weights)
+
+    def _from_whole_stretch(self) -> _Point | None:
+        """Fit the longest run without holes, which as random walks would hide a relation."""
+        spec, holed = self.spec, np.isnan(self.logged).any(axis=(1, 2))
+        edges = np.flatnonzero(np.r_[True, holed, True])
+        longest = int(np.diff(edges).argmax())
+        # The run starts in the sample's first season, so that the dummies mean the same.
+        start, stop = edges[longest], edges[longest + 1] - 1
+        start += -start % (spec.trend.period or 1)
+        values, exog = self.logged[start:stop], None if self.exog is None else self.exog[start:stop]
+        if len(values) < len(holed) / 5:
+            return None
+        try:
+            fitted = fit_sample(checked_sample(values, exog, spec, self.names), spec)[0]
+            errors = values[spec.lags :] - fitted.predicted(values, exog, spec.lags, len(values))
+            noise = fit_separable(errors, (True, True))[0]
+        except ValueError:
+            return None
+        if fitted.polynomial.explosive:
+            return None
+        noise = noise if self.form == "separable" else Covariance(noise.dense())
+        return _Point(fitted, noise, np.ones(self.count))
 
     def advance(self, point: _Point) -> tuple[_Point, float]:
         """Take an E-step and an M-step. The change is in units of the errors' spread."""

@@ -275,12 +275,14 @@ class Backtest(Displayed):
             np.pad(np.nancumsum(x, axis=0), ((1, 0), (0, 0), (0, 0)))
             for x in (changes, ~np.isnan(changes))
         )
-        if (stops <= starts).any() or not (sums := totals[stops] - totals[starts]).all():
+        stops = np.maximum(stops, starts)
+        sums, used = totals[stops] - totals[starts], np.any(list(self._made.values()), axis=0)
+        if not sums[used].all():
             raise ValueError(
                 f"mase needs every series to change over {lag} period(s) within each fit. Use a "
                 "later start, a longer window, or another metric."
             )
-        return sums / (counts[stops] - counts[starts])
+        return sums / np.maximum(counts[stops] - counts[starts], 1)
 
     def _line(self, label: str, overall: pd.DataFrame, baseline: str) -> list[str]:
         if label not in overall.index:

@@ -115,13 +115,19 @@ def _predict(
         for doubt in fit.forecast_doubts():
             warn(doubt)
     ahead = np.arange(start, stop) - switch
-    return Prediction(
-        fit,
-        labels,
-        start,
-        np.concatenate(parts),
-        partial(prediction_variances, fit, ahead, switch == fit.length),
+    variances = partial(prediction_variances, fit, ahead, switch == fit.length)
+    lags = slice(min(start, switch) - fit.start, min(switch, fit.length - 1, stop - 1))
+    if min(start, switch) < fit.length and fit.has_holes and has_holes(fit.values[lags]):
+        variances = partial(_from_imputed_lags, variances)
+    return Prediction(fit, labels, start, np.concatenate(parts), variances)
+
+
+def _from_imputed_lags(variances: Callable[[], Array]) -> Array:
+    warn(
+        "Some of these predictions start from imputed cells. Their intervals take those as known, "
+        "and so are too narrow. For the missing values themselves, use impute()."
     )
+    return variances()
 
 
 def prediction_variances(fit: Fit, ahead: Array, from_end: bool) -> Array:

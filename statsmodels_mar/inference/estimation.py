@@ -73,9 +73,46 @@ class Estimation:
     @cached_property
     def parameters(self) -> ParameterCovariance:
         """The covariance of the parameters."""
+        pieces, spec = self._given_weights(), self._spec
+        if max(self.weight_noise) == 1:
+            return pieces
+        coordinates = Coordinates(self._coefficients.polynomial, spec.patterns)
+        stretch = np.ones(coordinates.size)
+        sides = coordinates.split(np.arange(coordinates.size))
+        for places, factor in zip(sides, self.weight_noise, strict=True):
+            stretch[np.ravel(places)] = factor
+        return pieces.stretched(stretch)
+
+    @property
+    def weight_noise(self) -> tuple[float, float]:
+        """How much the error in the likelihood's weights widens the standard errors of A and of B.
+
+        With a d x d covariance from N lines, feasible least squares varies N / (N - d) times as
+        much as with the true one, while its residuals suggest that many times less. A side's
+        weights bear on the other side's factors, and on its own under a pattern. A factor within
+        5% of one is let pass.
+        """
+        spec, residuals, shape = self._spec, self.residuals, self._coefficients.polynomial.shape
+        factors = [1.0, 1.0]
+        if METHODS[spec.method].weighted and spec.lags:
+            periods = self.nobs * residuals.observed - len(self._coefficients.fixed)
+            for side, (d, e) in enumerate((shape, shape[::-1])):
+                free = not spec.patterns[side]
+                if not (residuals.separable[1][side] or (free and e == 1)):
+                    lines = periods * e - free * len(spec.term_lags) * d
+                    factor = max(0.95 * lines / max(lines - d, 1), 1.0)
+                    factors[1 - side] *= factor
+                    factors[side] *= 1.0 if free else factor
+        return factors[0], factors[1]
+
+    def _given_weights(self) -> ParameterCovariance:
         residuals, inflation = self.residuals, self.inflation
         if not isinstance(residuals, Smoothed):
             return parameter_covariance(residuals, inflation)
+        if self._spec.coint:
+            # What a sample tells of a relation depends on its own trends, so none is simulated.
+            least = 1 - residuals.missing.mean(axis=0).max()
+            return parameter_covariance(residuals.whole, inflation / max(least, 0.05))
         pieces = parameter_covariance(residuals.whole, inflation / residuals.observed)
         if not replications(residuals):
             return pieces

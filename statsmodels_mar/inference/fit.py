@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from scipy import stats
 
 from .._typing import Array
 from ..estimators.equation import Coefficients
@@ -22,6 +23,7 @@ from .residuals import Residuals
 
 # Errors this many times their stated size leave a 95% interval covering about 80%.
 _MOST_OPTIMISM = 1.5
+_MOST_UNSHARED = 1.4
 
 
 class Fit:
@@ -225,6 +227,28 @@ class Fit:
                 'shrinkage="auto" or pattern=("identity", "full"), and check with backtest().'
             )
         return doubts
+
+    def shock_doubts(self) -> list[str]:
+        """Return why shocks and spillovers mislead, if `noise` understates what the series share.
+
+        The measure is the variance of the sum of the standardized errors.
+        """
+        if self.noise.structure == "full" or not self.has_data or self.origin is not None:
+            return []
+        errors, noise = self.residuals.whole.tamed.reshape(self.nobs, -1), self.noise.mle
+        unit = noise.variances().reshape(noise.shape) ** -0.5
+        stated = np.vdot(unit, noise.row @ unit @ noise.column)
+        found = ((errors / (np.sqrt((errors**2).mean(axis=0)) + 1e-300)).sum(axis=1) ** 2).mean()
+        if found < stated * max(_MOST_UNSHARED, stats.chi2.isf(1e-3, self.nobs) / self.nobs):
+            return []
+        mend = 'Refit with covariance="full".'
+        if self.residuals.whole.obstacle:
+            mend = 'Use few enough series for covariance="full".'
+        return [
+            f"The {self.noise.structure} covariance gives the errors' common movement only "
+            f"{stated / found:.0%} of its variance, so impacts across series and spillovers are "
+            f"understated. {mend}"
+        ]
 
     def test_doubts(self) -> list[str]:
         """Return why tests and asymptotic bands from this fit do not hold their level."""

@@ -79,10 +79,10 @@ class Smoothed(Residuals):
 
 
 def replications(residuals: Smoothed) -> int:
-    """Return how many samples `observed_covariance` draws; 0 if the holes are too few to matter."""
-    if residuals.missing.mean(axis=0).max() * residuals.count <= max(0.03 * residuals.count, 1):
+    """Return how many samples `observed_covariance` draws; 0 if it is not to be used."""
+    coefficients, most = residuals.coefficients, residuals.missing.sum(axis=0).max()
+    if coefficients.spec.coint or most <= max(0.03 * residuals.count, 1):
         return 0
-    coefficients = residuals.coefficients
     size = (
         Coordinates(coefficients.polynomial, coefficients.spec.patterns).size
         + coefficients.fixed.size
@@ -125,7 +125,7 @@ def observed_covariance(residuals: Smoothed) -> Array:
         constraints = (
             scores.coordinates.constraints
             if patterned
-            else constraints_of(coefficients.polynomial, Form(spec.rank or spec.coint))
+            else constraints_of(coefficients.polynomial, Form(spec.rank))
         )
     constraints = np.pad(constraints, ((0, 0), (0, coefficients.fixed.size))) / scale
     constraints /= np.linalg.norm(constraints, axis=1, keepdims=True)
@@ -189,7 +189,6 @@ class _Scores:
         x, errors = spec.transformation.differenced(paths), law.errors(paths)
         errors *= law.weights[:, None, None, None]
         lagged = [x[spec.lags - lag : len(x) - lag] for lag in self._lags]
-        lagged = self.coordinates.polynomial.regressors(np.array(lagged)) if spec.coint else lagged
         instruments = [
             z - np.tensordot(self._basis, np.tensordot(self._basis.T, z, 1), 1) for z in lagged
         ]

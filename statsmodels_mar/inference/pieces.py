@@ -73,10 +73,16 @@ class ParameterCovariance(NamedTuple):
         """Return the factors and their covariance, with the series in units of their errors."""
         scales = side_scales(self.error_variances.reshape(coordinates.polynomial.shape))
         scaled, stretch = coordinates.rescaled(*scales)
-        influence = None if self.influence is None else self.influence * stretch
-        return scaled, self._replace(
-            factors=self.factors * stretch * stretch[:, None], influence=influence
-        )
+        return scaled, self.stretched(stretch)
+
+    def stretched(self, stretch: Array) -> ParameterCovariance:
+        """Return the covariance when each coordinate's error is multiplied by its `stretch`."""
+        influence, dense = None if self.influence is None else self.influence * stretch, self.dense
+        if dense is not None:
+            padded = np.pad(stretch, (0, len(dense) - len(stretch)), constant_values=1.0)
+            dense = dense * padded * padded[:, None]
+        factors = self.factors * stretch * stretch[:, None]
+        return self._replace(factors=factors, influence=influence, dense=dense)
 
     def _link(self, coordinates: Coordinates) -> Array:
         derivatives = coordinates.sensitivity(self.projections).swapaxes(0, 1)

@@ -11,6 +11,7 @@ from .._tables import clip, some
 from ..estimators.coverage import undetermined
 from ..estimators.fitting import STABLE_RADIUS
 from ..estimators.methods import METHODS
+from ..inference.estimation import Estimation
 from ..inference.fit import Fit
 from ..linalg.gram import most_dependent
 from ..linalg.patterns import Span
@@ -85,7 +86,7 @@ def cautions(fit: Fit, labels: Labels) -> list[str]:
     if fit.noise.structure == "separable" and fit.origin is None:
         notes += _separability_notes(fit, labels)
     if fit.has_data and fit.origin is None:
-        notes += _calm_notes(fit, labels)
+        notes += fit.shock_doubts() + _calm_notes(fit, labels) + _weighting_notes(fit)
     return notes
 
 
@@ -197,6 +198,18 @@ def _holes_strain_robustness(fit: Fit) -> bool:
     if not (robust and fit.has_holes and fit.order) or fit.report.shrinkage:
         return False
     return fit.residuals.observed < 0.97 and fit.whole.residuals.steadiness.volatile
+
+
+def _weighting_notes(fit: Fit) -> list[str]:
+    if not isinstance(fit.estimation, Estimation) or fit.report.shrinkage:
+        return []
+    if (factor := max(fit.estimation.weight_noise)) < 1.25:
+        return []
+    return [
+        f"The likelihood weighs the errors by a covariance that {fit.nobs:,} observations barely "
+        f"determine, which widens the standard errors up to {factor:.1f} times. Compare with "
+        'method="lse" and standardize=True.'
+    ]
 
 
 def _calm_notes(fit: Fit, labels: Labels) -> list[str]:

@@ -73,6 +73,8 @@ class PropagationMembers(ResultsBase):
     ) -> HistoricalDecomposition:
         """Divide each series, date by date, among the orthogonal shocks and a baseline.
 
+        Holes stand at their imputed values, so their shocks are expected ones, and near zero.
+
         Parameters
         ----------
         order, identification
