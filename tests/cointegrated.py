@@ -1,4 +1,4 @@
-"""A cointegrated 4 x 3 system, written without the library."""
+"""Cointegrated systems, written without the library."""
 
 import numpy as np
 from support import covariance, factors
@@ -24,3 +24,12 @@ def simulate(ranks, length, seed):
         )
         x[t] = x[t - 1] + change
     return x[50:]
+
+
+def one_relation(length, seed):
+    """Return a 3 x 2 panel with no short run, and its only cointegrating vector."""
+    row, column = [1, -1, 0.5], [1, -0.5]
+    x = np.random.default_rng(seed).standard_normal((length, 3, 2))
+    for t in range(1, length):
+        x[t] += x[t - 1] + np.outer([-0.4, 0.2, 0.1], [0.8, 0.3]) * (row @ x[t - 1] @ column)
+    return x, np.kron(row, column)

@@ -329,6 +329,11 @@ def _asymptotic_doubts(fit: Fit, kind: str, shocks: Array) -> list[str]:
             f"{fit.polynomial.transient_radius:.2f}, where responses are biased towards zero. "
             + bootstrap
         )
+    elif kind != "unit" and fit.noise.structure == "shrunk":
+        doubts.append(
+            "Asymptotic bands are centred on impacts that the shrunk covariance pulls towards "
+            f"zero, so they cover too little. {bootstrap}"
+        )
     elif kind == "orthogonal" and fit.noise.structure != "separable" and shocks.max() ** 2 > nobs:
         doubts.append(
             f"Asymptotic bands cover too little for late orthogonal shocks of {fit.width:,} series "

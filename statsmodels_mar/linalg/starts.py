@@ -7,7 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from .._typing import Array
-from .kronecker import rescale
+from .gram import pseudo_inverse
+from .kronecker import nearest_kronecker, rescale
+from .long_run import LongRun
+from .problems import MomentProblem
 from .sweeps import LeastSquares
 
 
@@ -15,7 +18,26 @@ def first_states(sweep: LeastSquares, count: int) -> Array:
     """Return `count` states, ordered and scaled by the data so that relabelling relabels them."""
     patterns = _patterns(count, sweep.pairs, sweep.problem.terms, sweep.order)
     place = sweep.energy.argsort().argsort()
-    return sweep.pack(rescale(patterns[:, :, place[:, None], place], sweep.spread))
+    factors = rescale(patterns[:, :, place[:, None], place], sweep.spread)
+    # A relation shows only once both sides cancel the trends, which blind starts can all miss.
+    if (
+        isinstance(sweep.penalty, LongRun)
+        and isinstance(sweep.problem, MomentProblem)
+        and count > 1
+    ):
+        factors[-1] = _projected(sweep.problem, sweep.side)
+    return sweep.pack(factors)
+
+
+def _projected(problem: MomentProblem, side: int) -> Array:
+    """Return one side's factors of the Kronecker products nearest to the free regression."""
+    moments, (m, n) = problem.moments, problem.shape
+    k = m * n
+    logs = np.log(np.maximum(moments.diagonal()[:k], 1e-30 * problem.total)).reshape(m, n)
+    scales = [np.exp((logs - logs.mean()).mean(axis=axis) / 2) for axis in (1, 0)]
+    coefs = np.split(moments[:k, k:] @ pseudo_inverse(moments[None, k:, k:])[0], problem.lags, 1)
+    unit_free = rescale(np.array(coefs), 1 / np.kron(*scales))
+    return rescale(np.array([nearest_kronecker(x, m, n)[side][0] for x in unit_free]), scales[side])
 
 
 @lru_cache(maxsize=16)

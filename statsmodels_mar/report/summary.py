@@ -20,6 +20,9 @@ from .notes import cautions, remarks, troubles
 from .parameters import Parameters
 from .verdicts import Verdicts
 
+# The bias of B's size, over its standard error, that is worth a note.
+_MOST_BIAS = 2
+
 
 def summarize(
     fit: Fit, labels: Labels, input_notes: Sequence[str], alpha: float, max_labels: int | None
@@ -64,23 +67,16 @@ def _standard_errors(fit: Fit, labels: Labels, alpha: float) -> tuple[Any, list[
     except ValueError as error:
         return None, [str(error), reading]
     notes = [f"Standard errors are in parentheses; * is significant at {100 * alpha:g}%. {reading}"]
-    if _units_blur_the_norm(fit):
-        notes.insert(
-            0,
-            "The rows are in such different units that A's norm is poorly determined, which "
-            "inflates these standard errors. Put the rows in similar units, or use "
-            "test_causality(), which does not depend on them.",
-        )
-    return errors, notes
+    return errors, _norm_notes(fit) + notes
 
 
-def _units_blur_the_norm(fit: Fit) -> bool:
-    """Say whether the size of some B is uncertain only because of the rows' units."""
+def _norm_notes(fit: Fit) -> list[str]:
+    """Say if the size of some B is blurred by the rows' units, or inflated by the noise in A."""
     polynomial = fit.polynomial
     if not fit.order or any(fit.spec.patterns) or fit.spec.coint:
-        return False
+        return []
     scaled, covariance = fit.parameters.unit_free(fit.coordinates)
-    vector = scaled.vector
+    vector, variances, notes = scaled.vector, covariance.factors.diagonal(), {}
     for rows, columns in places(polynomial):
         on_B, on_both = np.zeros((2, len(vector)))
         for side in (rows, columns):
@@ -89,8 +85,18 @@ def _units_blur_the_norm(fit: Fit) -> bool:
         # The relative variances of B's norm as reported, and of the unit-free product's norm.
         reported, inherent = (float(x @ covariance.factors @ x) for x in (on_B, on_both))
         if reported > max(0.1**2, 3**2 * inherent):
-            return True
-    return False
+            notes["units"] = (
+                "The rows are in such different units that A's norm is poorly determined, which "
+                "inflates these standard errors. Put the rows in similar units, or use "
+                "test_causality(), which does not depend on them."
+            )
+        # Noise adds to A's norm, and so to B, about half its share of A's sum of squares.
+        if variances[rows].sum() / (vector[rows] @ vector[rows]) / 2 > _MOST_BIAS * inherent**0.5:
+            notes["noise"] = (
+                "So much of A is noise that B is biased away from zero, and intervals cover "
+                'too little. Try pattern=("common", "full").'
+            )
+    return list(notes.values())
 
 
 def overview(fit: Fit, labels: Labels, notes: Sequence[str] = ()) -> Table:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cointegrated import simulate, system
+from cointegrated import one_relation, simulate, system
 from scipy import optimize
 from statsmodels.tsa.vector_ar.vecm import VECM
 from support import close, flat, frame, reloaded
@@ -35,6 +35,14 @@ def test_one_column_is_vecm(lags, rank, transposed, either_form):
         relations.stderr_beta[rank:], theirs.stderr_beta[rank:].ravel("F").reshape(-1, rank), 0.02
     )
     assert len(ours.A) == len(ours.bse_B) == lags and ours.term_lags.tolist() == [1, 2][:lags]
+
+
+@pytest.mark.parametrize("method", ["lse", "mle"])
+def test_the_search_finds_a_relation_that_long_trends_hide(method):
+    for seed in range(40):
+        x, beta = one_relation(1000, seed)
+        results = MatrixAR(x).fit(1, method, diff=1, coint_rank=(1, 1))
+        close(results.cointegration.beta.ravel(), beta, 0.1)
 
 
 def test_least_squares_is_the_minimum_over_alpha_and_beta():

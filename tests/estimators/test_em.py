@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from cointegrated import one_relation
 from kalman import smooth
 from shocks import design, volatile, with_2020
-from statsmodels.tools.sm_exceptions import ConvergenceWarning
+from statsmodels.tools.sm_exceptions import ConvergenceWarning, ValueWarning
 from support import SERIES, close, covariance, draw, factors, flat, frame, reloaded
 
 from statsmodels_mar import MatrixAR
@@ -201,3 +202,36 @@ def test_robust_least_squares_points_to_the_likelihood_under_volatility():
     for method, noted in (("lse", True), ("mle", False)):
         summary = model.fit(1, method, cov_type="robust").summary()
         assert ("unweighted fit" in summary.extra_txt) == noted
+
+
+def test_a_late_starter_keeps_its_relation_and_widens_its_errors():
+    for seed in range(4):
+        x, beta = one_relation(200, seed)
+        late = x.copy()
+        late[:100, 1] = np.nan
+        whole, holed = (
+            MatrixAR(y, missing="impute").fit(1, "mle", diff=1, coint_rank=(1, 1))
+            for y in (x, late)
+        )
+        close(holed.cointegration.beta.ravel(), beta, 0.3)
+        assert holed.cointegration.stderr_beta.sum() > whole.cointegration.stderr_beta.sum()
+
+
+def test_intervals_from_imputed_lags_warn():
+    x = draw(PAIR, 80)
+    x[20, 0, 0] = np.nan
+    results = MatrixAR(x, missing="impute").fit(1)
+    assert np.isfinite(results.get_prediction(22, 82).se_mean).all()
+    assert np.isfinite(results.get_prediction(1, 20).se_mean).all()
+    with pytest.warns(ValueWarning, match="start from imputed cells"):
+        results.get_prediction(21, 21).conf_int()
+
+
+def test_mase_passes_over_origins_before_a_row_began():
+    x = draw(PAIR, 40)
+    x[:26, 1] = np.nan
+    with pytest.warns(ValueWarning):
+        backtest = MatrixAR(x, missing="impute").backtest(
+            {"own": {"pattern": ("identity", "diagonal")}}, start=25, benchmarks=[]
+        )
+    assert np.isfinite(backtest.accuracy(metrics=["mase"])["mase"]).all()
