@@ -10,6 +10,7 @@ import pandas as pd
 import program
 import pytest
 import tour
+from corrections import uncorrected
 from support import DATA, close
 
 from statsmodels_mar import MatrixARResults
@@ -88,9 +89,10 @@ def test_a_documented_path_gives_the_returned_class(name, returned):
     assert getattr(importlib.import_module(module), name) is imported[name] is type(returned[name])
 
 
-def agree(numbers, wanted, tolerance):
+def agree(case, numbers, tolerance):
+    wanted = NUMBERS[case]
     assert list(numbers) == list(wanted)
-    for name, value in numbers.items():
+    for name, value in uncorrected(f"0.1.0 {case}", numbers).items():
         value = np.asarray(value, dtype=float)
         close(value, wanted[name], tolerance)
         if name in UNLIKE:
@@ -98,15 +100,15 @@ def agree(numbers, wanted, tolerance):
 
 
 def test_the_program_gives_the_same_numbers():
-    agree(program.run(), NUMBERS["program"], 1e-5)
+    agree("program", program.run(), 1e-5)
     for name, results in program.fits().items():
-        agree(program.read(results), NUMBERS[name], 1e-5)
+        agree(name, program.read(results), 1e-5)
 
 
 @pytest.mark.parametrize("name", ["mle", "appended", "rank", "terms", "shrunk"])
 def test_its_files_open_whole(name):
     results, fresh = MatrixARResults.load(FOLDER / f"{name}.mar"), program.fits()[name]
-    agree(program.read(results), NUMBERS[name], 1e-7)
+    agree(name, program.read(results), 1e-7)
     wanted = fresh.model.to_frame()
     if isinstance(wanted.index, pd.DatetimeIndex):
         # A file keeps its dates' unit: microseconds here, where pandas 2 makes nanoseconds.
@@ -117,7 +119,9 @@ def test_its_files_open_whole(name):
 
 @pytest.mark.parametrize("case", TOUR)
 def test_the_tour_gives_the_same_numbers(case):
-    found = ledger.differences(ledger.record(tour.CASES[case]), TOUR[case], 1e-5)
+    today = ledger.record(tour.CASES[case])
+    assert list(today) == list(TOUR[case])
+    found = ledger.differences(uncorrected(case, today), uncorrected(case, TOUR[case]), 1e-5)
     if found:
         title = f"{len(found)} members of {case!r} differ (a p-value p is shown as 1 - log p):"
         pytest.fail("\n".join([title, *found]), pytrace=False)

@@ -14,6 +14,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from corrections import uncorrected
 from statsmodels.iolib.smpickle import load_pickle
 from support import DATA, SERIES, close, frame, reloaded
 
@@ -110,12 +111,8 @@ def test_files_of_format_1_still_open(name):
     point, lower, _ = results.forecast_interval(2, exog=[0.5, -0.5])
     assert point.index.astype(str).tolist() == wanted["dates"]
     assert list(results.params.index) == wanted["names"]
-    for key, value in {
-        "params": results.params,
-        "bse": results.bse,
-        "lower": lower,
-        "bic": results.bic,
-    }.items():
+    numbers = {"params": results.params, "bse": results.bse, "lower": lower, "bic": results.bic}
+    for key, value in uncorrected(name, numbers).items():
         close(value, wanted[key], 1e-7)
     assert "MAR(2), 3 x 2" in str(results.summary())
 

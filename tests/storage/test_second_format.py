@@ -4,6 +4,7 @@ import json
 
 import pytest
 import second_format
+from corrections import is_corrected, uncorrected
 from support import DATA, close
 
 from statsmodels_mar import AutoResults, MatrixARResults
@@ -23,15 +24,15 @@ def test_files_of_format_2_still_open(name, suffix):
     results, wanted = opened(name, suffix), WANTED[name]
     numbers = second_format.read(results)
     assert list(numbers) == list(wanted["numbers"])
-    for key, value in numbers.items():
+    case = f"format_2_{name}{suffix}.mar"
+    for key, value in uncorrected(case, numbers).items():
         close(value, wanted["numbers"][key], 1e-7)
     assert numbers["interval"][0].index.astype(str).tolist() == wanted["dates"]
     assert (
         list(results.members if name == "combination" else results.params.index) == wanted["names"]
     )
     assert "gdp" in str(results.summary())
-    # With missing values the standard errors are simulated, so only stored ones are pinned.
-    if name != "combination" and (suffix or name != "holes"):
+    if name != "combination" and not is_corrected(case, "bse"):
         close(results.bse, wanted["bse"], 1e-6)
 
 
