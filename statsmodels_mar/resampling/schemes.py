@@ -9,6 +9,17 @@ import numpy as np
 from .._typing import Array
 
 
+def bandwidth(count: int) -> int:
+    """Return ``floor(4 (N / 100)^(2/9))``: the lags over which N periods are taken to be related.
+
+    References
+    ----------
+    Newey, W. K. and West, K. D. (1994). Automatic lag selection in covariance matrix estimation.
+    Review of Economic Studies.
+    """
+    return int(4 * (count / 100) ** (2 / 9))
+
+
 class Scheme(ABC):
     """A bootstrap of the errors."""
 

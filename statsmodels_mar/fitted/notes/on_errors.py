@@ -10,7 +10,7 @@ from scipy import stats
 
 from ..._tables import some
 from ..._typing import Array
-from ...estimators.methods import METHODS
+from ...estimators.methods import methods_with
 from ...linalg.gram import most_dependent
 from ..description import Names
 
@@ -37,7 +37,7 @@ def outliers_and_heteroskedasticity(fit: MatrixARFit, names: Names) -> list[str]
             f"The errors of {_outlier_dates(fit, names)} are far too large for the rest, and such "
             "periods bend the coefficients."
         )
-        able = 'errors="t"' in METHODS[fit.spec.method].options
+        able = fit.spec.method in methods_with('errors="t"')
         remedies.append('errors="t"' if able else 'method="lse" with errors="t"')
     if screens.heteroskedastic and not fit.heteroskedastic:
         start, stop, ratio = screens.peak
