@@ -4,14 +4,15 @@ The null is that no lag of the causing series enters an equation of the caused s
 
 Notes
 -----
-Each coefficient under test is an entry of A times an entry of B, and is zero if either is. So the
-null is a union of *branches*, each of which says what entries of the two factors vanish. A branch
-has an ordinary Wald statistic. The null is rejected only if every branch is rejected, which is
-Berger's intersection-union test, so the p-value is the largest of theirs. Whole rows or columns
-leave one branch. With one row or one column, this is the test of statsmodels' VAR.
+Each coefficient under test is an entry of A times an entry of B, and is zero if either is. For one
+caused and one causing series the statistic is Wald's on those products, by the delta method, as in
+``implied_effects``. It is conservative where both entries are near zero.
 
-The model must be stationary. Heteroskedasticity is allowed for if the fit's covariance allows for
-it, with the degrees of freedom of `_effective_df`.
+For larger sets the products depend on each other, and the null is a union of *branches*, each of
+which says what entries of the two factors vanish. It is rejected only if every branch's Wald test
+rejects, which is Berger's intersection-union test. Whole rows or columns leave one branch.
+
+With one row or one column, this is the test of statsmodels' VAR. The model must be stationary.
 
 References
 ----------
@@ -19,6 +20,8 @@ Granger, C. W. J. (1969). Investigating causal relations by econometric models a
 methods. Econometrica.
 
 Berger, R. L. (1982). Multiparameter hypothesis testing and acceptance sampling. Technometrics.
+
+Drton, M. and Xiao, H. (2016). Wald tests of singular hypotheses. Bernoulli.
 """
 
 from __future__ import annotations
@@ -30,19 +33,17 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from .._typing import Array
-from ..covariance.burg_equations import kernel_degrees
 from ..covariance.coordinates import Coordinates
 from ..covariance.parameter_covariance import ParameterCovariance
 from ..fitted.caveats import near_unit_root
 from ..fitted.matrix_ar_fit import MatrixARFit
-from ..process.jacobian import flatten, pair_places
+from ..process.jacobian import pair_places
 from ..process.polynomial import LagPolynomial
-from .result import HypothesisTest, Reference
+from .result import HypothesisTest
 from .single_imputation import covariance_notes
-from .wald import wald_statistic
+from .wald import Wald, wald_test
 
 _MOST_BRANCHES = 4096
 _TITLES = {"f": "Granger causality F test", "wald": "Granger causality Wald test"}
@@ -56,18 +57,10 @@ class _Entries(NamedTuple):
 
 
 class _Restrictions(NamedTuple):
-    """The q quantities that a null sets to zero, and their derivatives in A and B, ``(q, P)``."""
+    """The q quantities that a null sets to zero, and their derivatives ``(q, P)``."""
 
     values: Array
     jacobian: Array
-
-
-class _Wald(NamedTuple):
-    """The statistic of one set of restrictions, on the scale of its `reference`."""
-
-    statistic: float
-    reference: Reference
-    per_restriction: float
 
 
 def causality(
@@ -79,14 +72,9 @@ def causality(
     coordinates, covariance = fit.inference.parameters.unit_free(fit.asymptotics.coordinates)
     tested = _factor_entries(fit.shape, caused, causing)
     nulls, notes = _nulls(coordinates, tested, fit.spec.terms)
-    tests = [
-        _wald(fit, covariance, values, coordinates.project(jacobian), kind)
-        for values, jacobian in nulls
-    ]
+    tests = [_wald(fit, covariance, null, kind) for null in nulls]
     # The statistic breaks ties between p-values that have underflowed.
-    weakest = max(
-        tests, key=lambda x: (x.reference.distribution.sf(x.statistic), -x.per_restriction)
-    )
+    weakest = max(tests, key=lambda x: (x.pvalue, -x.statistic / x.rank))
 
     notes += covariance_notes(fit)
     caveats = _caveats(fit)
@@ -97,47 +85,39 @@ def causality(
             f"{fit.polynomial.radius:.3f}. If the data are trending levels, use diff=1."
         )
     test = weakest.reference.test(_TITLES[kind], h0, weakest.statistic, signif)
-    return replace(test, notes=(*caveats, *notes), reliable=not caveats and not persistent)
+    reliable = test.reliable and not caveats and not persistent
+    return replace(test, notes=(*caveats, *test.notes, *notes), reliable=reliable)
+
+
+def noncausality_test(fit: MatrixARFit, zeros: Array, kind: str) -> Wald | None:
+    """Return the statistic of `causality` if that is what setting some coordinates to zero tests.
+
+    `zeros` are their positions. The result is None for any other hypothesis.
+    """
+    coordinates = fit.asymptotics.coordinates
+    for side, (basis, places) in enumerate(zip(coordinates.bases, coordinates.places, strict=True)):
+        chosen = np.isin(places, zeros)
+        if not 0 < chosen.sum() == len(zeros) < places.size:
+            continue
+        own_effects = basis.project(1 - np.eye(basis.order)) == 0
+        between_labels = (chosen == chosen[0]).all() and not (chosen & own_effects).any()
+        # If the other factor is only a scale, each zero is that of a VAR coefficient.
+        if between_labels or coordinates.bases[1 - side].size == 1:
+            scaled, covariance = fit.inference.parameters.unit_free(coordinates)
+            picks = 1.0 * (zeros[:, None] == np.arange(coordinates.size))
+            return _wald(fit, covariance, _times_other_norm(scaled, picks), kind)
+    return None
 
 
 def _wald(
-    fit: MatrixARFit, covariance: ParameterCovariance, values: Array, jacobian: Array, kind: str
-) -> _Wald:
-    """Return the statistic of some restrictions, and choose its reference distribution.
-
-    That is F or chi-squared, as `kind` asks. With a sandwich covariance the statistic is taken as
-    Hotelling's T², so that both kinds have the p-value of an F distribution.
-    """
-    statistic, count = wald_statistic(values, jacobian @ covariance.factors @ jacobian.T)
-    if covariance.influence is None:
-        df_denom = fit.width * fit.inference.nobs - fit.coefficients.n_params
-    else:
-        df = _effective_df(covariance.influence @ jacobian.T, count, fit.inference.nobs)
-        df_denom = df - count + 1
-        statistic = statistic * df_denom / df
-
-    average = statistic / count
-    if kind == "f":
-        return _Wald(average, Reference(stats.f(count, df_denom), (count, df_denom)), average)
-    if covariance.influence is None:
-        return _Wald(statistic, Reference(stats.chi2(count), count), average)
-    return _Wald(statistic, Reference(stats.f(count, df_denom, scale=count), count), average)
-
-
-def _effective_df(influence: Array, count: int, nobs: int) -> float:
-    """Return the degrees of freedom of a sandwich covariance of `count` restrictions.
-
-    `influence`, ``(N, q)``, is what each period moves the restrictions by. The result is that of
-    the Wishart distribution which varies as much as their sum of squares does, so it is small if a
-    few periods dominate. Satterthwaite matches moments so; this formula is this package's own.
-    """
-    if not influence.any():
-        # Burg's influences are not kept, so the degrees of freedom of its kernel stand in.
-        return max(kernel_degrees(nobs), count + 1)
-    white = np.linalg.svd(influence, full_matrices=False)[0][:, :count]
-    leverage = (white**2).sum(axis=1)
-    variation = max(float((leverage**2).sum()) - count / len(white), 1e-12)
-    return max(count * (count + 1) / variation, count + 1)
+    fit: MatrixARFit, covariance: ParameterCovariance, null: _Restrictions, kind: str
+) -> Wald:
+    """Test a `null` on the unit-free coordinates, which have this `covariance`."""
+    values, jacobian = null
+    variance = jacobian @ covariance.factors @ jacobian.T
+    influence = None if covariance.influence is None else covariance.influence @ jacobian.T
+    df_resid = fit.width * fit.inference.nobs - fit.coefficients.n_params
+    return wald_test(values, variance, kind, df_resid, influence)
 
 
 def _caveats(fit: MatrixARFit) -> list[str]:
@@ -157,9 +137,14 @@ def _nulls(
     """Return the sets of restrictions that must all be rejected, and any note on them."""
     polynomial = coordinates.polynomial.compact()
     branches = _branches(coordinates, tested)
-    if len(branches) > 1 and terms > 1:
-        note = "This tests the summed terms directly, so it is conservative if all are zero."
-        return [_on_coefficients(polynomial, tested)], [note]
+    if len(tested.in_A) == 1 or (len(branches) > 1 and terms > 1):
+        note = (
+            "This tests products of A and B by the delta method, so it is conservative where the "
+            "entries of both are near zero."
+        )
+        values, jacobian = _on_coefficients(polynomial, tested)
+        null = _Restrictions(values, coordinates.project(jacobian))
+        return [null], [note] if len(branches) > 1 else []
     ways = len(branches) ** polynomial.order
     if ways > _MOST_BRANCHES:
         raise ValueError(
@@ -171,7 +156,7 @@ def _nulls(
         f"{ways} ways, so it is conservative where several hold."
     )
     choices = product(branches, repeat=polynomial.order)
-    return (_on_factors(polynomial, choice) for choice in choices), [note] if ways > 1 else []
+    return (_on_factors(coordinates, choice) for choice in choices), [note] if ways > 1 else []
 
 
 def _branches(coordinates: Coordinates, tested: _Entries) -> list[_Entries]:
@@ -205,29 +190,38 @@ def _branches(coordinates: Coordinates, tested: _Entries) -> list[_Entries]:
     return [_Entries(np.array(a, int), np.array(b, int)) for a, b in kept or branches[-1:]]
 
 
-def _on_factors(polynomial: LagPolynomial, branch_by_lag: tuple[_Entries, ...]) -> _Restrictions:
-    """Restrict the entries of each lag's branch, each times the norm of the other factor.
+def _on_factors(coordinates: Coordinates, branch_by_lag: tuple[_Entries, ...]) -> _Restrictions:
+    """Restrict the entries in each lag's branch."""
+    polynomial = coordinates.polynomial.compact()
+    chosen = [
+        own.start + entries
+        for (lag, _, _), places in zip(polynomial.pairs, pair_places(polynomial), strict=True)
+        for entries, own in zip(branch_by_lag[lag - 1], places, strict=True)
+    ]
+    picks = np.concatenate(chosen)[:, None] == np.arange(polynomial.A.size + polynomial.B.size)
+    return _times_other_norm(coordinates, coordinates.project(1.0 * picks))
+
+
+def _times_other_norm(coordinates: Coordinates, picks: Array) -> _Restrictions:
+    """Restrict the linear functions `picks` ``(q, P)``, each of one factor, times the other's norm.
 
     These products do not depend on how a pair's scale is split, and with one row or column they
-    are the VAR's coefficients.
+    are the VAR's coefficients. Each is divided by the estimate of that norm, a constant.
     """
-    vector = flatten(polynomial.A, polynomial.B)
-    values = []
-    jacobians = []
-    for (lag, _, _), places in zip(polynomial.pairs, pair_places(polynomial), strict=True):
-        for entries, own, other in zip(branch_by_lag[lag - 1], places, places[::-1], strict=True):
-            chosen = own.start + entries
-            norm = np.linalg.norm(vector[other])
-            jacobian = np.zeros((len(chosen), len(vector)))
-            jacobian[np.arange(len(chosen)), chosen] = norm
-            jacobian[:, other] = np.outer(vector[chosen], vector[other] / norm)
-            values.append(norm * vector[chosen])
-            jacobians.append(jacobian)
-    return _Restrictions(np.concatenate(values), np.vstack(jacobians))
+    vector = coordinates.vector
+    values = picks @ vector
+    jacobian = picks.copy()
+    places = coordinates.places
+    for basis, others, owns in zip(coordinates.bases, places, places[::-1], strict=True):
+        for other, own in zip(others, owns, strict=True):
+            gradient = basis.norm_gradient(vector[other])
+            of_own = values * picks[:, own].any(axis=1)
+            jacobian[:, other] += np.outer(of_own, gradient / (gradient @ vector[other]))
+    return _Restrictions(values, jacobian)
 
 
-def _on_coefficients(polynomial: LagPolynomial, tested: _Entries) -> _Restrictions:
-    """Restrict the VAR coefficients themselves: the `tested` products, summed over the terms."""
+def _on_coefficients(polynomial: LagPolynomial, tested: _Entries) -> tuple[Array, Array]:
+    """Return the `tested` products, summed over the terms, and their slopes in every entry."""
     in_A, in_B = tested
     values = np.zeros((polynomial.order, len(in_A)))
     jacobian = np.zeros((*values.shape, polynomial.A.size + polynomial.B.size))
@@ -236,4 +230,4 @@ def _on_coefficients(polynomial: LagPolynomial, tested: _Entries) -> _Restrictio
         values[lag - 1] += A.flat[in_A] * B.flat[in_B]
         jacobian[lag - 1, each, rows.start + in_A] = B.flat[in_B]
         jacobian[lag - 1, each, columns.start + in_B] = A.flat[in_A]
-    return _Restrictions(values.ravel(), jacobian.reshape(values.size, -1))
+    return values.ravel(), jacobian.reshape(values.size, -1)

@@ -47,7 +47,18 @@ class Contrasts:
                 f"{len(names):,} columns, or text such as '{names[-1]} = 0'."
             ) from None
         self._covariance = np.atleast_2d(parser.restriction_covariance)
+        self._matrix = np.atleast_2d(parser.restriction_matrix)
+        self._left_out = parameters.left_out
         self._df = df
+
+    @property
+    def zeros(self) -> Array:
+        """The coordinates that are set to zero, if that is all that the restrictions do."""
+        test = self.t_test
+        rows, columns = np.nonzero(self._matrix)
+        single = np.array_equal(rows, np.arange(len(self._matrix)))
+        at_zero = np.allclose(np.ravel(test.tvalue * test.sd), np.ravel(test.effect), 1e-9, 0)
+        return columns + self._left_out if single and at_zero else np.zeros(0, dtype=int)
 
     def wald_test(self, use_f: bool, scalar: bool) -> ContrastResults:
         """Test the restrictions jointly, on a scale that is free of the parameters' units."""
@@ -61,23 +72,26 @@ class Contrasts:
         wald, rank = wald_statistic(gaps[estimated], self._covariance[estimated][:, estimated])
         if rank < len(gaps):
             warn(f"Only {rank} of the {len(gaps)} restrictions are independent. Drop the others.")
-        statistic: Any = wald / rank if use_f else wald
-        if not scalar:
-            statistic = np.array([[statistic]])
         if use_f:
-            return ContrastResults(F=statistic, df_denom=self._df, df_num=rank)
-        return ContrastResults(
-            chi2=statistic,
-            df_denom=rank,
-            statistic=statistic,
-            distribution="chi2",
-            dist_args=(rank,),
-        )
+            return contrast_results(wald / rank, (rank, self._df), scalar)
+        return contrast_results(wald, rank, scalar)
+
+
+def contrast_results(statistic: Any, df: Any, scalar: bool) -> ContrastResults:
+    """Return statsmodels' result of an F test if `df` is a pair, and else of a chi-squared test."""
+    if not scalar:
+        statistic = np.array([[statistic]])
+    if isinstance(df, tuple):
+        return ContrastResults(F=statistic, df_num=df[0], df_denom=df[1])
+    return ContrastResults(
+        chi2=statistic, df_denom=df, statistic=statistic, distribution="chi2", dist_args=(df,)
+    )
 
 
 class _Parser(LikelihoodModelResults):
-    """statsmodels' reader of restrictions, made to keep the ``R V R'`` that its t-test forms."""
+    """statsmodels' reader of restrictions, made to keep the R and ``R V R'`` of its t-test."""
 
     def cov_params(self, *arguments: Any, **options: Any) -> Array:
+        self.restriction_matrix: Array = options["r_matrix"]
         self.restriction_covariance: Array = super().cov_params(*arguments, **options)
         return self.restriction_covariance

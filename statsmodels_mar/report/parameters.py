@@ -57,19 +57,21 @@ class Parameters:
     labels : Labels
     coordinates : Coordinates
         The layout of the weights of A and B, with none left out.
+    left_out : int
+        How many of the first coordinates are no parameters.
     """
 
     def __init__(self, fit: Fit, labels: Labels) -> None:
         self.fit = fit
         self.labels = labels
         self.coordinates = fit.asymptotics.coordinates
-        self._left_out = self.coordinates.cut if self.coordinates.bases[0].size == 1 else 0
+        self.left_out = self.coordinates.cut if self.coordinates.bases[0].size == 1 else 0
 
     @property
     def values(self) -> Array:
         """The estimates."""
         values = np.concatenate([self.coordinates.vector, self.fit.design_coefs.ravel()])
-        return values[self._left_out :]
+        return values[self.left_out :]
 
     @cached_property
     def names(self) -> list[str]:
@@ -81,7 +83,7 @@ class Parameters:
             names += [f"{letter}{term}[{key}]" for term, key in product(terms, pattern.keys(axis))]
         regressors = design_names(self.fit, self.labels)
         names += [f"{name}[{row},{column}]" for name, row, column in product(regressors, *axes)]
-        return names[self._left_out :]
+        return names[self.left_out :]
 
     @cached_property
     def table_names(self) -> list[str]:
@@ -96,7 +98,7 @@ class Parameters:
     @property
     def errors(self) -> Array:
         """The standard errors of `values`."""
-        return self._all_errors()[self._left_out :]
+        return self._all_errors()[self.left_out :]
 
     def weight_errors(self) -> list[Array]:
         """Return the standard errors ``(K, J)`` of the weights of A, and of those of B."""
@@ -109,11 +111,11 @@ class Parameters:
     def entry_errors(self) -> list[Array]:
         """Return the standard errors of the entries of A and of B, in their shapes."""
         of_A, of_B = self.coordinates.entry_errors(self.fit.asymptotics.covariance)
-        return [np.zeros_like(of_A) if self._left_out else of_A, of_B]
+        return [np.zeros_like(of_A) if self.left_out else of_A, of_B]
 
     def covariance(self) -> Array:
         """Return the covariance of `values`."""
-        return self.fit.asymptotics.joint_covariance()[self._left_out :, self._left_out :]
+        return self.fit.asymptotics.joint_covariance()[self.left_out :, self.left_out :]
 
     def label(self, values: Array, columns: list[str] | None = None) -> Any:
         """Index a vector or matrix by the names, if the data were labelled."""
@@ -126,7 +128,7 @@ class Parameters:
     def _all_errors(self) -> Array:
         """Return the standard errors with a zero for each weight that is left out."""
         errors = np.sqrt(self.fit.asymptotics.joint_variances)
-        errors[: self._left_out] = 0.0
+        errors[: self.left_out] = 0.0
         return errors
 
 

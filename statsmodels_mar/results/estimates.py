@@ -8,9 +8,11 @@ import numpy as np
 from scipy import stats
 from statsmodels.stats.contrast import ContrastResults
 
+from .._checks import warn
 from .._typing import Array
+from ..diagnostics.granger_causality import noncausality_test
 from ..distributions.normal import critical_value
-from ..report.contrasts import Contrasts
+from ..report.contrasts import Contrasts, contrast_results
 from .base import Frame, ResultsBase, Vector
 
 
@@ -88,8 +90,21 @@ class EstimateMembers(ResultsBase):
             Use the F distribution, not chi-squared.
         scalar : bool
             Return the statistic as a number, not an array.
+
+        Notes
+        -----
+        Zeros for the same effects between rows, or between columns, at every lag are the null of
+        `test_causality`, and get its test. That multiplies each entry by the other factor's norm,
+        so unlike `t_test` it does not depend on the normalisation of A or on the units. So do zeros
+        in one factor if the other is only a scale, which are zeros of `implied_effects`.
         """
-        return self._contrasts(r_matrix).wald_test(use_f, scalar)
+        contrasts = self._contrasts(r_matrix)
+        test = noncausality_test(self._fit, contrasts.zeros, "f" if use_f else "wald")
+        if test is None or test.rank < len(contrasts.zeros):
+            return contrasts.wald_test(use_f, scalar)
+        for caveat in test.reference.caveats:
+            warn(caveat)
+        return contrast_results(test.statistic, test.reference.df, scalar)
 
     def _contrasts(self, r_matrix: Any) -> Contrasts:
         return Contrasts(self._parameters, r_matrix, self._fit.df_resid * self._fit.width)

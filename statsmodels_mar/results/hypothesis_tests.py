@@ -123,7 +123,8 @@ class DiagnosticMembers(ResultsBase):
             Row labels, column labels, or series as (row, column) pairs, names or flat
             positions. By default `causing` is all the others.
         kind : {"f", "wald"}
-            The F statistic, or the Wald statistic that is a multiple of it.
+            The Wald statistic and its chi-squared distribution, or VAR's F form of it. With a
+            robust covariance the F form is Hotelling's T², on Satterthwaite's degrees of freedom.
         signif : float
             The level for the critical value and the conclusion.
         by : {"series", "row", "column"}, optional
@@ -136,7 +137,8 @@ class DiagnosticMembers(ResultsBase):
         Notes
         -----
         One series' effect on another is an entry of A times an entry of B, so it is zero if
-        either is. That null is rejected only if every way for it to hold is rejected.
+        either is. A single pair of series gets the delta method of `implied_effects`. For larger
+        sets, the null is rejected only if every way for it to hold is rejected.
 
         References
         ----------
