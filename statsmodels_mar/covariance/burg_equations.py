@@ -105,7 +105,7 @@ def _window(length: int) -> Array:
 def _kernel_sandwich(sample: Sample, polynomial: LagPolynomial, boost: Array) -> Array:
     bread = _inverse_hessian(sample, polynomial)
     window = _window(sample.length)
-    meat = np.zeros_like(bread)
+    covariance = np.zeros_like(bread)
     for start, stop in chunks(1, sample.length + len(window) - 1, len(bread)):
         first = start - len(window) + 1
         low = max(first, 1)
@@ -114,8 +114,9 @@ def _kernel_sandwich(sample: Sample, polynomial: LagPolynomial, boost: Array) ->
         scores[low - first : high - first] = _scores(sample, polynomial, low, high)
         scores[low - first : high - first] *= boost[low:high, None]
         smoothed = np.lib.stride_tricks.sliding_window_view(scores, len(window), axis=0) @ window
-        meat += smoothed.T @ smoothed
-    return bread @ meat @ bread
+        influence = smoothed @ bread
+        covariance += influence.T @ influence
+    return covariance
 
 
 def _inverse_hessian(sample: Sample, polynomial: LagPolynomial) -> Array:

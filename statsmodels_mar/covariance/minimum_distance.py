@@ -60,17 +60,18 @@ class MinimumDistance(EntryEquations):
         """Return the variance of the scores, for errors of this covariance."""
         level, metric, instruments = self._metric
         scale = self._working.series_scale
-        weighted = self._weight @ (errors / scale / scale[:, None]) @ self._weight / level
+        weighted = self._weight @ (errors / scale / scale[:, None] / level) @ self._weight
         spread = metric if instruments is None else metric @ instruments
         return quadratic(self._scaled.compact(), weighted, spread)
 
     @cached_property
     def _weight(self) -> Array:
-        """W, in the units of the working series."""
+        """W for the working series, scaled to a mean diagonal of one so that nothing overflows."""
         scale = self._working.series_scale
         if not METHODS[self.spec.method].weighted:
             return np.eye(len(scale))
-        return pseudo_inverse(self.residuals.separable[0].dense() / scale / scale[:, None])
+        weight = pseudo_inverse(self.residuals.separable[0].dense() / scale / scale[:, None])
+        return weight / weight.diagonal().mean()
 
     @cached_property
     def _metric(self) -> tuple[float, Array, Array | None]:

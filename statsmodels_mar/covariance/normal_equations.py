@@ -57,9 +57,8 @@ class NormalEquations(EstimatingEquations):
         leads = range(1, min(_LEADS, max(len(weighted) - 2, 1)) + 1)
         scores = np.vstack([self._scores(weighted[lead:]) for lead in leads])
         # Fixed effects give all the scores one mean, which is bias and not spread.
-        scores -= scores.mean(axis=0)
-        meat = scores.T @ scores * (inflation * len(weighted) / len(scores))
-        return self._bread @ meat @ self._bread
+        influence = (scores - scores.mean(axis=0)) @ self._bread
+        return influence.T @ influence * (inflation * len(weighted) / len(scores))
 
     def by_period(self, errors: Array) -> tuple[Array, Array]:
         influence = self._scores(self._weighted(errors)) @ self._bread
