@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from .._typing import Array
 from ..design.blocks import Design, ExogBlock
 from ..design.data import Data
+from ..estimators.missing.e_step import allow_for_student_t
 from ..linalg.missing import has_missing
 from ..process.conditioning import ConditionalNormal
 from ..process.transformation import Transformation
@@ -106,10 +108,11 @@ class IncompletePast(Past):
     def conditional(self) -> ConditionalNormal:
         return self._residuals.expected.conditional
 
-    @property
+    @cached_property
     def state(self) -> Array | None:
-        state = self.conditional.state()
-        return state if state.size else None
+        if not has_missing(self.data.values[self.length - self.start :]):
+            return None
+        return allow_for_student_t(self.conditional, self._residuals.distribution).state()
 
     def logged(self, start: int, stop: int) -> Array:
         return self.conditional.mean[start:stop]

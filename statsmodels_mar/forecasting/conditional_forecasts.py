@@ -21,12 +21,13 @@ import numpy as np
 
 from .._checks import warn
 from .._typing import Array
+from ..estimators.missing.e_step import allow_for_student_t
 from ..fitted.protocol import Fit
 from ..linalg.missing import has_missing
 from ..panel import Labels
 from ..panel.fit_options import require_positive
 from ..process.conditioning import ConditionalNormal, MissingCells
-from .imputation import allow_for_student_t, warn_if_covariance_is_noisy
+from .imputation import warn_if_covariance_is_noisy
 from .prediction import Prediction
 from .predictive_distributions import PluginDistribution
 from .variances import variances_ahead
@@ -54,8 +55,9 @@ def conditional_forecast(
         conditional = ConditionalNormal(
             cells, fit.in_levels, forcing[: len(weights)], fit.errors.mle, weights
         )
-        conditional = allow_for_student_t(fit, conditional, first=len(past_weights))
-        logged = conditional.mean
+        # The sample's periods keep EM's weights for the means, as in a plain forecast.
+        logged = allow_for_student_t(conditional, fit.distribution, len(past_weights)).mean
+        conditional = allow_for_student_t(conditional, fit.distribution)
         variances = partial(_conditional_variances, fit, conditional, len(history), steps)
     else:
         variances = partial(_variances_after_known_periods, fit, len(conditions), steps)
