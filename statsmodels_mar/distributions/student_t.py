@@ -23,10 +23,13 @@ from .._checks import fraction
 from .._typing import Array
 from ..linalg.covariance import Covariance
 from .matrix_normal import fit_separable
-from .normal import Normal
+from .normal import Normal, critical_value
+from .student_t_sums import sum_quantiles
 
 # Below 3 the variance is too uncertain to report, and above 1000 the distribution is normal.
 _DF_RANGE = (3.0, 1000.0)
+# Quadrature cannot resolve a smaller tail probability.
+_LEAST_ALPHA = 1e-5
 
 
 class StudentT(Normal):
@@ -41,6 +44,20 @@ class StudentT(Normal):
     def critical_value(self, alpha: float) -> float:
         quantile = stats.t.isf(fraction(alpha, "alpha") / 2, self.df)
         return float(quantile * (1 - 2 / self.df) ** 0.5)
+
+    def critical_values_of_sums(self, alpha: float, terms: Array, totals: Array) -> Array:
+        """Return `critical_value` for sums of independent errors; see `sum_quantiles`.
+
+        Beyond the reach of that, a sum gets the value of a single error, whose far tail is longer.
+        """
+        single = self.critical_value(alpha)
+        values = np.full(totals.shape, single)
+        # A first sum that is all one term needs no inversion.
+        first = int((terms[0] >= (1 - 1e-12) * totals[0]).all())
+        if alpha >= _LEAST_ALPHA and first < len(totals):
+            guesses = critical_value(alpha), single
+            values[first:] = sum_quantiles(self.df, alpha, guesses, terms, totals[first:])
+        return values
 
     def weights(self, squares: Array, width: Any) -> Array:
         return (self.df + width) / (self.df + squares)

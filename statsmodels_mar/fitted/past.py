@@ -112,7 +112,13 @@ class IncompletePast(Past):
     def state(self) -> Array | None:
         if not has_missing(self.data.values[self.length - self.start :]):
             return None
-        return allow_for_student_t(self.conditional, self._residuals.distribution).state()
+        distribution = self._residuals.distribution
+        state = allow_for_student_t(self.conditional, distribution).state()
+        if distribution.df is None:
+            return state
+        blank = np.isnan(self.data.values).all(axis=(1, 2))[::-1].argmin()
+        zeros = np.zeros((len(state), blank, *state.shape[2:]))
+        return np.concatenate([state[:, state.any(axis=(0, 2, 3))], zeros], axis=1)
 
     def logged(self, start: int, stop: int) -> Array:
         return self.conditional.mean[start:stop]
@@ -124,6 +130,15 @@ class IncompletePast(Past):
             return recent
         imputed = self.transformation.unlogged(self.logged(self.length - self.start, self.length))
         return np.where(np.isnan(recent), imputed, recent)
+
+
+def blank_periods(state: Array | None) -> int:
+    """Return how many wholly blank periods end the data of a fit with t errors.
+
+    Its `state` holds a pseudo-observation of zeros for each. Those add no variance, and keep the
+    count when the data are removed.
+    """
+    return 0 if state is None or not state.size else int((~state.any(axis=(0, 2, 3))).sum())
 
 
 class Removed(NamedTuple):

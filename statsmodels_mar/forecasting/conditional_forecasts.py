@@ -27,6 +27,7 @@ from ..linalg.missing import has_missing
 from ..panel import Labels
 from ..panel.fit_options import require_positive
 from ..process.conditioning import ConditionalNormal, MissingCells
+from .critical_values import conditional_critical_values, critical_values_ahead
 from .imputation import warn_if_covariance_is_noisy
 from .prediction import Prediction
 from .predictive_distributions import PluginDistribution
@@ -59,8 +60,10 @@ def conditional_forecast(
         logged = allow_for_student_t(conditional, fit.distribution, len(past_weights)).mean
         conditional = allow_for_student_t(conditional, fit.distribution)
         variances = partial(_conditional_variances, fit, conditional, len(history), steps)
+        critical = partial(_conditional_critical_values, fit, conditional, len(history), steps)
     else:
         variances = partial(_variances_after_known_periods, fit, len(conditions), steps)
+        critical = partial(_critical_values_after_known_periods, fit, len(conditions), steps)
 
     centre = logged[len(history) :]
     if len(given) > len(conditions):
@@ -69,7 +72,7 @@ def conditional_forecast(
     for caveat in fit.caveats("forecasts"):
         warn(caveat)
     warn_if_covariance_is_noisy(fit, conditions)
-    distribution = PluginDistribution.of(fit, centre[:steps], variances)
+    distribution = PluginDistribution(fit.transformation, centre[:steps], variances, critical)
     return Prediction(fit, labels, past.length, distribution, known=given[:steps])
 
 
@@ -96,6 +99,22 @@ def _conditional_variances(
     if len(within) == steps:
         return within
     return np.vstack([within, variances_ahead(fit, steps - len(within), conditional.state())])
+
+
+def _conditional_critical_values(
+    fit: Fit, conditional: ConditionalNormal, start: int, steps: int, alpha: float
+) -> Array:
+    """Return the half-widths, in standard deviations, that go with `_conditional_variances`."""
+    within = conditional_critical_values(fit, conditional, start, alpha)[:steps]
+    if len(within) == steps:
+        return within
+    state = conditional.state()
+    return np.vstack([within, critical_values_ahead(fit, steps - len(within), state, alpha)])
+
+
+def _critical_values_after_known_periods(fit: Fit, known: int, steps: int, alpha: float) -> Array:
+    ahead = critical_values_ahead(fit, steps, None, alpha)
+    return np.vstack([np.zeros((known, fit.width)), ahead])[:steps]
 
 
 def _variances_after_known_periods(fit: Fit, known: int, steps: int) -> Array:

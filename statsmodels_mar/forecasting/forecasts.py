@@ -6,6 +6,7 @@ predicted one step ahead from the data. From it on, predictions stand in for the
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -22,6 +23,7 @@ from ..process.paths import require_steps
 from ..resampling.draws import ForecastOrigin
 from ..resampling.replication import Replications
 from .conditional_forecasts import conditional_forecast
+from .critical_values import critical_values_ahead
 from .prediction import Prediction
 from .predictive_distributions import PluginDistribution, SampledDistribution
 from .variances import variances_ahead
@@ -124,7 +126,9 @@ def _plugin_prediction(
     """Predict ``start:stop``, with the coefficients taken as known."""
     centre = _means(fit, start, stop, origin, future)
     variances = partial(_variances, fit, start, stop, origin)
-    return Prediction(fit, labels, start, PluginDistribution.of(fit, centre, variances))
+    critical = partial(_critical_values, fit, start, stop, origin)
+    distribution = PluginDistribution(fit.transformation, centre, variances, critical)
+    return Prediction(fit, labels, start, distribution)
 
 
 def _means(fit: Fit, start: int, stop: int, origin: int, future: Array | None) -> Array:
@@ -146,12 +150,25 @@ def _variances(fit: Fit, start: int, stop: int, origin: int) -> Array:
             "Some of these predictions start from imputed cells. Their intervals take those as "
             "known, and so are too narrow. For the missing values themselves, use impute()."
         )
+    return _by_horizon(partial(variances_ahead, fit), fit.past, start, stop, origin)
+
+
+def _critical_values(fit: Fit, start: int, stop: int, origin: int, alpha: float) -> Array:
+    """Return the intervals' half-widths ``(stop - start, k)``, in standard deviations."""
+    ahead = partial(critical_values_ahead, fit, alpha=alpha)
+    return _by_horizon(ahead, fit.past, start, stop, origin)
+
+
+def _by_horizon(
+    ahead: Callable[[int, Array | None], Array], past: Past, start: int, stop: int, origin: int
+) -> Array:
+    """Give each of ``start:stop`` its horizon's row of ``ahead(steps, state)``."""
     parts = []
     if start < origin:
-        parts.append(variances_ahead(fit, 1).repeat(origin - start, axis=0))
+        parts.append(ahead(1, None).repeat(origin - start, axis=0))
     if origin < stop:
-        state = fit.past.state if origin == fit.past.length else None
-        parts.append(variances_ahead(fit, stop - origin, state)[max(start - origin, 0) :])
+        state = past.state if origin == past.length else None
+        parts.append(ahead(stop - origin, state)[max(start - origin, 0) :])
     return np.concatenate(parts)
 
 

@@ -14,6 +14,7 @@ from .._typing import Array
 from ..estimators.missing.e_step import allow_for_student_t
 from ..fitted.protocol import Fit
 from ..panel import Labels
+from .critical_values import conditional_critical_values
 from .prediction import Prediction
 from .predictive_distributions import PluginDistribution
 
@@ -26,7 +27,10 @@ def impute(fit: Fit, labels: Labels) -> Prediction:
     values = np.asarray(fit.past.values, dtype=float)
     centre = fit.past.logged(0, fit.past.length)
     warn_if_covariance_is_noisy(fit, values)
-    distribution = PluginDistribution.of(fit, centre, partial(_imputation_variances, fit))
+    variances = partial(_imputation_variances, fit)
+    distribution = PluginDistribution(
+        fit.transformation, centre, variances, partial(_critical_values, fit)
+    )
     return Prediction(fit, labels, 0, distribution, known=values)
 
 
@@ -36,6 +40,14 @@ def _imputation_variances(fit: Fit) -> Array:
     if conditional is None:
         return np.zeros((fit.past.length, *fit.shape))
     return fit.errors.inflation * allow_for_student_t(conditional, fit.distribution).variances
+
+
+def _critical_values(fit: Fit, alpha: float) -> Array | float:
+    conditional = fit.past.conditional
+    if conditional is None:
+        return fit.distribution.critical_value(alpha)
+    conditional = allow_for_student_t(conditional, fit.distribution)
+    return conditional_critical_values(fit, conditional, 0, alpha)
 
 
 def warn_if_covariance_is_noisy(fit: Fit, values: Array) -> None:

@@ -11,7 +11,6 @@ import numpy as np
 from .._checks import fraction
 from .._typing import Array
 from ..distributions.normal import critical_value
-from ..fitted.protocol import Fit
 from ..process.transformation import Transformation
 
 
@@ -42,7 +41,8 @@ class PluginDistribution:
     variances : callable
         Gives a variance for each of those means, when they are first needed.
     critical_value : callable, optional
-        Gives the half-width of a ``1 - alpha`` interval in standard deviations; by default normal.
+        Gives the half-width of a ``1 - alpha`` interval in standard deviations, for each mean or
+        for all; by default normal.
     """
 
     def __init__(
@@ -50,18 +50,13 @@ class PluginDistribution:
         transformation: Transformation,
         centre: Array,
         variances: Callable[[], Array],
-        critical_value: Callable[[float], float] = critical_value,
+        critical_value: Callable[[float], Array | float] = critical_value,
     ) -> None:
         self.point = transformation.unlogged(centre)
         self._transformation = transformation
         self._centre = centre
         self._variances = variances
         self._critical_value = critical_value
-
-    @classmethod
-    def of(cls, fit: Fit, centre: Array, variances: Callable[[], Array]) -> PluginDistribution:
-        """Return the one with the logarithms of `fit`, and the distribution of its errors."""
-        return cls(fit.transformation, centre, variances, fit.distribution.critical_value)
 
     def standard_errors(self) -> Array:
         """Return the standard deviation of each prediction's error."""
@@ -75,7 +70,10 @@ class PluginDistribution:
 
     def bounds(self, alpha: float) -> tuple[Array, Array]:
         """Return the lower and upper ends of the ``1 - alpha`` intervals."""
-        half_width = self._critical_value(alpha) * self._deviations
+        critical = self._critical_value(alpha)
+        half_width = self._deviations * np.reshape(
+            critical, self._centre.shape if np.ndim(critical) else ()
+        )
         unlogged = self._transformation.unlogged
         return unlogged(self._centre - half_width), unlogged(self._centre + half_width)
 

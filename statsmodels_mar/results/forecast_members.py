@@ -82,8 +82,10 @@ class ForecastMembers(ResultsBase):
         steps, exog, given
             As in `forecast`.
         method : {"plugin", "bootstrap"}
-            "plugin" takes the coefficients as known. "bootstrap" adds their error, and takes the
-            errors' distribution from the residuals. The point forecast is the same.
+            "plugin" takes the coefficients as known. Under ``errors="t"`` its bounds are quantiles
+            of a sum of t variables, one for each step (Gil-Pelaez's inversion). "bootstrap" adds
+            the coefficients' error, and takes the errors' distribution from the residuals. The
+            point forecast is the same.
         repl : int
             The number of bootstrap replications.
         rng : int or numpy.random.Generator

@@ -13,6 +13,7 @@ from ..design.running_products import RunningProducts
 from ..estimators.coefficients import Coefficients
 from ..estimators.estimate import estimate
 from ..fitted.matrix_ar_fit import MatrixARFit
+from ..forecasting.critical_values import critical_values_ahead
 from ..forecasting.forecasts import recursive_means
 from ..forecasting.predictive_distributions import PluginDistribution, PredictiveDistribution
 from ..forecasting.variances import variances_ahead
@@ -93,7 +94,7 @@ class ModelForecaster(Forecaster):
             self.spec.transformation,
             recursive_means(fit, origin, origin + window.steps, window.future_exog),
             lambda: variances_ahead(fit, window.steps, fit.past.state),
-            fit.distribution.critical_value,
+            lambda alpha: critical_values_ahead(fit, window.steps, fit.past.state, alpha),
         )
         return Forecast(distribution, coefficients.report.converged)
 

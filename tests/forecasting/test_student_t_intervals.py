@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy import integrate, stats
 from support import close, flat, reloaded
 
 from statsmodels_mar import MatrixAR
+from statsmodels_mar.distributions.student_t import StudentT
 
 pytestmark = pytest.mark.filterwarnings("ignore:sigma_u is too noisy")
 
@@ -22,6 +24,7 @@ def results():
 def agree(one, other, periods=np.s_[:]):
     close(one.predicted_mean, other.predicted_mean[periods], 1e-5)
     close(one.se_mean, other.se_mean[periods], 1e-5)
+    close(np.diff(one.conf_int(0.2)), np.diff(other.conf_int(0.2))[periods], 1e-5)
 
 
 @pytest.mark.parametrize("keep_data", [True, False])
@@ -45,6 +48,7 @@ def test_conditions_after_blank_periods_leave_the_same_errors(results):
     after = results.append(BLANK).get_forecast(1, given=RAGGED)
     direct = results.get_forecast(5, given=np.concatenate([BLANK, RAGGED]))
     close(after.se_mean, direct.se_mean[4:], 1e-5)
+    close(np.diff(after.conf_int()), np.diff(direct.conf_int())[4:], 1e-5)
 
 
 def test_a_ragged_edge_has_the_conditional_t_variance(results):
@@ -57,3 +61,45 @@ def test_a_ragged_edge_has_the_conditional_t_variance(results):
     psi = np.eye(6) + results.coefs[0]
     wanted = np.diag(sigma + psi @ unknown @ psi.T) * results.nobs / results.df_resid
     close(results.append(RAGGED).get_forecast(1).se_mean.ravel(), wanted**0.5, 1e-6)
+
+
+def test_one_step_and_one_ragged_period_have_t_quantiles(results):
+    nowcast = results.append(RAGGED).impute()
+    for prediction, known in [(results.get_forecast(1), 0), (nowcast, 2)]:
+        df = results.df_errors + known
+        wanted = stats.t.isf(0.1, df) / stats.t.std(df) * prediction.se_mean[-1]
+        close(np.diff(prediction.conf_int(0.2))[-1, ..., 0] / 2, wanted)
+
+
+@pytest.mark.parametrize("alpha", [0.9, 0.2, 0.05, 1e-3, 1e-5])
+@pytest.mark.parametrize("df", [3.0, 4.5, 1000.0])
+@pytest.mark.parametrize("normal", [False, True])
+def test_the_quantile_of_a_sum_is_that_of_the_convolution(df, alpha, normal):
+    """The second term is another t variable, or a normal one."""
+    terms = np.array([[1.0]] if normal else [[1.0], [0.5]])
+    x = StudentT(df).critical_values_of_sums(alpha, terms, np.array([[1.5]])).item() * 1.5**0.5
+    unit = (1 - 2 / df) ** 0.5
+    first = stats.t(df, scale=unit)
+    second = stats.norm(scale=0.5**0.5) if normal else stats.t(df, scale=0.5**0.5 * unit)
+    y = np.sinh(np.linspace(-8, 8, 8001))
+    assert 2 * integrate.trapezoid(first.sf(x - y) * second.pdf(y), y) == pytest.approx(alpha, 2e-3)
+
+
+def test_each_horizon_is_a_sum_of_its_own_terms():
+    terms = np.array([0.6, 1.0, 1.7]) ** np.arange(30.0)[:, None]
+    totals = terms.cumsum(axis=0)
+    together = StudentT(3.0).critical_values_of_sums(0.05, terms, totals)
+    for h in (1, 2, 7, 29):
+        alone = StudentT(3.0).critical_values_of_sums(0.05, terms[: h + 1], totals[h : h + 1])
+        close(together[h], alone[0], 1e-5)
+
+
+def test_a_long_horizon_covers_the_fitted_models_own_paths(results):
+    rng = np.random.default_rng(1)
+    df = results.df_errors
+    shocks = rng.standard_normal((12, 10000, 6)) @ np.linalg.cholesky(results.sigma_u).T
+    shocks *= np.sqrt((df - 2) / rng.chisquare(df, (12, 10000, 1)))
+    errors = np.einsum("hab,hsb->sa", results.ma_rep(11).cumsum(axis=0), shocks)
+    for alpha in (0.2, 0.05):
+        half_width = np.diff(results.get_forecast(12).conf_int(alpha))[-1].ravel() / 2
+        assert abs((np.abs(errors) > half_width).mean() - alpha) < 0.01
