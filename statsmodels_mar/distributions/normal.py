@@ -28,6 +28,10 @@ class Normal:
         """Return the half-width of a ``1 - alpha`` interval, in standard deviations."""
         return critical_value(alpha)
 
+    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+        """Draw uncorrelated errors ``(periods, m, n)`` of variance one."""
+        return rng.standard_normal(shape)
+
     def weights(self, squares: Array, width: Any) -> Array:
         """Return the weight in a regression of errors of `width` series at these distances."""
         return np.ones_like(squares)

@@ -59,6 +59,10 @@ class StudentT(Normal):
             values[first:] = sum_quantiles(self.df, alpha, guesses, terms, totals[first:])
         return values
 
+    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+        normals = rng.standard_normal(shape)
+        return normals * np.sqrt((self.df - 2) / rng.chisquare(self.df, (shape[0], 1, 1)))
+
     def weights(self, squares: Array, width: Any) -> Array:
         return (self.df + width) / (self.df + squares)
 

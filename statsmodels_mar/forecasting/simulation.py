@@ -46,7 +46,7 @@ def average_level(fit: Fit) -> Array:
 def simulate(
     fit: Fit, labels: Labels, steps: int | None, rng: Seed, exog: Any, initial: Any
 ) -> Array | pd.DataFrame:
-    """Draw a sample with Gaussian errors; see ``MatrixARResults.simulate``."""
+    """Draw a sample from the fit; see ``MatrixARResults.simulate``."""
     steps = fit.past.length if steps is None else require_steps(steps, fit.width)
     exog = _simulation_exog(fit, labels, exog, steps)
     forcing = fit.past.design_with(fit.trend, exog).path(fit.design_coefs, 0, steps)
@@ -54,7 +54,9 @@ def simulate(
         path = _path_like_sample(fit, fit.errors.unbiased, forcing, rng)
     else:
         history = _read_initial(fit, labels, initial)
-        path = draw_path(fit.in_levels, fit.errors.unbiased, forcing, rng, history)
+        path = draw_path(
+            fit.in_levels, fit.errors.unbiased, forcing, rng, history, fit.distribution
+        )
     return labels.wrap(fit.transformation.unlogged(path), 0)
 
 
@@ -68,12 +70,12 @@ def _path_like_sample(fit: Fit, covariance: Covariance, forcing: Array, rng: See
     models_levels = fit.polynomial.level_pairs > 0
     copied = fit.past.start if models_levels else fit.transformation.lost
     if not copied:
-        return draw_path(fit.polynomial, covariance, forcing, rng, None)
+        return draw_path(fit.polynomial, covariance, forcing, rng, None, fit.distribution)
     first = fit.past.logged(0, min(copied, len(forcing)))
     if len(forcing) <= copied:
         return first
     history = first if models_levels else None
-    drawn = draw_path(fit.polynomial, covariance, forcing[copied:], rng, history)
+    drawn = draw_path(fit.polynomial, covariance, forcing[copied:], rng, history, fit.distribution)
     return np.concatenate([first, fit.transformation.integrated(drawn, first)])
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from .._checks import generator, whole
 from .._limits import require_memory
 from .._typing import Array, Seed
+from ..distributions.normal import Normal
 from ..linalg.covariance import Covariance
 from .implied import mean, require_stationary
 from .polynomial import LagPolynomial
@@ -28,9 +29,14 @@ def require_steps(steps: Any, width: int, name: str = "steps", minimum: int = 1)
 
 
 def simulate(
-    polynomial: LagPolynomial, covariance: Covariance, forcing: Array, rng: Seed, initial: Any
+    polynomial: LagPolynomial,
+    covariance: Covariance,
+    forcing: Array,
+    rng: Seed,
+    initial: Any,
+    distribution: Normal,
 ) -> Array:
-    """Draw a path ``(steps, m, n)`` with Gaussian errors.
+    """Draw a path ``(steps, m, n)`` with errors of this `covariance` and `distribution`.
 
     `forcing` ``(steps, m, n)`` is what the deterministic terms and exog add in each period.
     `initial` holds the p periods before the path. If it is None, they are drawn from the
@@ -41,17 +47,24 @@ def simulate(
         history = broadcast(initial, "initial", (polynomial.order, *polynomial.shape))
     else:
         require_stationary(polynomial, "Simulating without `initial` values")
-        history = _burn_in(polynomial, covariance, rng) + mean(polynomial, forcing[0])
-    return polynomial.run(forcing + covariance.colour(rng.standard_normal(forcing.shape)), history)
+        history = _burn_in(polynomial, covariance, distribution, rng) + mean(polynomial, forcing[0])
+    return polynomial.run(
+        forcing + covariance.colour(distribution.draw(rng, forcing.shape)), history
+    )
 
 
-def _burn_in(polynomial: LagPolynomial, covariance: Covariance, rng: np.random.Generator) -> Array:
+def _burn_in(
+    polynomial: LagPolynomial,
+    covariance: Covariance,
+    distribution: Normal,
+    rng: np.random.Generator,
+) -> Array:
     """Return the last p periods ``(p, m, n)`` of a long path with mean zero."""
     p = polynomial.order
     periods = min(np.log(_DECAY) / np.log(max(polynomial.radius, 0.5)), _MAX_BURN_IN)
     history = np.zeros((p, *polynomial.shape))
     for _ in range(int(periods) // _BURN_IN_BLOCK + 1):
-        errors = covariance.colour(rng.standard_normal((_BURN_IN_BLOCK + p, *polynomial.shape)))
+        errors = covariance.colour(distribution.draw(rng, (_BURN_IN_BLOCK + p, *polynomial.shape)))
         history = polynomial.run(errors, history)[_BURN_IN_BLOCK:]
     return history
 

@@ -142,7 +142,7 @@ class PropagationMembers(ResultsBase):
     def simulate(
         self, steps: int | None = None, rng: Seed = None, *, exog: Any = None, initial: Any = None
     ) -> Frame:
-        """Draw a new sample from the fitted model in the data's units, with Gaussian errors.
+        """Draw a new sample from the fitted model in the data's units, with normal or t errors.
 
         Parameters
         ----------

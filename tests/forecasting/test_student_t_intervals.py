@@ -103,3 +103,10 @@ def test_a_long_horizon_covers_the_fitted_models_own_paths(results):
     for alpha in (0.2, 0.05):
         half_width = np.diff(results.get_forecast(12).conf_int(alpha))[-1].ravel() / 2
         assert abs((np.abs(errors) > half_width).mean() - alpha) < 0.01
+
+
+def test_simulated_errors_have_the_fitted_distribution(results):
+    errors = flat(results.apply(results.simulate(3000, rng=0)).resid)
+    df = results.df_errors
+    squares = (errors @ np.linalg.inv(results.sigma_u) * errors).sum(axis=1)
+    assert stats.kstest(squares * df / (df - 2) / 6, stats.f(6, df).cdf).pvalue > 1e-3
