@@ -10,10 +10,10 @@ import numpy as np
 from .._typing import Array
 from ..design.blocks import Design, ExogBlock
 from ..design.data import Data
-from ..estimators.missing.e_step import allow_for_student_t
 from ..linalg.missing import has_missing
 from ..process.conditioning import ConditionalNormal
 from ..process.transformation import Transformation
+from ..residuals.conditional_t import allow_for_student_t
 from ..residuals.incomplete import IncompleteResiduals
 from ..spec.trend import Trend
 
@@ -116,7 +116,7 @@ class IncompletePast(Past):
         state = allow_for_student_t(self.conditional, distribution).state()
         if distribution.df is None:
             return state
-        blank = np.isnan(self.data.values).all(axis=(1, 2))[::-1].argmin()
+        blank = np.argmin(np.isnan(self.data.values[::-1]).all(axis=(1, 2)))
         zeros = np.zeros((len(state), blank, *state.shape[2:]))
         return np.concatenate([state[:, state.any(axis=(0, 2, 3))], zeros], axis=1)
 

@@ -21,12 +21,12 @@ import numpy as np
 
 from .._checks import warn
 from .._typing import Array
-from ..estimators.missing.e_step import allow_for_student_t
 from ..fitted.protocol import Fit
 from ..linalg.missing import has_missing
 from ..panel import Labels
 from ..panel.fit_options import require_positive
 from ..process.conditioning import ConditionalNormal, MissingCells
+from ..residuals.conditional_t import allow_for_student_t
 from .critical_values import conditional_critical_values, critical_values_ahead
 from .imputation import warn_if_covariance_is_noisy
 from .prediction import Prediction

@@ -11,9 +11,9 @@ import numpy as np
 
 from .._checks import warn
 from .._typing import Array
-from ..estimators.missing.e_step import allow_for_student_t
 from ..fitted.protocol import Fit
 from ..panel import Labels
+from ..residuals.conditional_t import allow_for_student_t
 from .critical_values import conditional_critical_values
 from .prediction import Prediction
 from .predictive_distributions import PluginDistribution

@@ -12,7 +12,6 @@ from .._checks import whole
 from .._pickling import Part, Picklable
 from .._tables import Displayed, Table, clip, facts, number
 from .._typing import Array, Seed
-from ..distributions.normal import Normal
 from ..linalg.covariance import Covariance
 from .implied import autocovariances, long_run_effects, ma_rep, mean, roots, var_process
 from .paths import broadcast, numbers, require_steps, simulate
@@ -163,7 +162,7 @@ class MatrixARProcess(Displayed, Picklable, pickled_as="MatrixARProcess"):
         """
         steps = require_steps(steps, self.neqs)
         forcing = np.broadcast_to(self._intercept, (steps, *self._polynomial.shape))
-        return simulate(self._polynomial, self._covariance, forcing, rng, initial, Normal())
+        return simulate(self._polynomial, self._covariance, forcing, rng, initial)
 
     @property
     def _polynomial(self) -> LagPolynomial:

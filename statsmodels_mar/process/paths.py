@@ -34,15 +34,16 @@ def simulate(
     forcing: Array,
     rng: Seed,
     initial: Any,
-    distribution: Normal,
+    distribution: Normal | None = None,
 ) -> Array:
-    """Draw a path ``(steps, m, n)`` with errors of this `covariance` and `distribution`.
+    """Draw a path ``(steps, m, n)`` with errors of this `covariance`, by default normal.
 
     `forcing` ``(steps, m, n)`` is what the deterministic terms and exog add in each period.
     `initial` holds the p periods before the path. If it is None, they are drawn from the
     stationary distribution that has the first period's `forcing` as its intercept.
     """
     rng = generator(rng)
+    distribution = distribution or Normal()
     if initial is not None:
         history = broadcast(initial, "initial", (polynomial.order, *polynomial.shape))
     else:

@@ -1,11 +1,13 @@
 """Forecasts, imputations and simulations under Student-t errors."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from support import close, flat, reloaded
+from support import DATA, close, flat, reloaded
 
-from statsmodels_mar import MatrixAR
+from statsmodels_mar import MatrixAR, MatrixARResults
 from statsmodels_mar.distributions.student_t import StudentT
 
 pytestmark = pytest.mark.filterwarnings("ignore:sigma_u is too noisy")
@@ -110,3 +112,8 @@ def test_simulated_errors_have_the_fitted_distribution(results):
     df = results.df_errors
     squares = (errors @ np.linalg.inv(results.sigma_u) * errors).sum(axis=1)
     assert stats.kstest(squares * df / (df - 2) / 6, stats.f(6, df).cdf).pvalue > 1e-3
+
+
+def test_a_saved_fit_keeps_its_point_forecasts():
+    wanted = json.loads((DATA / "format_2.json").read_text())["weighted"]["numbers"]["interval"]
+    close(MatrixARResults.load(DATA / "format_2_weighted.mar").forecast(3), wanted[0], 1e-7)
