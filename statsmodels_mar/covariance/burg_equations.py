@@ -2,15 +2,16 @@
 
 Notes
 -----
-At one lag it is a sandwich with a kernel estimate of the scores' long-run variance. Beyond one lag
-it is a dependent wild bootstrap with the same kernel. Neither assumes time reversibility: both give
-the spread about the value that Burg's method tends to, which is the true one only for a reversible
-process.
+At one lag it is Newey and West's sandwich: Bartlett's kernel over their rule's lags, with the
+factor ``N / (N - d)`` for d parameters a series. Beyond one lag it is a dependent wild bootstrap
+with the same kernel and factor. Both allow for heteroskedasticity, and neither assumes time
+reversibility: they give the spread about the value that Burg's method tends to, which is the true
+one only for a reversible process.
 
 References
 ----------
-Andrews, D. W. K. (1991). Heteroskedasticity and autocorrelation consistent covariance matrix
-estimation. Econometrica.
+Newey, W. K. and West, K. D. (1987). A simple, positive semi-definite, heteroskedasticity and
+autocorrelation consistent covariance matrix. Econometrica.
 
 Shao, X. (2010). The dependent wild bootstrap. Journal of the American Statistical Association.
 """
@@ -18,7 +19,6 @@ Shao, X. (2010). The dependent wild bootstrap. Journal of the American Statistic
 from __future__ import annotations
 
 import numpy as np
-from scipy import stats
 
 from .._typing import Array
 from ..design.data import Data
@@ -31,15 +31,15 @@ from ..process.jacobian import flatten, pair_places, quadratic
 from ..process.polynomial import LagPolynomial
 from ..process.tangent import identified_inverse
 from ..resampling.replication import replicate
+from ..resampling.schemes import bandwidth
 from ..solver.constraints.free import FREE
 from ..spec.specification import Spec
 from ..spec.trend import Trend
 from .estimating_equations import EntryEquations
 
 _REPLICATIONS = 200
-# How far the bootstrap moves the periods' weights, and the most that leverage multiplies that.
+# How far the bootstrap moves the periods' weights, to find the estimate's derivative in them.
 _NUDGE = 1e-2
-_MOST_BOOST = 10
 
 
 class BurgEquations(EntryEquations):
@@ -53,56 +53,38 @@ class BurgEquations(EntryEquations):
         return p * self.polynomial.width**2 * (self.residuals.count + 1000) < 1e8
 
     def homoskedastic(self, errors: Array, inflation: float) -> Array:
-        return self._covariance(np.ones(self._working.length))
+        return self._covariance()
 
     def by_period(self, errors: Array) -> tuple[Array, Array]:
-        """Allow for the leverage of large periods, and for the kernel's few degrees of freedom.
-
-        The covariance is robust to heteroskedasticity as it stands.
-        """
-        length = self._working.length
-        left, fitted = (
-            ((x.reshape(len(x), -1) / self._working.series_scale) ** 2).sum(axis=1)
-            for x in (errors, self.residuals.array)
-        )
-        boost = np.ones(length)
-        boost[self.spec.lags :] = np.sqrt((left + 1e-300) / (fitted + 1e-300))
-        covariance = self._covariance(boost * _kernel_allowance(length))
+        covariance = self._covariance()
         return covariance, np.zeros((len(errors), len(covariance)))
 
-    def _covariance(self, boost: Array) -> Array:
-        """Return the covariance when each period's score is multiplied by its `boost`."""
+    def _covariance(self) -> Array:
         raw_radius = self.residuals.coefficients.report.raw_radius
         damping = 1.0 if raw_radius is None else STABLE_RADIUS / raw_radius
         # The equations hold at the estimate as it was before it was stabilised.
         raw = self._scaled.damped(1 / damping)
         if self.spec.lags == 1:
-            covariance = _kernel_sandwich(self._working, raw, boost)
+            covariance = _kernel_sandwich(self._working, raw)
         else:
-            covariance = _dependent_wild_bootstrap(self._working, raw, self.spec, boost)
+            covariance = _dependent_wild_bootstrap(self._working, raw, self.spec)
+        covariance *= self.residuals.inflation
         return self._reported_covariance(covariance, damping ** raw.term_lags[:, None, None])
 
 
 def kernel_degrees(length: int) -> float:
-    """Return the degrees of freedom of a variance that the kernel finds in `length` scores."""
+    """Return Tukey's equivalent degrees of freedom: `length` over the kernel's sum of squares."""
     window = _window(length)
-    return max(length / float((np.convolve(window, window) ** 2).sum()), 3.0)
-
-
-def _kernel_allowance(length: int) -> float:
-    """Return the factor that lets such a standard error be used with the normal quantile at 95%."""
-    df = kernel_degrees(length)
-    return float(stats.t.isf(0.025, df) / stats.norm.isf(0.025) * (df / (df - 1)) ** 0.5)
+    return length / float((np.convolve(window, window) ** 2).sum())
 
 
 def _window(length: int) -> Array:
-    """Return a sine taper of unit norm, whose autocorrelation is the kernel."""
-    size = round(2 * length ** (1 / 3))
-    window = np.sin(np.pi * (np.arange(size) + 0.5) / size)
-    return window / np.linalg.norm(window)
+    """Return equal weights of unit norm, whose autocorrelation is Bartlett's kernel."""
+    size = bandwidth(length) + 1
+    return np.full(size, size**-0.5)
 
 
-def _kernel_sandwich(sample: Sample, polynomial: LagPolynomial, boost: Array) -> Array:
+def _kernel_sandwich(sample: Sample, polynomial: LagPolynomial) -> Array:
     bread = _inverse_hessian(sample, polynomial)
     window = _window(sample.length)
     covariance = np.zeros_like(bread)
@@ -112,7 +94,6 @@ def _kernel_sandwich(sample: Sample, polynomial: LagPolynomial, boost: Array) ->
         high = min(stop, sample.length)
         scores = np.zeros((stop - first, len(bread)))
         scores[low - first : high - first] = _scores(sample, polynomial, low, high)
-        scores[low - first : high - first] *= boost[low:high, None]
         smoothed = np.lib.stride_tricks.sliding_window_view(scores, len(window), axis=0) @ window
         influence = smoothed @ bread
         covariance += influence.T @ influence
@@ -151,9 +132,7 @@ def _scores(sample: Sample, polynomial: LagPolynomial, start: int, stop: int) ->
     return np.hstack([rows.reshape(-1, A.size), columns.reshape(-1, B.size)])
 
 
-def _dependent_wild_bootstrap(
-    sample: Sample, polynomial: LagPolynomial, spec: Spec, boost: Array
-) -> Array:
+def _dependent_wild_bootstrap(sample: Sample, polynomial: LagPolynomial, spec: Spec) -> Array:
     """Refit under seeded, serially correlated weights on the periods.
 
     The weights are perturbed only slightly and the change scaled up, so that each refit stays in
@@ -173,7 +152,7 @@ def _dependent_wild_bootstrap(
 
     def perturbed(_: Array) -> list[Array]:
         smooth = np.convolve(rng.standard_normal(sample.length + len(window) - 1), window, "valid")
-        return [refit(1 + _NUDGE * np.minimum(boost, _MOST_BOOST) * smooth)]
+        return [refit(1 + _NUDGE * smooth)]
 
     centre = refit(np.ones(sample.length))
     changes = np.array(replicate(perturbed, np.arange(_REPLICATIONS), 1)) - centre
