@@ -85,6 +85,23 @@ class Coordinates:
         constraint = self.constraint.rescaled((rows, columns))
         return Coordinates(polynomial, constraint), np.concatenate(stretch)
 
+    def idle_directions(self) -> tuple[Array, Array]:
+        """Return the changes ``(r, P)`` that only rescale or mix a lag's pairs, and their measures.
+
+        The measures ``(r, P)`` say how much of each there is in a change, judging by A alone.
+        """
+        A, B = self.split(self.vector)
+        in_A, in_B = self.places
+        same_lag = np.equal.outer(self.polynomial.term_lags, self.polynomial.term_lags)
+        gradients = self.bases[0].norm_gradient(A)
+        duals = np.linalg.solve(gradients @ A.T * same_lag, gradients)
+        idle, measures = np.zeros((2, same_lag.sum(), self.size))
+        for index, (i, j) in enumerate(np.argwhere(same_lag)):
+            idle[index, in_A[i]] = A[j]
+            idle[index, in_B[j]] = -B[i]
+            measures[index, in_A[i]] = duals[j]
+        return idle, measures
+
     def partners(self, regressors: list[Array]) -> Partners:
         """Return what each factor multiplies, given the regressor ``(T, m, n)`` of each lag."""
         terms = [(regressors[lag - 1], A, B) for lag, A, B in self.polynomial.compact().terms]

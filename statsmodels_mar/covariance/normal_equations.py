@@ -35,11 +35,7 @@ class NormalEquations(EstimatingEquations):
 
     @property
     def forbidden(self) -> Array:
-        coordinates = self.coordinates
-        directions = np.zeros((coordinates.pairs, coordinates.size))
-        gradients = coordinates.bases[0].norm_gradient(coordinates.split(coordinates.vector)[0])
-        directions[np.arange(coordinates.pairs)[:, None], coordinates.places[0]] = gradients
-        return directions
+        return self.coordinates.idle_directions()[1]
 
     def error_moments(self, inflation: float) -> Array:
         count = self.residuals.count

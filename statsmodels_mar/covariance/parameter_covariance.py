@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -75,16 +76,17 @@ class ParameterCovariance(NamedTuple):
         """Return the factors and their covariance, with the series in units of their errors."""
         scales = side_scales(self.error_variances.reshape(coordinates.polynomial.shape))
         scaled, stretch = coordinates.rescaled(*scales)
-        return scaled, self.stretched(stretch)
+        return scaled, self.mapped(lambda changes: changes * stretch)
 
-    def stretched(self, stretch: Array) -> ParameterCovariance:
-        """Return the covariance when each coordinate's error is multiplied by its `stretch`."""
-        influence = None if self.influence is None else self.influence * stretch
+    def mapped(self, linear: Callable[[Array], Array]) -> ParameterCovariance:
+        """Return the covariance after a `linear` map of rows of changes in the coordinates."""
+        influence = None if self.influence is None else linear(self.influence)
         dense = self.dense
         if dense is not None:
-            padded = np.pad(stretch, (0, len(dense) - len(stretch)), constant_values=1.0)
-            dense = dense * padded * padded[:, None]
-        factors = self.factors * stretch * stretch[:, None]
+            size = len(self.factors)
+            for _ in range(2):
+                dense = np.hstack([linear(dense[:, :size]), dense[:, size:]]).T
+        factors = linear(linear(self.factors).T)
         return self._replace(factors=factors, influence=influence, dense=dense)
 
     def _link(self, coordinates: Coordinates) -> Array:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from .._limits import moderate, require_memory
 from ..estimators.coefficients import Coefficients
 from ..estimators.methods import METHODS
@@ -12,7 +10,7 @@ from ..residuals.one_step_errors import Residuals
 from .burg_equations import BurgEquations
 from .coordinates import Coordinates
 from .estimating_equations import EntryEquations, EstimatingEquations
-from .feasible_gls import weighting_factors
+from .feasible_gls import Widening, weighting_factors
 from .minimum_distance import MinimumDistance
 from .missing_information import incomplete_covariance, simulation_is_quick
 from .normal_equations import NormalEquations
@@ -35,11 +33,9 @@ def parameter_covariance(residuals: Residuals) -> ParameterCovariance:
         covariance = incomplete_covariance(residuals, estimator, equations)
     else:
         covariance = estimator.estimate(equations, residuals.inflation)
-    factors = weighting_factors(residuals)
-    if max(factors) == 1:
+    if max(weighting_factors(residuals)) == 1:
         return covariance
-    cut = equations.coordinates.cut
-    return covariance.stretched(np.repeat(factors, [cut, size - cut]))
+    return covariance.mapped(Widening(residuals, equations.coordinates))
 
 
 def covariance_is_quick(residuals: Residuals) -> bool:

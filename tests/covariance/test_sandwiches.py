@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from statsmodels.stats.sandwich_covariance import S_hac_simple
 from support import REFERENCE, SERIES, close, draw, flat, frame, kron_sum
 
 from statsmodels_mar import MatrixAR
@@ -12,6 +13,21 @@ def test_reference_standard_errors():
     results = MatrixAR(SERIES).fit(1, trend="n")
     np.testing.assert_allclose(results.bse_A, REFERENCE["lse_p1"]["se_A"], rtol=0.05)
     np.testing.assert_allclose(results.bse_B, REFERENCE["lse_p1"]["se_B"], rtol=0.05)
+
+
+def raos_widening(results):
+    """Return the map that widens A by the columns' factor, and B and the scale by the rows'."""
+    of_B, of_A = (
+        (df * (df - 1) / ((df - d) * (df - d + 1))) ** 0.5
+        for d, df in [(3, 238 * 4 - 2 * 3), (4, 238 * 3 - 2 * 4)]
+    )
+    widening = np.diag(np.repeat([of_A, of_B], [18, 32]))
+    variances = results.sigma_row.diagonal()
+    for lag, (A, B) in enumerate(zip(results.A, results.B, strict=True)):
+        slope = A * variances / variances[:, None]
+        block = np.s_[18 + 16 * lag : 34 + 16 * lag, 9 * lag : 9 + 9 * lag]
+        widening[block] = (of_B - of_A) * np.outer(B, slope) / np.vdot(A, slope)
+    return widening
 
 
 @pytest.mark.parametrize("method", ["lse", "mle", "yw", "nuttall-strand", "proj"])
@@ -34,6 +50,8 @@ def test_covariance_is_the_literal_sandwich(method):
     influence = np.linalg.solve(
         jacobian.T @ weight @ jacobian + norms.T @ norms, jacobian.T @ weight
     )
+    if method == "mle":
+        influence = raos_widening(results) @ influence
     close(results.cov_params(), influence @ variance @ influence.T, 1e-6)
 
 
@@ -73,3 +91,12 @@ def test_labelled_parameters_and_their_tests():
     close(results.wald_test(np.eye(62)[[3]], use_f=True).statistic, results.tvalues.iloc[3] ** 2)
     with pytest.raises(ValueError, match="could not be read"):
         results.t_test("A9[US,FR] = 0")
+
+
+@pytest.mark.parametrize("cov_type", ["nonrobust", "robust"])
+def test_burg_errors_are_newey_and_wests(cov_type):
+    x = SERIES[:, 0, 0]
+    results = MatrixAR(x[:, None, None]).fit(1, "burg", trend="n", cov_type=cov_type)
+    scores = 2 * (x[1:] - results.B.item() * x[:-1]) * x[:-1]
+    meat = S_hac_simple(scores[:, None], nlags=4).item() * 239 / 238
+    close(results.bse, [meat**0.5 / (x[1:] @ x[1:] + x[:-1] @ x[:-1])])
