@@ -64,9 +64,19 @@ class Residuals:
 
     @property
     def inflation(self) -> float:
-        """The degrees-of-freedom factor that makes the errors' covariance unbiased."""
+        """The factor ``N / (N - n_params / k)`` for the errors' covariance, as in a VAR.
+
+        N is `count`, times the share that is `observed`.
+        """
         count = self.count * self.observed
-        return count / max(count - self.coefficients.n_params / self.width, 1e-2 * count)
+        spent = self.coefficients.n_params / self.width
+        if spent >= count:
+            raise ValueError(
+                f"The fit spends {spent:.3g} parameters on each series, which has only "
+                f"{count:.3g} observations, so no degrees of freedom are left for the error "
+                'covariance. Use more shrinkage, fewer lags or pattern=("identity", "full").'
+            )
+        return count / (count - spent)
 
     @cached_property
     def weights(self) -> Array | None:

@@ -49,3 +49,13 @@ def test_equal_series_get_the_separable_covariance():
     results = model.fit(2)
     assert results.covariance == "separable" and np.linalg.cond(results.sigma_u) < 100
     assert "equal" in str(results.summary()) and model.select_order(3).bic == 2
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_fit_with_no_degrees_of_freedom_forecasts_but_has_no_covariance():
+    model = MatrixAR(draw(factors(6, 2), 5))
+    results = model.fit(2, trend="n", shrinkage=1e-6, maxiter=30)
+    assert results.df_resid <= 0 and np.isfinite(results.forecast(2)).all()
+    with pytest.raises(ValueError, match=r"no degrees of freedom.*more shrinkage"):
+        results.forecast_interval(2)
+    assert np.isfinite(model.fit(2, trend="n", shrinkage=30).forecast_interval(2)).all()
