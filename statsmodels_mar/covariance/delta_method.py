@@ -36,8 +36,8 @@ class DeltaMethod:
 
     @property
     def nobs(self) -> int:
-        """The number of observations that the coefficients were estimated from."""
-        return self._inference.nobs
+        """The observations behind the estimates; under ``discount``, their effective number."""
+        return self._inference.errors.effective_nobs
 
     @property
     def covariance(self) -> Array:

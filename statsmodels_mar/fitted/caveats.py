@@ -10,6 +10,7 @@ from scipy import stats
 from ..covariance.standard_errors import unshrinking
 from ..estimators.methods import methods_with
 from ..process.polynomial import LagPolynomial
+from ..residuals.discounting import discounted_errors
 
 if TYPE_CHECKING:
     from .matrix_ar_fit import MatrixARFit
@@ -65,8 +66,8 @@ def _of_shocks(fit: MatrixARFit) -> list[str]:
     if errors.structure == "full" or fit.origin is not None:
         return []
     residuals = fit.residuals
-    count = residuals.count
-    flat = residuals.completed.downweighted.reshape(count, -1)
+    count = errors.effective_nobs
+    flat = discounted_errors(residuals.completed).reshape(residuals.count, -1)
     unit = errors.mle.variances().reshape(errors.mle.shape) ** -0.5
     stated = np.vdot(unit, errors.mle.row @ unit @ errors.mle.column)
     found = ((flat / (np.sqrt((flat**2).mean(axis=0)) + 1e-300)).sum(axis=1) ** 2).mean()

@@ -17,7 +17,8 @@ from ..distributions.normal import Normal, squared_distances
 from ..estimators.coefficients import Coefficients
 from ..linalg.covariance import Covariance
 from ..resampling.draws import Draws
-from ..residuals.error_covariance import ErrorCovariance
+from ..residuals.discounting import spent_share
+from ..residuals.error_covariance import ErrorCovariance, error_covariance
 from ..residuals.incomplete import IncompleteResiduals
 from ..residuals.likelihood import criteria, log_likelihood
 from ..residuals.one_step_errors import Residuals
@@ -119,12 +120,23 @@ class MatrixARFit(Fit):
             self.coefficients, self.past.data._replace(values=imputed), self.inference
         )
 
+    @cached_property
+    def scored_errors(self) -> ErrorCovariance:
+        """The covariance at which `llf` is taken.
+
+        The likelihood counts all periods alike. So on the complete sample of a discounted fit it
+        has a covariance of its own, which is not discounted.
+        """
+        if self.spec.discount < 1 and self.origin is None and not self.past.has_missing:
+            return error_covariance(self.residuals, discounted=False)
+        return self.errors
+
     @property
     def logdet(self) -> float:
         """The log determinant of the error covariance, or what stands in for it in `llf`."""
         self.require_residuals()
         if self._logdet is None:
-            errors = self.errors
+            errors = self.scored_errors
             gaussian = errors.distribution.df is None and not self.past.has_missing
             if gaussian and self.origin is None and errors.structure != "shrunk":
                 # The covariance is at its maximum, where the quadratic form is a constant.
@@ -151,7 +163,9 @@ class MatrixARFit(Fit):
             return self.nobs * self.residuals.observed - spent
         if not self.past.has_data and self.coefficients.em_covariance is not None and spent:
             # The missing values went with the data, but the covariance's divisor counts them.
-            return spent / (self.errors.inflation - 1) + self.nobs - self.errors.nobs
+            errors = self.errors
+            observed = spent / spent_share(errors.nobs, errors.discount, errors.inflation)
+            return min(observed, errors.nobs) - spent + self.nobs - errors.nobs
         return self.nobs - spent
 
     def error_weights(self) -> Array:

@@ -60,6 +60,6 @@ def warn_if_covariance_is_noisy(fit: Fit, values: Array) -> None:
     if most > 2 and fit.errors.structure == "full" and most > fit.errors.df / _DF_PER_KNOWN_CELL:
         warn(
             f"sigma_u is too noisy to condition on: {most} known cells of a period predict the "
-            f"others, and it rests on {fit.errors.nobs:,} observations. The results will be "
-            'erratic and their intervals too narrow. Refit with covariance="shrunk".'
+            f"others, and it rests on {fit.errors.effective_nobs:,} observations. The results "
+            'will be erratic and their intervals too narrow. Refit with covariance="shrunk".'
         )

@@ -10,10 +10,13 @@ import numpy as np
 from .._limits import require_memory
 from .._typing import Array
 from ..design.scales import side_scales
+from ..design.weights import period_weights
 from ..estimators.coefficients import Coefficients
+from ..residuals.discounting import discounted_errors, discounted_inflation
 from ..residuals.error_covariance import ErrorCovariance
 from ..residuals.one_step_errors import Residuals
 from .covariance_draws import CovarianceDraws, draws_centre
+from .discounted import Discounted
 from .draws import CovarianceUse, Draws, ForecastOrigin, Statistic
 from .kilian import BiasCorrection, bias_correction
 from .replication import Replications, replicate
@@ -41,7 +44,11 @@ class BootstrapDraws(Draws):
     def __init__(
         self, residuals: Residuals, scheme: Scheme, errors: Callable[[], ErrorCovariance]
     ) -> None:
-        self.resampler = Resampler(residuals, scheme, residuals.inflation)
+        weights = period_weights(residuals.count, residuals.spec.discount)
+        self._discounts = np.ones(residuals.count) if weights is None else weights
+        if weights is not None:
+            scheme = Discounted(scheme, weights)
+        self.resampler = Resampler(residuals, scheme, discounted_inflation(residuals))
         self._estimate = residuals.coefficients
         self._errors = errors
 
@@ -82,7 +89,7 @@ class BootstrapDraws(Draws):
             past = past + np.tensordot(normals, origin.state, (1, 1)).swapaxes(0, 1)
         futures = run(self._estimate, past, errors).swapaxes(0, 1)
         seeds = request.seeds()
-        spread = resampler.residuals.array.std(axis=0)
+        spread = self._spread(resampler.residuals.array)
 
         def subtract_forecasts(chosen: Array) -> Array:
             for index, (refit, residuals) in zip(
@@ -90,11 +97,18 @@ class BootstrapDraws(Draws):
             ):
                 futures[index] -= run(refit, origin.past)
                 # The residuals' spread is an estimate too, and a refit shows how far off it can be.
-                futures[index] *= spread / np.maximum(residuals.std(axis=0), 1e-3 * spread + 1e-300)
+                futures[index] *= spread / np.maximum(
+                    self._spread(residuals), 1e-3 * spread + 1e-300
+                )
             return chosen
 
         replicate(subtract_forecasts, np.arange(request.repl), resampler.batch)
         return futures
+
+    def _spread(self, residuals: Array) -> Array:
+        """Return each series' standard deviation, with the periods weighed as in the fit."""
+        centred = residuals - np.average(residuals, axis=0, weights=self._discounts)
+        return np.sqrt(np.average(centred**2, axis=0, weights=self._discounts))
 
     def _bias_correction(self, request: Replications) -> BiasCorrection:
         spec = self._estimate.spec
@@ -105,13 +119,13 @@ class BootstrapDraws(Draws):
 
     def _covariance_draws(self, use: CovarianceUse) -> CovarianceDraws:
         errors = self._errors()
-        residuals = self.resampler.residuals.downweighted
+        residuals = discounted_errors(self.resampler.residuals)
         centre = draws_centre(errors, residuals, errors.df)
         if centre is None:
             raise ValueError(
                 f"The full covariance of these {errors.mle.width:,} series is singular in "
-                f"{len(residuals):,} observations, and bands drawn from the shrunk one would cover "
-                'too little. Refit with covariance="separable", or use kind="unit".'
+                f"{errors.effective_nobs:,} observations, and bands drawn from the shrunk one "
+                'would cover too little. Refit with covariance="separable", or use kind="unit".'
             )
         clustered = self.resampler.scheme.heteroskedastic
         return CovarianceDraws(

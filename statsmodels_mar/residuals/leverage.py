@@ -17,6 +17,7 @@ from .._typing import Array
 from ..linalg.covariance import Covariance
 from ..linalg.gram import pseudo_inverse
 from ..linalg.moments import chunks
+from .discounting import discounted_errors, discounted_inflation, effective_count
 from .one_step_errors import Residuals
 
 # A period that alone decides a coefficient has leverage one, and a residual of zero.
@@ -70,12 +71,15 @@ def optimism(residuals: Residuals) -> float:
     It is taken as one for a shrunk fit, and where the data far outnumber the parameters.
     """
     coefficients = residuals.coefficients
-    plentiful = residuals.count * residuals.width >= 20 * coefficients.factor_params
+    count = effective_count(residuals.count, residuals.spec.discount)
+    plentiful = count * residuals.width >= 20 * coefficients.factor_params
     if coefficients.report.shrinkage or plentiful:
         return 1.0
     squares = (left_out(residuals.completed) ** 2).sum(axis=0)
-    stated = (residuals.completed.downweighted**2).sum(axis=0)
-    return float(np.sqrt(np.mean(squares[stated > 0] / stated[stated > 0]) / residuals.inflation))
+    stated = (discounted_errors(residuals.completed) ** 2).sum(axis=0) * discounted_inflation(
+        residuals
+    )
+    return float(np.sqrt(np.mean(squares[stated > 0] / stated[stated > 0])))
 
 
 def _undo_leverage(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from ..linalg.covariance import require_dense
+from ..linalg.covariance import Covariance, require_dense
 from ..residuals.likelihood import without_log
 from .base import Frame, ResultsBase, Vector
 
@@ -63,25 +63,29 @@ class GoodnessMembers(ResultsBase):
 
     @property
     def sigma_u(self) -> Frame:
-        """The error covariance ``(mn, mn)``, with divisor `df_resid`."""
+        """The error covariance ``(mn, mn)``, with divisor `df_resid`.
+
+        Under ``discount`` it is ``sum w e e' / sum w (1 - h)``, with the weights w and leverages h
+        of the periods.
+        """
         require_dense(self.neqs)
         return self._square(self._fit.errors.unbiased.dense(), self._labels.series)
 
     @property
     def sigma_u_mle(self) -> Frame:
-        """The error covariance ``(mn, mn)``, with divisor `nobs`."""
+        """The error covariance ``(mn, mn)``, with divisor `nobs`; under ``discount``, weighted."""
         require_dense(self.neqs)
         return self._square(self._fit.errors.mle.dense(), self._labels.series)
 
     @property
     def sigma_row(self) -> Frame:
         """The row part ``(m, m)`` of the separable covariance, scaled to a mean diagonal of 1."""
-        return self._square(self._fit.inference.separable.row.copy(), self._labels.rows)
+        return self._square(self._separable.row.copy(), self._labels.rows)
 
     @property
     def sigma_col(self) -> Frame:
         """The column part ``(n, n)``. A separable `sigma_u_mle` is their Kronecker product."""
-        return self._square(self._fit.inference.separable.column.copy(), self._labels.columns)
+        return self._square(self._separable.column.copy(), self._labels.columns)
 
     @property
     def llf(self) -> float:
@@ -92,8 +96,8 @@ class GoodnessMembers(ResultsBase):
     def aic(self) -> float:
         """``logdet(sigma_u_mle) + 2 n_params / nobs``, on VAR's scale.
 
-        With missing values, t errors or a shrunk covariance, the first term is the one that `llf`
-        implies.
+        With missing values, t errors, ``discount`` or a shrunk covariance, the first term is the
+        one that `llf` implies.
         """
         return self._fit.criteria["aic"]
 
@@ -111,6 +115,12 @@ class GoodnessMembers(ResultsBase):
     def fpe(self) -> float:
         """The final prediction error. With hundreds of series it can round to 0 or infinity."""
         return without_log(self._fit.criteria)["fpe"]
+
+    @property
+    def _separable(self) -> Covariance:
+        errors = self._fit.errors
+        discounted = errors.discount < 1 and errors.structure == "separable"
+        return errors.mle if discounted else self._fit.inference.separable
 
     def _square(self, matrix: Array, axis: pd.Index) -> Frame:
         """Label both sides of `matrix` by `axis`, if the data were labelled."""

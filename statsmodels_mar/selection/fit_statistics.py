@@ -39,7 +39,8 @@ def own_statistics(fit: MatrixARFit) -> dict[str, Any]:
     """Return `fit_statistics` under the fit's own covariance, of the observed values alone."""
     resid = fit.resid
     observed = np.where(np.isnan(fit.past.values[fit.past.start :]), np.nan, resid)
-    return fit_statistics(observed, fit.coefficients.n_params, fit.logdet, fit.errors.description)
+    covariance = fit.scored_errors.description
+    return fit_statistics(observed, fit.coefficients.n_params, fit.logdet, covariance)
 
 
 def full_logdet(resid: Array) -> float | None:

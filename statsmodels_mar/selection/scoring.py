@@ -121,8 +121,9 @@ def _fit(data: Data, spec: Spec, largest: Spec) -> _Candidate:
         own = data.window(largest.lags - spec.lags)
     fit = MatrixARFit(estimate(own, spec), own)
     # The covariance of EM cannot be estimated again, so there only the structures must agree.
-    covariance = fit.errors.structure if data.has_missing else fit.errors.description
-    return _Candidate(fit.coefficients, own, fit.logdet, covariance, fit.errors.diagonal)
+    errors = fit.scored_errors
+    covariance = errors.structure if data.has_missing else errors.description
+    return _Candidate(fit.coefficients, own, fit.logdet, covariance, errors.diagonal)
 
 
 def _under_one_covariance(candidates: list[_Candidate]) -> list[_Candidate]:

@@ -58,8 +58,8 @@ def _scored_alike(fit: MatrixARFit, resid: Array, var_resid: Array) -> tuple[_Co
         mar["note"] = "estimated on other data"
     elif len(resid) < fit.nobs:
         mar["note"] = "scored on the periods without missing values"
-    elif covariance != fit.errors.description:
-        mar["note"] = f"rescored from {fit.errors.structure}, to suit VAR"
+    elif covariance != fit.scored_errors.description:
+        mar["note"] = f"rescored from {fit.scored_errors.structure}, to suit VAR"
     # AIC's penalty stops covering the overfit well before the VAR runs out of observations.
     if 2 * (regressors + fit.width) > len(resid):
         var["note"] = "overfitted: trust bic only"

@@ -196,6 +196,7 @@ def decode_errors(meta: Json, read: Reader, coefficients: Coefficients) -> Error
         mle=_read_covariance(read, "noise_left", "noise_right", shape, separable),
         nobs=whole(meta["nobs"], "nobs"),
         distribution=coefficients.distribution,
+        discount=coefficients.spec.discount,
         **by_field(ERROR_COVARIANCE, described),
     )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -78,16 +79,18 @@ class EMMap:
         )
         distribution, weights = self._reweigh(expected)
         data = self.modelled._replace(values=expected.series)
+        discounted = partial(period_weights, self.nobs, self.spec.discount)
         # A period's uncertain part has the spread of its old weight, and counts with just that.
-        pseudo = expected.pseudo_observations(last.weights)
-        fitted = self._refit(expected, data, pseudo, None if distribution.df is None else weights)
+        pseudo = expected.pseudo_observations(np.asarray(discounted(last.weights)))
+        fitted = self._refit(data, pseudo, discounted(None if distribution.df is None else weights))
         fitted = fitted.reporting(df_errors=distribution.df)
 
         predicted = fitted.predicted(data)
-        errors = (data.values[self.spec.lags :] - predicted) * np.sqrt(weights)[:, None, None]
+        shares = np.asarray(discounted(weights))
+        errors = (data.values[self.spec.lags :] - predicted) * np.sqrt(shares)[:, None, None]
         self._choose_mix(errors)
         covariance = self._covariance(expected_errors(fitted, errors, pseudo))
-        covariance = covariance.scaled(distribution.variance_ratio / weights.mean())
+        covariance = covariance.scaled(distribution.variance_ratio / shares.mean())
 
         variances = covariance.variances()
         moved = (predicted - last.coefficients.predicted(data)).reshape(self.nobs, -1)
@@ -104,16 +107,10 @@ class EMMap:
             return distribution, distribution.weights(*expected.distances)
         return StudentT(_FIRST_DF) if self.spec.errors == "t" else Normal(), expected.weights
 
-    def _refit(
-        self, expected: Expectation, data: Data, pseudo: Array, weights: Array | None
-    ) -> Coefficients:
+    def _refit(self, data: Data, pseudo: Array, weights: Array | None) -> Coefficients:
         """Run the method on the expected moments."""
         spec = self.spec
-        if spec.discount < 1:
-            discounted = period_weights(self.nobs, spec.discount, expected.weights)
-            pseudo = expected.pseudo_observations(np.asarray(discounted))
-        sample = checked_sample(data, spec, pseudo=pseudo)
-        sample = sample.weighted(period_weights(self.nobs, spec.discount, weights))
+        sample = checked_sample(data, spec, pseudo=pseudo).weighted(weights)
         fitted = fit_sample(sample, spec, self.restart)
         self.restart = fitted.restart
         self.spec = spec._replace(shrinkage=fitted.report.shrinkage)

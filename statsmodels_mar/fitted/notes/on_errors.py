@@ -12,6 +12,7 @@ from ..._tables import some
 from ..._typing import Array
 from ...estimators.methods import methods_with
 from ...linalg.gram import most_dependent
+from ...residuals.discounting import discounted_errors, effective_count
 from ..description import Names
 
 if TYPE_CHECKING:
@@ -112,11 +113,12 @@ def poor_separability(fit: MatrixARFit, names: Names) -> list[str]:
     if fit.errors.structure != "separable":
         return []
     residuals = fit.residuals.completed
-    variances = (residuals.downweighted**2).sum(axis=0).ravel() / fit.nobs
+    variances = (discounted_errors(residuals) ** 2).sum(axis=0).ravel() / fit.nobs
     ratios = np.maximum(variances / fit.errors.mle.variances(), 1e-30)
     worst = int(np.abs(np.log(ratios)).argmax())
     level = _LEVEL / fit.width
-    low, high = stats.chi2(fit.nobs).isf([1 - level, level]) / fit.nobs
+    count = effective_count(fit.nobs, fit.spec.discount)
+    low, high = stats.chi2(count).isf([1 - level, level]) / count
     if min(low, _MOST_MISFIT**-2) < ratios[worst] < max(high, _MOST_MISFIT**2):
         return []
     better = "shrunk" if residuals.obstacle else "full"
@@ -130,7 +132,14 @@ def poor_separability(fit: MatrixARFit, names: Names) -> list[str]:
 def simplified_covariance(fit: MatrixARFit, names: Names) -> list[str]:
     """Say why the covariance is separable although that was not asked for, or even diagonal."""
     notes = []
-    if fit.errors.fallback:
+    if fit.errors.fallback and fit.errors.discount < 1:
+        notes.append(
+            f"The discounted covariance of {fit.width:,} series rests on "
+            f"{fit.errors.effective_nobs:,} effective observations, so intervals for forecasts "
+            "use the separable kron(sigma_row, sigma_col). For one that follows the residuals "
+            'more closely, use covariance="shrunk".'
+        )
+    elif fit.errors.fallback:
         notes.append(
             f"The full residual covariance {_fallback_cause(fit, names)}, so the likelihood, the "
             "criteria and all intervals for forecasts use the separable kron(sigma_row, "
