@@ -78,12 +78,13 @@ class DeltaMethod:
         if centre is None:
             return None
         residuals = self._inference.parameters.errors
+        discount = self._inference.errors.discount
         draws = CovarianceDraws(
-            identify(centre), residuals, self._inference.nobs, clustered=True, triangular=False
+            identify(centre), residuals, 1.0, discount, clustered=True, triangular=False
         )
         rng = np.random.default_rng(0)
         return (draws.draw(rng) for _ in range(_COVARIANCE_DRAWS))
 
     def _centre(self) -> Covariance | None:
         inference = self._inference
-        return draws_centre(inference.errors, inference.parameters.errors, inference.nobs)
+        return draws_centre(inference.errors, inference.parameters.errors, self.nobs)

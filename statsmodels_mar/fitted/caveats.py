@@ -83,11 +83,23 @@ def _of_shocks(fit: MatrixARFit) -> list[str]:
 
 def _of_impacts(fit: MatrixARFit) -> list[str]:
     if not fit.asymptotics.misses_heteroskedasticity:
-        return []
+        return _of_shock_sizes(fit)
     return [
         f"With {fit.width:,} series in {fit.inference.nobs:,} observations, these "
         "bands cannot allow for heteroskedasticity in a shrunk covariance. Refit with "
         'covariance="separable".'
+    ]
+
+
+def _of_shock_sizes(fit: MatrixARFit) -> list[str]:
+    if not fit.heteroskedastic or not fit.past.has_data or not fit.nobs:
+        return []
+    if not fit.residuals.completed.screens.heteroskedastic:
+        return []
+    return [
+        "The errors' volatility is persistent, so the sample says less about the size of a "
+        "one-standard-deviation shock than these bands allow for. They cover too little, above all "
+        'for the shocked series itself. Use kind="unit", whose bands do not depend on that size.'
     ]
 
 

@@ -19,7 +19,7 @@ from ..spec.trend import Trend
 from .description import Description, Names
 from .past import Past
 
-#: What a caveat can be about. "impacts" are the asymptotic bands of correlated shocks.
+#: What a caveat can be about. "impacts" are the bands of correlated shocks.
 Topic: TypeAlias = Literal["forecasts", "tests", "shocks", "impacts", "bootstrap"]
 
 

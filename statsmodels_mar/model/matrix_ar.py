@@ -229,7 +229,8 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
             does not change the coefficients.
         discount : float
             Weigh each period by this much of the next, so that the coefficients follow slow
-            change; 0.98 halves the weight in 34 periods. `sigma_u` is weighed too. For "lse" and "mle".
+            change; 0.98 halves the weight in 34 periods. `sigma_u` is weighed too.
+            For "lse" and "mle".
         coint_rank : tuple of int, optional
             With ``diff=1``, add an error-correction term whose A and B have these ranks; (0, 0)
             adds none. `maxlags` then counts the lagged differences, and may be 0. For "lse" and

@@ -128,8 +128,9 @@ class BootstrapDraws(Draws):
                 'would cover too little. Refit with covariance="separable", or use kind="unit".'
             )
         clustered = self.resampler.scheme.heteroskedastic
+        centre = use.identify(centre)
         return CovarianceDraws(
-            use.identify(centre), residuals, errors.df, clustered, use.triangular
+            centre, residuals, errors.inflation, errors.discount, clustered, use.triangular
         )
 
 

@@ -3,6 +3,12 @@
 References
 ----------
 Rubin, D. B. (1981). The Bayesian bootstrap. Annals of Statistics.
+
+Bühlmann, P. (1993). The blockwise bootstrap in time series and empirical processes. Thesis, ETH
+Zürich. Dependent multipliers.
+
+Andrews, D. W. K. (1991). Heteroskedasticity and autocorrelation consistent covariance matrix
+estimation. Econometrica 59, 817-858.
 """
 
 from __future__ import annotations
@@ -10,12 +16,11 @@ from __future__ import annotations
 import numpy as np
 
 from .._typing import Array
+from ..design.weights import period_weights
 from ..linalg.covariance import DEPENDENT, Covariance
 from ..linalg.gram import independence
+from ..residuals.discounting import effective_count
 from ..residuals.error_covariance import ErrorCovariance
-
-# With weights shared in runs, the least that a period counts; or a direction could go unobserved.
-_LEAST_WEIGHT = 0.05
 
 
 def draws_centre(errors: ErrorCovariance, residuals: Array, df: float) -> Covariance | None:
@@ -36,41 +41,60 @@ def draws_centre(errors: ErrorCovariance, residuals: Array, df: float) -> Covari
 class CovarianceDraws:
     """Covariances that vary about `centre` as the estimate does about the truth.
 
-    Each gives the periods of `residuals` random gamma weights. That leaves no period out, so a draw
-    is never singular.
-
     Parameters
     ----------
     centre : Covariance
     residuals : ndarray
-    df : float
-        The degrees of freedom of the estimate.
+        ``(N, ...)``, times the roots of their periods' weights in the fit.
+    inflation : float
+        ``N / df``. It is the variance of the multipliers, so that the draws vary as an estimate on
+        df degrees of freedom does. With one they are Rubin's.
+    discount : float
+        That of the fit.
     clustered : bool
-        Periods share their weight in runs, as they share their volatility.
+        Neighbouring periods get related multipliers, as they have related volatility.
     triangular : bool
-        The draws are for a Cholesky factor. The estimate is unbiased, but the later columns of its
-        factor are too small. So the error is undone and not repeated: the factor is divided by that
-        of a draw, which falls short in the same way.
+        The draws are for a Cholesky factor.
+
+    Notes
+    -----
+    A draw is ``sum_t g_t e_t e_t' / sum_t g_t`` with gamma multipliers g: the Bayesian bootstrap.
+    That leaves no period out, so it is never singular. If `clustered`, each g is a moving sum of S
+    independent gammas. It is then still a gamma, and the correlation at lag j is ``1 - j / S``. So
+    the draws have Newey and West's variance, with the bandwidth S of `_bandwidth`.
+
+    The estimated Cholesky factor is ``L C``, where L is the true one and C is the factor of the
+    whitened errors' sample covariance. The distribution of C does not depend on L, and its later
+    columns are too small. So a `triangular` draw is the estimate times the inverse of a draw of C,
+    which undoes that bias where a percentile band would double it. The j-th pivot of C has only
+    ``df - j + 1`` degrees of freedom (Bartlett's decomposition), and the multipliers' variance is
+    raised to that of the average pivot.
     """
 
     def __init__(
-        self, centre: Covariance, residuals: Array, df: float, clustered: bool, triangular: bool
+        self,
+        centre: Covariance,
+        residuals: Array,
+        inflation: float,
+        discount: float,
+        clustered: bool,
+        triangular: bool,
     ) -> None:
+        count = len(residuals)
         self._centre = centre
         self._triangular = triangular
-        self._count = count = len(residuals)
-        # Weights of variance one mimic a long sample. Orthogonalising d series costs the average
-        # one d / 2 degrees of freedom, which these must make up for.
-        small, large = sorted(centre.shape)
-        self._variance = count / max(df - large / (2 * small), count / 4)
+        self._discounts = np.asarray(period_weights(count, discount, np.ones(count)))
+        self._variance = inflation
+        if triangular:
+            self._variance /= 1 - _share_lost(centre, effective_count(count, discount))
         white = centre.whiten(residuals).reshape(count, *centre.shape)
         white = white / np.sqrt((white**2).mean())
         self._sides = [np.ascontiguousarray(white.transpose(x)) for x in ((1, 0, 2), (2, 0, 1))]
-        self._run = round(2 * count ** (1 / 3)) if clustered else 1
+        self._span = _bandwidth((white**2).mean(axis=(1, 2)), self._discounts) if clustered else 1
 
     def draw(self, rng: np.random.Generator) -> Covariance:
         """Return one covariance."""
-        weights = self._weights(rng)
+        weights = self._multipliers(rng)
         parts = []
         for side, (matrix, root) in enumerate(self._centre.sides()):
             white = self._sides[side]
@@ -88,8 +112,30 @@ class CovarianceDraws:
             parts.append(root @ change @ change.T @ root.T)
         return Covariance(*parts)
 
-    def _weights(self, rng: np.random.Generator) -> Array:
-        runs = (np.arange(self._count) + rng.integers(self._run)) // self._run
-        weights = rng.gamma(1 / self._variance, size=runs[-1] + 1)[runs]
-        weights = weights / weights.mean()
-        return np.maximum(weights, _LEAST_WEIGHT) if self._run > 1 else weights
+    def _multipliers(self, rng: np.random.Generator) -> Array:
+        span = self._span
+        gammas = rng.gamma(1 / (self._variance * span), size=len(self._discounts) + span - 1)
+        sums = np.convolve(gammas, np.ones(span), "valid")
+        return sums / np.average(sums, weights=self._discounts)
+
+
+def _share_lost(centre: Covariance, count: float) -> float:
+    """Return the share of `count` periods that the average pivot loses, on the worse side.
+
+    A side of order d loses ``(d - 1) / 2`` vectors, and each period gives it ``k / d`` of them.
+    """
+    orders = [len(side) for side, _ in centre.sides() if np.count_nonzero(side) > len(side)]
+    d = max(orders, default=1)
+    return min((d - 1) * d / (centre.width * count), 1.0) / 2
+
+
+def _bandwidth(distances: Array, discounts: Array) -> int:
+    """Return Andrews's bandwidth for Bartlett's kernel, ``(6 N r² / (1 - r²)²)^(1/3)``.
+
+    r is the first autocorrelation of the periods' squared `distances`, which have a mean of one
+    and are multiplied by their `discounts`. N is the effective number of periods.
+    """
+    deviations = (distances - discounts) / np.sqrt(discounts)
+    r = deviations[1:] @ deviations[:-1] / (deviations @ deviations + 1e-300)
+    count = len(discounts) ** 2 / (discounts @ discounts)
+    return int(np.clip(np.ceil((6 * count * r**2 / (1 - r**2) ** 2) ** (1 / 3)), 1, count))

@@ -45,7 +45,7 @@ def percentile_bands(
     draws = source.evaluate(statistic, paths.values.size, use, request)
     draws = paths.accumulated(draws.swapaxes(0, 1)).swapaxes(0, 1)
     draws = source.centred(draws, paths.values)
-    for caveat in fit.caveats("bootstrap"):
+    for caveat in fit.caveats("bootstrap") + (fit.caveats("impacts") if use else []):
         warn(caveat)
     lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
     return lower, upper
