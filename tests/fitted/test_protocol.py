@@ -81,7 +81,9 @@ class VarFit(Fit):
         # VAR lists its slopes by lag, regressor and equation; each B is read by equation first.
         slopes = k + np.arange(p * k * k).reshape(p, k, k).swapaxes(1, 2).ravel()
         factors = block_diag(np.zeros((p, p)), self.var.cov_params()[np.ix_(slopes, slopes)])
-        inference = SimpleNamespace(nobs=self.nobs, parameters=SimpleNamespace(factors=factors))
+        inference = SimpleNamespace(
+            errors=self.errors, nobs=self.nobs, parameters=SimpleNamespace(factors=factors)
+        )
         return DeltaMethod(Coordinates(self.polynomial), inference, heteroskedastic=False)
 
     def draws(self):
