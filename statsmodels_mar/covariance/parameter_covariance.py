@@ -31,8 +31,19 @@ class ParameterCovariance(NamedTuple):
     projections: Array
     #: ``(N, P)``, what each period moves the factors by.
     influence: Array | None = None
-    #: The whole covariance, where missing values break that structure.
+    #: The whole covariance where it lacks that structure, as with missing values; see `joint`.
     dense: Array | None = None
+    #: ``(q, q)``, the part of the inverse moments that is due to periods with leverage one, and is
+    #: left out of `design`. It goes with the model's error covariance, whose root follows.
+    exact_design: Array | None = None
+    exact_errors: Array | None = None
+
+    @classmethod
+    def joint(
+        cls, dense: Array, size: int, errors: Array, influence: Array | None
+    ) -> ParameterCovariance:
+        """Return the `dense` covariance of all the parameters, of which the factors have `size`."""
+        return cls(dense[:size, :size], errors, np.zeros(0), np.zeros(0), influence, dense)
 
     @property
     def error_variances(self) -> Array:
@@ -51,6 +62,8 @@ class ParameterCovariance(NamedTuple):
             direct = np.outer(self.design.diagonal(), self.error_variances)
         else:
             direct = self.design.T**2 @ self.errors**2
+        if self.exact_design is not None and self.exact_errors is not None:
+            direct += np.outer(self.exact_design.diagonal(), (self.exact_errors**2).sum(axis=0))
         through_factors = (link * (self.factors @ link - 2 * self._cross())).sum(axis=0)
         variances = np.concatenate([self.factors.diagonal(), direct.ravel() + through_factors])
         return np.maximum(variances, 0.0)
@@ -69,6 +82,8 @@ class ParameterCovariance(NamedTuple):
         else:
             by_period = (self.design[:, :, None] * errors[:, None]).reshape(rows, -1)
             direct = by_period.T @ by_period - self._cross().T @ link
+        if self.exact_design is not None and self.exact_errors is not None:
+            direct += np.kron(self.exact_design, self.exact_errors.T @ self.exact_errors)
         cross = self._cross() - self.factors @ link
         return np.block([[self.factors, cross], [cross.T, direct - link.T @ cross]])
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._typing import Array
 from ..resampling.schemes import ResidualBootstrap, Scheme, WildBootstrap
-from ..residuals.leverage import left_out
+from ..residuals.leverage import fitted_exactly, left_out
 from ..residuals.one_step_errors import Residuals
 from .estimating_equations import EstimatingEquations
 from .parameter_covariance import ParameterCovariance
@@ -40,7 +40,8 @@ class Robust(CovarianceEstimator):
     -----
     H is the slope of the estimating equations, and s_t the score of period t at the errors that it
     would have had if left out of the fit. With one row or column this is HC3. The errors are
-    assumed to be a martingale difference.
+    assumed to be a martingale difference. A period with leverage one has no residual to go by, and
+    is given the model's error covariance.
 
     References
     ----------
@@ -65,9 +66,8 @@ class Robust(CovarianceEstimator):
         else:
             factors = np.zeros((0, 0))
             influence = np.zeros((len(errors), 0))
-        basis, inverse, projections = _design_parts(equations)
         flat = errors.reshape(len(errors), -1)
-        return ParameterCovariance(factors, flat, basis @ inverse.T, projections, influence)
+        return _with_design(equations, factors, flat, influence)
 
 
 class NonRobust(CovarianceEstimator):
@@ -92,16 +92,30 @@ class NonRobust(CovarianceEstimator):
         factors = (
             equations.homoskedastic(errors, inflation) if residuals.order else np.zeros((0, 0))
         )
-        _, inverse, projections = _design_parts(equations)
-        return ParameterCovariance(factors, errors, inverse @ inverse.T, projections)
+        return _with_design(equations, factors, errors)
 
 
 #: The values of ``cov_type``.
 COVARIANCES: dict[str, CovarianceEstimator] = {"nonrobust": NonRobust(), "robust": Robust()}
 
 
-def _design_parts(equations: EstimatingEquations) -> tuple[Array, Array, Array]:
-    """Return the design's basis, the inverse of its triangle, and each lag's coefficients on it."""
-    lags = equations.spec.lags
-    basis, triangle, _, _ = equations.sample.projection(lags)
-    return basis, np.linalg.inv(triangle), equations.sample.lag_coefs(lags, joint=True)[1:]
+def _with_design(
+    equations: EstimatingEquations, factors: Array, errors: Array, influence: Array | None = None
+) -> ParameterCovariance:
+    """Add the parts for the deterministic terms and exog; see `ParameterCovariance`."""
+    residuals = equations.residuals
+    sample = equations.sample
+    basis, triangle, _, _ = sample.projection(residuals.order)
+    by_period = basis @ np.linalg.inv(triangle).T
+    exact_design = exact_errors = None
+    if (exact := fitted_exactly(residuals)).any():
+        weights = np.ones(len(exact)) if sample.weights is None else sample.weights
+        exact_design = by_period[exact].T * weights[exact] @ by_period[exact]
+        exact_errors = residuals.downweighted.reshape(len(exact), -1)
+        exact_errors = exact_errors * (residuals.inflation / len(exact)) ** 0.5
+        by_period[exact] = 0.0
+    design = by_period.T @ by_period if influence is None else by_period
+    projections = sample.lag_coefs(residuals.order, joint=True)[1:]
+    return ParameterCovariance(
+        factors, errors, design, projections, influence, None, exact_design, exact_errors
+    )

@@ -84,6 +84,7 @@ class MatrixARDescription(Description):
             notes += fit.caveats("shocks")
             notes += on_errors.recent_calm(fit, self._names)
             notes += on_standard_errors.estimated_weights(fit)
+            notes += on_standard_errors.rare_regressors(fit)
         return notes
 
     def _remarks(self) -> list[str]:

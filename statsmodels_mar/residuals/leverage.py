@@ -14,14 +14,25 @@ from functools import partial, reduce
 import numpy as np
 
 from .._typing import Array
+from ..design.blocks import orthonormal
 from ..linalg.covariance import Covariance
 from ..linalg.gram import pseudo_inverse
 from ..linalg.moments import chunks
 from .discounting import discounted_errors, discounted_inflation, effective_count
 from .one_step_errors import Residuals
 
-# A period that alone decides a coefficient has leverage one, and a residual of zero.
+# A leverage this near to one is taken as one.
 _LEAST_SLACK = 1e-4
+
+
+def fitted_exactly(residuals: Residuals) -> Array:
+    """Return the mask ``(N,)`` of the periods with leverage one, such as that of a dummy for one.
+
+    Their residuals are zero whatever their errors were.
+    """
+    p = residuals.order
+    columns = residuals.data.design(residuals.spec.trend).columns(p, p + residuals.count)
+    return 1 - (orthonormal(columns)[0] ** 2).sum(axis=1) < _LEAST_SLACK
 
 
 def left_out(residuals: Residuals) -> Array:

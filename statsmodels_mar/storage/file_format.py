@@ -61,6 +61,8 @@ PARAMETER_COVARIANCE = {
     "cov_projections": "projections",
     "cov_influence": "influence",
     "cov_dense": "dense",
+    "cov_exact_design": "exact_design",
+    "cov_exact_errors": "exact_errors",
 }
 #: Keys in ``meta["labels"]["long"]``, and the fields of `LongLayout`.
 LONG_LAYOUT = {

@@ -216,15 +216,21 @@ def _decode_parameters(meta: Json, read: Reader, coefficients: Coefficients) -> 
         parts[name] = read(name, *shapes)
 
     add("cov_factors", (size, size))
-    add("cov_projections", (coefficients.spec.lags, q, m, n))
+    # A dense covariance needs no parts for the design.
+    unused = [(0,)] if meta.get("dense") else []
+    add("cov_projections", (coefficients.spec.lags, q, m, n), *unused)
     with suppress(KeyError):
         add("cov_influence", (nobs, size))
     if "cov_influence" in parts:
         add("cov_errors", (nobs, k))
-        add("cov_design", (nobs, q))
+        add("cov_design", (nobs, q), *unused)
     else:
         add("cov_errors", (k, k), (min(nobs, k), k))
-        add("cov_design", (q, q))
+        add("cov_design", (q, q), *unused)
+    with suppress(KeyError):
+        add("cov_exact_design", (q, q))
+    if "cov_exact_design" in parts:
+        add("cov_exact_errors", (nobs, k))
     if meta.get("dense"):
         add("cov_dense", (size + q * k, size + q * k))
     return ParameterCovariance(**by_field(PARAMETER_COVARIANCE, parts))

@@ -1,6 +1,7 @@
 """Robust standard errors, Student-t errors, discounting and the bootstrap."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy import optimize, stats
@@ -102,3 +103,33 @@ def test_student_errors_maximise_their_likelihood():
 def test_whiteness_warns_of_a_wide_persistent_panel():
     test = MatrixAR(draw((0.8 * np.eye(10), np.eye(10)), 60)).fit(1).test_whiteness()
     assert not test.reliable and "wide and persistent" in words(test)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"cov_type": "robust"},
+        {"cov_type": "robust", "method": "burg"},
+        {"cov_type": "robust", "pattern": ("common", "full")},
+        {"discount": 0.97},
+        {"errors": "t"},
+    ],
+    ids=str,
+)
+def test_a_dummy_for_one_period_has_the_error_of_one_period(options):
+    x = STORMY if "errors" in options else CALM
+    model = MatrixAR(x, np.eye(200)[:, [50, 120]])
+    results = model.fit(1, **options)
+    spread = np.sqrt(model.fit(1, errors=options.get("errors", "normal")).sigma_u.diagonal())
+    ratios = results.bse[-24:].reshape(2, 12) / spread
+    assert ratios.min() > 0.99 and ratios.max() < 1.35
+    close(results.bse, np.sqrt(results.cov_params().diagonal()))
+    close(reloaded(results, remove_data=True).bse, results.bse)
+    assert "periods decide" not in words(results)
+
+
+def test_a_dummy_for_a_few_periods_is_noted():
+    dummies = {"strike": np.arange(200) // 3 == 20, "reform": np.arange(200) > 100}
+    model = MatrixAR(frame(CALM), pd.DataFrame(dummies, frame(CALM).index, dtype=float))
+    assert "decide the effects of strike, so" in words(model.fit(1, cov_type="robust"))
+    assert "periods decide" not in words(model.fit(1))

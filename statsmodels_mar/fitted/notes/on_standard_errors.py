@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..._tables import some
 from ...covariance.feasible_gls import weighting_factors
 from ...process.jacobian import pair_places
+from ...residuals.leverage import fitted_exactly
 
 if TYPE_CHECKING:
     from ..matrix_ar_fit import MatrixARFit
@@ -21,6 +24,8 @@ _NOTABLE_NORM_ERROR = 0.1
 _NOTABLE_NORM_INFLATION = 3
 # The bias of B's norm, over its standard error, that is worth a note.
 _NOTABLE_BIAS = 2
+# A robust variance that rests on fewer periods than this makes a 5% test reject about 7% or more.
+_FEWEST_PERIODS = 10
 
 _UNEQUAL_UNITS = (
     "The rows are in such different units that A's norm is poorly determined, which inflates "
@@ -79,6 +84,28 @@ def estimated_weights(fit: MatrixARFit) -> list[str]:
         f"The likelihood weighs the errors by a covariance that {fit.nobs:,} observations barely "
         f"determine, which widens the standard errors up to {factor:.1f} times. Compare with "
         'method="lse" and standardize=True.'
+    ]
+
+
+def rare_regressors(fit: MatrixARFit) -> list[str]:
+    """Name the exog that few periods decide, since a robust variance rests on those alone.
+
+    With weights w on the periods, Satterthwaite's effective number of them is
+    ``(sum w²)² / sum w⁴``.
+    """
+    data = fit.residuals.data
+    if not fit.heteroskedastic or data.exog is None:
+        return []
+    columns = data.design(fit.trend).columns(fit.order, len(data.values))
+    squares = np.linalg.pinv(columns / np.abs(columns).max(axis=0))[fit.trend.size :] ** 2
+    others = squares[:, ~fitted_exactly(fit.residuals)]
+    rare = squares.sum(axis=1) ** 2 < _FEWEST_PERIODS * (others**2).sum(axis=1)
+    if not rare.any():
+        return []
+    return [
+        f"Under {_FEWEST_PERIODS} periods decide the effects of "
+        f"{some(list(compress(data.exog_names, rare)))}, so their robust standard errors are "
+        'erratic and their tests reject too often. For those, use cov_type="nonrobust".'
     ]
 
 
