@@ -85,21 +85,22 @@ class Coordinates:
         constraint = self.constraint.rescaled((rows, columns))
         return Coordinates(polynomial, constraint), np.concatenate(stretch)
 
-    def idle_directions(self) -> tuple[Array, Array]:
+    def idle_directions(self, side: int = 0) -> tuple[Array, Array]:
         """Return the changes ``(r, P)`` that only rescale or mix a lag's pairs, and their measures.
 
-        The measures ``(r, P)`` say how much of each there is in a change, judging by A alone.
+        The measures ``(r, P)`` say how much of each there is in a change, by projecting the change
+        in one `side`'s factors on those factors.
         """
-        A, B = self.split(self.vector)
-        in_A, in_B = self.places
+        factors = self.split(self.vector)
+        places = self.places
         same_lag = np.equal.outer(self.polynomial.term_lags, self.polynomial.term_lags)
-        gradients = self.bases[0].norm_gradient(A)
-        duals = np.linalg.solve(gradients @ A.T * same_lag, gradients)
+        gradients = self.bases[side].norm_gradient(factors[side])
+        duals = np.linalg.solve(gradients @ factors[side].T * same_lag, gradients)
         idle, measures = np.zeros((2, same_lag.sum(), self.size))
         for index, (i, j) in enumerate(np.argwhere(same_lag)):
-            idle[index, in_A[i]] = A[j]
-            idle[index, in_B[j]] = -B[i]
-            measures[index, in_A[i]] = duals[j]
+            idle[index, places[side][i]] = factors[side][j]
+            idle[index, places[1 - side][j]] = -factors[1 - side][i]
+            measures[index, places[side][i]] = duals[j]
         return idle, measures
 
     def partners(self, regressors: list[Array]) -> Partners:

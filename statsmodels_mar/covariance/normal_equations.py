@@ -13,8 +13,9 @@ from ..process.tangent import UnidentifiedError
 from .coordinates import Partners
 from .estimating_equations import QUICK_VALUES, EstimatingEquations
 
-# Each period's regressors are paired with the errors of this many periods after it.
-_LEADS = 12
+#: Each period's regressors are paired with the errors of this many periods after it. Any number
+#: estimates the same variance, so this one only bounds the work.
+LEADS = 12
 _MOST_STEPS = 500
 
 
@@ -50,7 +51,7 @@ class NormalEquations(EstimatingEquations):
         that inflates the spread several times.
         """
         weighted = self._weighted(self.residuals.downweighted)
-        leads = range(1, min(_LEADS, max(len(weighted) - 2, 1)) + 1)
+        leads = range(1, min(LEADS, max(len(weighted) - 2, 1)) + 1)
         scores = np.vstack([self._scores(weighted[lead:]) for lead in leads])
         # Fixed effects give all the scores one mean, which is bias and not spread.
         influence = (scores - scores.mean(axis=0)) @ self._bread

@@ -12,7 +12,7 @@ from .coordinates import Coordinates
 from .estimating_equations import EntryEquations, EstimatingEquations
 from .feasible_gls import Widening, weighting_factors
 from .minimum_distance import MinimumDistance
-from .missing_information import incomplete_covariance, simulation_is_quick
+from .missing_information import IncompleteEquations
 from .normal_equations import NormalEquations
 from .parameter_covariance import ParameterCovariance
 from .sandwiches import COVARIANCES
@@ -22,7 +22,7 @@ def parameter_covariance(residuals: Residuals) -> ParameterCovariance:
     """Return the covariance of the fit that left `residuals`, by its ``cov_type``."""
     require_unshrunk(residuals.coefficients)
     estimator = COVARIANCES[residuals.spec.cov_type]
-    equations = estimating_equations(residuals.completed)
+    equations = estimating_equations(residuals)
     size = equations.coordinates.size
     require_memory(
         6 * size**2 + equations.workspace,
@@ -30,7 +30,9 @@ def parameter_covariance(residuals: Residuals) -> ParameterCovariance:
         "Use A and B without standard errors",
     )
     if isinstance(residuals, IncompleteResiduals):
-        covariance = incomplete_covariance(residuals, estimator, equations)
+        incomplete = IncompleteEquations(residuals, equations)
+        robust = estimator.heteroskedastic or residuals.spec.discount < 1
+        covariance = incomplete.by_period() if robust else incomplete.homoskedastic()
     else:
         covariance = estimator.estimate(equations, residuals.inflation)
     if max(weighting_factors(residuals)) == 1:
@@ -42,7 +44,10 @@ def covariance_is_quick(residuals: Residuals) -> bool:
     """Say whether `parameter_covariance` answers, or refuses, soon enough to be asked unbidden."""
     if residuals.coefficients.report.shrinkage:
         return True
-    if isinstance(residuals, IncompleteResiduals) and not simulation_is_quick(residuals):
+    if (
+        isinstance(residuals, IncompleteResiduals)
+        and not IncompleteEquations(residuals, estimating_equations(residuals)).quick
+    ):
         return False
     return estimating_equations(residuals).quick
 

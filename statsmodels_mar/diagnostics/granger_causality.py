@@ -206,18 +206,15 @@ def _times_other_norm(coordinates: Coordinates, picks: Array) -> _Restrictions:
     """Restrict the linear functions `picks` ``(q, P)``, each of one factor, times the other's norm.
 
     These products do not depend on how a pair's scale is split, and with one row or column they
-    are the VAR's coefficients. Each is divided by the estimate of that norm, a constant.
+    are the VAR's coefficients. Their slopes are those of `picks` with that norm held fixed, and
+    with it the mixing of a lag's terms.
     """
-    vector = coordinates.vector
-    values = picks @ vector
     jacobian = picks.copy()
-    places = coordinates.places
-    for basis, others, owns in zip(coordinates.bases, places, places[::-1], strict=True):
-        for other, own in zip(others, owns, strict=True):
-            gradient = basis.norm_gradient(vector[other])
-            of_own = values * picks[:, own].any(axis=1)
-            jacobian[:, other] += np.outer(of_own, gradient / (gradient @ vector[other]))
-    return _Restrictions(values, jacobian)
+    of_A = picks[:, : coordinates.cut].any(axis=1)
+    for other, chosen in enumerate([~of_A, of_A]):
+        idle, measures = coordinates.idle_directions(other)
+        jacobian[chosen] -= picks[chosen] @ idle.T @ measures
+    return _Restrictions(picks @ coordinates.vector, jacobian)
 
 
 def _on_coefficients(polynomial: LagPolynomial, tested: _Entries) -> tuple[Array, Array]:
