@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 _MOST_OPTIMISM = 1.5
 # How many times the covariance may understate the variance that the series share.
 _MOST_UNSHARED = 1.4
+# The observations below which bootstrap bands come with a caveat.
+_FEWEST_RESAMPLED = 15
 
 
 def is_overfitted(fit: MatrixARFit) -> bool:
@@ -104,6 +106,13 @@ def _of_shock_sizes(fit: MatrixARFit) -> list[str]:
 
 
 def _of_bootstrap(fit: MatrixARFit) -> list[str]:
+    nobs = fit.inference.nobs
+    if nobs < _FEWEST_RESAMPLED and not fit.report.shrinkage:
+        return [
+            f"The bootstrap has only {nobs} periods to draw from, so these bands cover too little "
+            'under cov_type="robust", or if the rows share shocks. Subtract each period\'s mean '
+            "over rows from the data, and use the default cov_type."
+        ]
     if not fit.report.shrinkage:
         return []
     return [

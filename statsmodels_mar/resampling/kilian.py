@@ -2,10 +2,16 @@
 
 Notes
 -----
-A first round of the bootstrap measures the bias. The second round draws its samples from
-coefficients with that bias removed, or as much of it as leaves them stationary, and corrects each
-refit in turn. The bias is found within the tangent space of the Kronecker form, so no series-by-
-series matrix is needed. The process is assumed stationary.
+A first round of the bootstrap measures the bias b. The second round draws its samples from the
+estimate less ``delta * b``, with delta the largest tenth that leaves it stationary, and corrects
+each refit in turn. The bias is found within the tangent space of the Kronecker form, so no
+series-by-series matrix is needed. The process is assumed stationary.
+
+If the bias is the same near the estimate, the refits centre on ``estimate - delta * b + b``. So
+``(2 - delta) * b`` is taken from each, which centres them on ``estimate - b`` whatever delta is.
+That is Kilian's step where delta is one. He also keeps each corrected refit stationary, and that is
+left out: the largest of many estimated roots is too large, so it would hold back the correction of
+all the others.
 
 References
 ----------

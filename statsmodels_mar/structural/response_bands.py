@@ -20,6 +20,8 @@ from .response_paths import ResponsePaths
 # column of the panel's longer side: the estimate's bias grows with that side, its spread does not.
 _LEAST_EFFECTIVE_NOBS = 20
 _EFFECTIVE_NOBS_BY_SIDE = 2
+# A response has died out once the spectral radius to the power of the horizon is below this.
+_DIED_OUT = 0.02
 
 
 def asymptotic_bands(paths: ResponsePaths, alpha: float) -> tuple[Array, Array]:
@@ -43,10 +45,11 @@ def percentile_bands(
     statistic = partial(_drawn_responses, scheme, paths.shocks, paths.periods)
     use = scheme.covariance_use(fit.polynomial) if scheme.uses_covariance else None
     draws = source.evaluate(statistic, paths.values.size, use, request)
+    caveats = fit.caveats("bootstrap") + _persistence_caveats(paths, draws, alpha)
+    for caveat in caveats + (fit.caveats("impacts") if use else []):
+        warn(caveat)
     draws = paths.accumulated(draws.swapaxes(0, 1)).swapaxes(0, 1)
     draws = source.centred(draws, paths.values)
-    for caveat in fit.caveats("bootstrap") + (fit.caveats("impacts") if use else []):
-        warn(caveat)
     lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
     return lower, upper
 
@@ -56,6 +59,25 @@ def _drawn_responses(
 ) -> Array:
     """Return one draw's responses; its `covariance` is None if the `scheme` uses none."""
     return polynomial.propagate(scheme.impacts(polynomial, covariance).columns(shocks), periods)
+
+
+def _persistence_caveats(paths: ResponsePaths, draws: Array, alpha: float) -> list[str]:
+    """Explain bands that keep half their greatest width where the responses have died out."""
+    radius = paths.fit.polynomial.radius
+    short = paths.fit.errors.effective_nobs * (1 - radius) < _LEAST_EFFECTIVE_NOBS
+    if not short or paths.periods < 2 or radius > _DIED_OUT ** (1 / paths.periods):
+        return []
+    lower, upper = np.quantile(draws[:, 1:, 0], [alpha / 2, 1 - alpha / 2], axis=0)
+    widths = upper - lower
+    moved = widths.max(axis=0) > 0
+    if not moved.any() or np.median(widths[-1, moved] / widths.max(axis=0)[moved]) < 0.5:
+        return []
+    return [
+        f"These bands stay wide at horizon {paths.periods}, where the estimated responses have "
+        f"died out. In so short a sample the spectral radius of {radius:.2f} is imprecise and "
+        "biased down (Nickell's bias), so the data also fit far more persistent models. Asymptotic "
+        "bands ignore that, and are too narrow. Report these, or use a longer sample."
+    ]
 
 
 def _asymptotic_caveats(paths: ResponsePaths) -> list[str]:

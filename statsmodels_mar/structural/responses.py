@@ -135,8 +135,10 @@ class Responses:
         shock, responses, kind, cumulative
             As in `response`. Without `shock`, the bands of all shocks.
         method : {"asymptotic", "bootstrap"}
-            The delta method, or percentiles of a bootstrap that is corrected for bias, and wild
-            after ``cov_type="robust"``. Corrected bands need not be centred on the response.
+            The delta method (Lütkepohl, 1990), or percentiles of Kilian's (1998) bootstrap after
+            bootstrap, which is wild after ``cov_type="robust"``. It corrects for bias, so its
+            bands need not be centred on the response. `sigma_u` is drawn by Rubin's (1981)
+            Bayesian bootstrap.
         alpha : float
             One minus the level.
         repl : int
@@ -155,7 +157,8 @@ class Responses:
         Warns
         -----
         ValueWarning
-            Where asymptotic bands are known to fail, and for the bands of a shrunk fit.
+            Where the bands are known to cover too little, as for a shrunk fit, and where bootstrap
+            bands stay wide although the responses die out.
         """
         if shock is None and responses is not None:
             raise ValueError("responses can only be selected together with a shock. Give one.")

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from shocks import design, volatile
 from statsmodels.tools.sm_exceptions import ValueWarning
-from support import SERIES, close, draw, flat
+from support import SERIES, close, draw, flat, radius
 
 from statsmodels_mar import MatrixAR
 from statsmodels_mar.design.data import Data
+from statsmodels_mar.resampling.replication import Replications
 
 PAIR = design("near-diagonal", 4, 3, 0.7)
 CALM, STORMY = volatile(PAIR, 200, 0), volatile(PAIR, 200, 0, "common")
@@ -90,3 +91,27 @@ def test_a_shrunk_covariance_of_more_series_than_periods_has_no_bootstrap_of_its
     with pytest.warns(ValueWarning) as caught:
         assert np.isfinite(responses.bands(kind="orthogonal")).all()
     assert any("in a shrunk covariance" in str(x.message) for x in caught)
+
+
+@pytest.mark.parametrize(("rho", "whole"), [(0.6, True), (1.0, False)])
+def test_corrected_refits_centre_on_the_estimate_less_its_bias(rho, whole):
+    """That holds too where stationarity lets only a part of the bias be removed from the source."""
+    fit = MatrixAR(draw((np.eye(4), rho * np.eye(3)), 50, burn=1)).fit(1)._fit
+    draws = fit.draws()
+    request = Replications.checked(200, 0)
+    refits = draws.resampler.refit(draws.resampler.paths(request.seeds()))
+    estimate = fit.polynomial.dense()[0]
+    bias = np.mean([x.polynomial.dense()[0] for x in refits], axis=0) - estimate
+    assert (radius(estimate - bias) < 1) == whole
+    corrected = draws.evaluate(lambda x, _: x.dense()[0].trace(), 1, None, request)
+    assert (estimate.trace() - corrected.mean()) / bias.trace() == pytest.approx(1, abs=0.25)
+
+
+def test_bands_that_do_not_die_out_in_a_panel_of_few_periods_are_explained():
+    pair = np.eye(20), np.array([[0.9, 0.0], [0.1, 0.8]])
+    x = draw(pair, 9, sigma=np.eye(40) + np.kron(np.ones((20, 20)), np.eye(2)))
+    irf = MatrixAR(x).fit(1, pattern=("identity", "full")).irf(20)
+    with pytest.warns(ValueWarning) as caught:
+        irf.bands(0, method="bootstrap", repl=100)
+    first, second = (str(x.message) for x in caught)
+    assert "only 8 periods" in first and "Nickell" in second
