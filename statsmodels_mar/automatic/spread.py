@@ -58,6 +58,11 @@ class CalibratedDistribution(NamedTuple):
     point: Array
     spread: Spread
 
+    @property
+    def description(self) -> str:
+        """The method of the standard errors and intervals."""
+        return f"The errors are Student's t({DEGREES}), scaled to those made in validation."
+
     def standard_errors(self) -> Array:
         """Return the errors' standard deviations; under logarithms, to first order."""
         return self._in_data_units(_STUDENT_T.std() * self.spread.scales(len(self.point)))

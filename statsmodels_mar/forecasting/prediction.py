@@ -59,8 +59,9 @@ class Prediction(Displayed):
             f"This shows {len(names)} of {self._fit.width:,} series in {len(means)} of "
             f"{len(periods):,} periods. See predicted_mean, conf_int() and summary_frame()."
         )
+        notes = [note, self._distribution.description]
         header = ["", *periods[-_PERIODS_SHOWN:]]
-        return Tables([Table(rows, header, "Predictions (standard errors)", [note])])
+        return Tables([Table(rows, header, "Predictions (standard errors)", notes)])
 
     @property
     def predicted_mean(self) -> Array | pd.DataFrame:

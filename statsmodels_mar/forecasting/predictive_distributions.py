@@ -21,6 +21,10 @@ class PredictiveDistribution(Protocol):
     def point(self) -> Array:
         """The point predictions."""
 
+    @property
+    def description(self) -> str:
+        """The method of the standard errors and intervals, in a sentence or two."""
+
     def standard_errors(self) -> Array:
         """Return the standard deviation of each prediction's error."""
 
@@ -44,6 +48,11 @@ class PluginDistribution:
         Gives the half-width of a ``1 - alpha`` interval in standard deviations, for each mean or
         for all; by default normal.
     """
+
+    description = (
+        "Plug-in errors take the coefficients as known, so in a short sample their intervals cover "
+        'too little. For plain forecasts, method="bootstrap" adds the error in the coefficients.'
+    )
 
     def __init__(
         self,
@@ -87,6 +96,8 @@ class SampledDistribution:
 
     Both are of the logged data.
     """
+
+    description = "The errors are a bootstrap's studentized predictive roots (Pan and Politis)."
 
     def __init__(self, transformation: Transformation, centre: Array, errors: Array) -> None:
         self.point = transformation.unlogged(centre)

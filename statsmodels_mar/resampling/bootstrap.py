@@ -12,6 +12,7 @@ from .._typing import Array
 from ..design.scales import side_scales
 from ..design.weights import period_weights
 from ..estimators.coefficients import Coefficients
+from ..linalg.covariance import DEPENDENT
 from ..residuals.discounting import discounted_errors, discounted_inflation
 from ..residuals.error_covariance import ErrorCovariance
 from ..residuals.one_step_errors import Residuals
@@ -33,12 +34,15 @@ class BootstrapDraws(Draws):
     -----
     Statistics follow Kilian's bootstrap after bootstrap; see `kilian`. A shrunk fit is biased on
     purpose, and a cointegrated one has no bias at its unit roots, so they are not corrected.
-    Forecast errors are a future from the fit, less what a refit forecasts from the same past.
+
+    A forecast error is a future from the fit, less what a refit forecasts from the same past. It is
+    divided by the refit's residual standard deviation and multiplied by the fit's, since that is an
+    estimate too: the studentized predictive root of a forward bootstrap.
 
     References
     ----------
-    Pascual, L., Romo, J. and Ruiz, E. (2004). Bootstrap predictive inference for ARIMA processes.
-    Journal of Time Series Analysis.
+    Pan, L. and Politis, D. N. (2016). Bootstrap prediction intervals for linear, nonlinear and
+    nonparametric autoregressions. Journal of Statistical Planning and Inference 177, 1-27.
     """
 
     def __init__(
@@ -96,10 +100,10 @@ class BootstrapDraws(Draws):
                 chosen, resampler.refits(seeds[chosen]), strict=True
             ):
                 futures[index] -= run(refit, origin.past)
-                # The residuals' spread is an estimate too, and a refit shows how far off it can be.
-                futures[index] *= spread / np.maximum(
-                    self._spread(residuals), 1e-3 * spread + 1e-300
-                )
+                found = self._spread(residuals)
+                # A sample that is fitted exactly has no studentized root, and keeps the plain one.
+                varies = found**2 > DEPENDENT * spread**2
+                futures[index][:, varies] *= spread[varies] / found[varies]
             return chosen
 
         replicate(subtract_forecasts, np.arange(request.repl), resampler.batch)

@@ -84,8 +84,8 @@ class ForecastMembers(ResultsBase):
         method : {"plugin", "bootstrap"}
             "plugin" takes the coefficients as known. Under ``errors="t"`` its bounds are quantiles
             of a sum of t variables, one for each step (Gil-Pelaez's inversion). "bootstrap" adds
-            the coefficients' error, and takes the errors' distribution from the residuals. The
-            point forecast is the same.
+            the coefficients' error, and takes the errors' distribution from the residuals, by Pan
+            and Politis's (2016) studentized predictive roots. The point forecast is the same.
         repl : int
             The number of bootstrap replications.
         rng : int or numpy.random.Generator

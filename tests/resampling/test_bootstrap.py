@@ -115,3 +115,25 @@ def test_bands_that_do_not_die_out_in_a_panel_of_few_periods_are_explained():
         irf.bands(0, method="bootstrap", repl=100)
     first, second = (str(x.message) for x in caught)
     assert "only 8 periods" in first and "Nickell" in second
+
+
+def test_forecast_errors_are_studentized_predictive_roots():
+    results = MatrixAR(CALM[:25]).fit(1)
+    resampler = results._fit.draws().resampler
+    rng = np.random.default_rng(5)
+    futures = results.forecast(1) + resampler.pool[rng.integers(24, size=30)]
+    roots = []
+    for future, path in zip(futures, resampler.paths(rng.integers(2**63, size=30)), strict=True):
+        refit = MatrixAR(path).fit(1)
+        error = future - refit.apply(CALM[:25]).forecast(1)[0]
+        roots.append(error * results.resid.std(axis=0) / refit.resid.std(axis=0))
+    found = results.get_forecast(1, method="bootstrap", repl=30, rng=5)
+    close(found.se_mean[0], np.std(roots, axis=0, ddof=1), 0.02)
+    assert "studentized" in str(found.summary())
+    assert 'method="bootstrap"' in str(results.get_forecast(1).summary())
+
+
+def test_samples_that_are_fitted_exactly_leave_forecast_errors_finite():
+    results = MatrixAR(CALM[:3]).fit(0)
+    drawn = results.get_forecast(1, method="bootstrap", repl=100)
+    assert np.median(drawn.se_mean / results.get_forecast(1).se_mean) < 10
