@@ -2,6 +2,20 @@
 
 The strength of the shrinkage, the scales of ``standardize`` and the degrees of freedom of Student-t
 errors stay as they were in the first fit.
+
+Notes
+-----
+This is the k-step bootstrap: a refit starts at the estimate, which is within sampling error of its
+answer, and stops once the steps left are small beside that error. The constants are computing
+budgets, and change no formula.
+
+References
+----------
+Davidson, R. and MacKinnon, J. G. (1999). Bootstrap testing in nonlinear models. International
+Economic Review 40, 487-508.
+
+Andrews, D. W. K. (2002). Higher-order improvements of a computationally attractive k-step bootstrap
+for extremum estimators. Econometrica 70, 119-162.
 """
 
 from __future__ import annotations
@@ -159,10 +173,9 @@ class BatchRefitter(Refitter):
     def numbers(self) -> int:
         return super().numbers + self._moments_order**2
 
-    @property
+    @cached_property
     def _side_scales(self) -> tuple[Array, Array]:
-        m, n = self._residuals.data.shape
-        return self._scales or (np.ones(m), np.ones(n))
+        return self._residuals.sample().scales_or_ones
 
     def _regress(self, series: Array, last: _BatchFit, weights: Array | None) -> _BatchFit:
         """Fit `series` ``(S, N, (p + 1) k)``: each sample's scaled response beside its lags."""

@@ -137,3 +137,18 @@ def test_samples_that_are_fitted_exactly_leave_forecast_errors_finite():
     results = MatrixAR(CALM[:3]).fit(0)
     drawn = results.get_forecast(1, method="bootstrap", repl=100)
     assert np.median(drawn.se_mean / results.get_forecast(1).se_mean) < 10
+
+
+@pytest.mark.parametrize(
+    ("options", "missing"),
+    [({}, False), ({"method": "mle"}, False), ({"errors": "t"}, False), ({}, True)],
+    ids=str,
+)
+def test_truncated_refits_are_within_a_small_share_of_a_standard_error(options, missing):
+    gaps = np.where(missing & (np.arange(80 * 12).reshape(80, 4, 3) % 101 == 50), np.nan, 0.0)
+    results = MatrixAR(STORMY[:80] + gaps, missing="impute").fit(1, **options)
+    resampler = results._fit.draws().resampler
+    paths = resampler.paths(np.arange(4))
+    quick = np.array([x.polynomial.dense() for x in resampler.refit(paths)])
+    full = np.array([MatrixAR(x + gaps, missing="impute").fit(1, **options).coefs for x in paths])
+    assert np.linalg.norm(quick - full) < 0.15 * np.linalg.norm(full - results.coefs)
