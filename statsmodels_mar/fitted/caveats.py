@@ -116,8 +116,9 @@ def _of_bootstrap(fit: MatrixARFit) -> list[str]:
     if not fit.report.shrinkage:
         return []
     return [
-        "These bands show how a shrunk estimate varies from sample to sample. They leave out the "
-        "bias of shrinkage, so they need not cover the true response. For that, "
+        "These bands are percentiles centred on a shrunk estimate, and show how it varies from "
+        "sample to sample. They leave out the bias of shrinkage, so they need not cover the true "
+        "response. For that, "
         f"{unshrinking(fit.coefficients)}."
     ]
 

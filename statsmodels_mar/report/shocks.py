@@ -100,6 +100,8 @@ class ImpulseResponses(Responses, Displayed):
         row, column = divmod(scheme.find_shock(self._labels, shock), self._fit.shape[1])
         shocked = f"{texts(self._labels.rows)[row]}, {texts(self._labels.columns)[column]}"
         details = f"{100 * (1 - alpha):g}% {method} bands" if bands else "no bands"
+        if method == "bootstrap":
+            details += f" ({self._fit.draws().description})"
         if not scheme.is_default:
             details = f"{scheme.description}; {details}"
         title = f"{self._title(scheme, shocked, cumulative)}\n{details}"

@@ -56,6 +56,19 @@ class BootstrapDraws(Draws):
         self._estimate = residuals.coefficients
         self._errors = errors
 
+    @property
+    def description(self) -> str:
+        if self._estimate.report.shrinkage:
+            return "percentiles, centred on the estimate"
+        return "Kilian's bias correction" if self._corrects_bias else "percentiles"
+
+    @property
+    def _corrects_bias(self) -> bool:
+        spec = self._estimate.spec
+        return (
+            not (self._estimate.report.shrinkage or spec.equation.has_unit_roots) and spec.lags > 0
+        )
+
     def evaluate(
         self, statistic: Statistic, size: int, use: CovarianceUse | None, request: Replications
     ) -> Array:
@@ -69,9 +82,13 @@ class BootstrapDraws(Draws):
         )
 
     def centred(self, values: Array, estimate: Array) -> Array:
+        """Shift a shrunk fit's draws, which are shrunk twice, so that their median is its estimate.
+
+        If the draws vary about their median as the estimate does about its own, that gives a
+        percentile band for the estimator's median. It is no band for the true value.
+        """
         if not self._estimate.report.shrinkage:
             return values
-        # Refits of a shrunk process are shrunk twice, so only their spread is used.
         return values + (estimate - np.median(values, axis=0))
 
     def forecast_errors(self, origin: ForecastOrigin, request: Replications) -> Array:
@@ -115,8 +132,7 @@ class BootstrapDraws(Draws):
         return np.sqrt(np.average(centred**2, axis=0, weights=self._discounts))
 
     def _bias_correction(self, request: Replications) -> BiasCorrection:
-        spec = self._estimate.spec
-        if not spec.lags or self._estimate.report.shrinkage or spec.equation.has_unit_roots:
+        if not self._corrects_bias:
             return BiasCorrection(self._estimate)
         variances = self._errors().mle.variances().reshape(self._estimate.polynomial.shape)
         return bias_correction(self.resampler, side_scales(variances), request)

@@ -42,6 +42,11 @@ class ForecastOrigin(NamedTuple):
 class Draws(ABC):
     """The uncertainty of a fit as a sample of coefficients, from a bootstrap or a posterior."""
 
+    @property
+    def description(self) -> str:
+        """How bands follow from the draws, in a few words for a title."""
+        return "percentiles"
+
     @abstractmethod
     def evaluate(
         self, statistic: Statistic, size: int, use: CovarianceUse | None, request: Replications

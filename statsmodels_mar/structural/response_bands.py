@@ -62,7 +62,7 @@ def _drawn_responses(
 
 
 def _persistence_caveats(paths: ResponsePaths, draws: Array, alpha: float) -> list[str]:
-    """Explain bands that keep half their greatest width where the responses have died out."""
+    """Explain bands that keep a fifth of their greatest width where the responses have died out."""
     radius = paths.fit.polynomial.radius
     short = paths.fit.errors.effective_nobs * (1 - radius) < _LEAST_EFFECTIVE_NOBS
     if not short or paths.periods < 2 or radius > _DIED_OUT ** (1 / paths.periods):
@@ -70,7 +70,7 @@ def _persistence_caveats(paths: ResponsePaths, draws: Array, alpha: float) -> li
     lower, upper = np.quantile(draws[:, 1:, 0], [alpha / 2, 1 - alpha / 2], axis=0)
     widths = upper - lower
     moved = widths.max(axis=0) > 0
-    if not moved.any() or np.median(widths[-1, moved] / widths.max(axis=0)[moved]) < 0.5:
+    if not moved.any() or np.median(widths[-1, moved] / widths.max(axis=0)[moved]) < 0.2:
         return []
     return [
         f"These bands stay wide at horizon {paths.periods}, where the estimated responses have "

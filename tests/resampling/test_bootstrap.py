@@ -58,6 +58,13 @@ def test_the_bands_of_a_shrunk_fit_say_what_they_cover():
     with pytest.warns(UserWarning, match="leave out the bias"):
         lower, upper = irf.bands(method="bootstrap", repl=50)
     assert (lower[1:] < irf.irfs[1:]).all() and (irf.irfs[1:] < upper[1:]).all()
+    with pytest.warns(UserWarning, match="centred on a shrunk estimate"):
+        close(irf.bands(method="bootstrap", repl=20, alpha=1 - 1e-9)[0], irf.irfs, 1e-6)
+
+
+def test_a_plot_names_the_method_of_its_bootstrap_bands():
+    figure = MatrixAR(CALM[:, :2, :1]).fit(1).irf(2).plot(0, method="bootstrap", repl=10)
+    assert "Kilian's bias correction" in " ".join(figure.texts[0].get_text().split())
 
 
 def test_bootstrap_forecasts_add_the_error_in_the_coefficients():
@@ -118,17 +125,17 @@ def test_bands_that_do_not_die_out_in_a_panel_of_few_periods_are_explained():
 
 
 def test_forecast_errors_are_studentized_predictive_roots():
-    results = MatrixAR(CALM[:25]).fit(1)
+    results = MatrixAR(CALM[:25, :, :1]).fit(1)
     resampler = results._fit.draws().resampler
     rng = np.random.default_rng(5)
     futures = results.forecast(1) + resampler.pool[rng.integers(24, size=30)]
     roots = []
     for future, path in zip(futures, resampler.paths(rng.integers(2**63, size=30)), strict=True):
         refit = MatrixAR(path).fit(1)
-        error = future - refit.apply(CALM[:25]).forecast(1)[0]
+        error = future - refit.apply(CALM[:25, :, :1]).forecast(1)[0]
         roots.append(error * results.resid.std(axis=0) / refit.resid.std(axis=0))
     found = results.get_forecast(1, method="bootstrap", repl=30, rng=5)
-    close(found.se_mean[0], np.std(roots, axis=0, ddof=1), 0.02)
+    close(found.se_mean[0], np.std(roots, axis=0, ddof=1))
     assert "studentized" in str(found.summary())
     assert 'method="bootstrap"' in str(results.get_forecast(1).summary())
 
