@@ -50,9 +50,9 @@ _VALUES_FOR_TWO_LAGS = 6
 _VALUES_FOR_MORE_LAGS = 12
 
 _FLOOR_NOTE = (
-    "Each criterion has its usual penalty, but for A and B at least what they would gain from pure "
-    "noise plus one for each parameter. So the values can exceed a fit's own criteria, and are "
-    "infinite where most of pure noise could be fitted."
+    "Each criterion has its usual penalty, but for A and B at least the Wishart-edge floor: what "
+    "they would gain from pure noise, plus one for each parameter. So the values can exceed a "
+    "fit's own criteria. A candidate that could fit two thirds of pure noise is excluded (inf)."
 )
 _COINTEGRATION_NOTE = (
     "A redundant relation among random walks gains about three times what its parameters suggest, "

@@ -8,7 +8,14 @@ of rank one, whose direction the truth leaves open. The fit picks the best direc
 largest eigenvalue of an a x b Wishart matrix. That is near ``(sqrt(a - 1) + sqrt(b - 1))² + 1``,
 which is the ``a + b - 1`` parameters and an excess.
 
-So the penalties here have a floor. The floors are this package's own, and have no published source.
+Let G be the sum of those gains, and df the data values less the other parameters. Fitting G of df
+equal parts of pure noise lowers the log determinant of k series by ``-k log(1 - G / df)``. AIC's
+penalty of two for each parameter is one for that fall in the sample, and one for the rise in the
+errors beyond it. So the d parameters of A and B cost at least the Wishart-edge floor::
+
+    d / nobs - k log(1 - G / df)
+
+For a VAR, G is d, and on a long sample this is AIC's penalty.
 
 References
 ----------
@@ -30,9 +37,8 @@ from ..spec.specification import Spec
 #: adds to the log determinant, with "fpe" in logarithms.
 Penalties: TypeAlias = Callable[[Coefficients, int, tuple[bool, bool]], dict[str, float]]
 
-# The constants below are this package's own.
-# Once a redundant fit gains this share of the degrees of freedom, it can wipe out a whole row or
-# column. The log determinant then has no useful bound, and the penalty is infinite.
+# The largest G / df that a candidate may have. Like ``maxlags`` it limits the candidates, and enters
+# no score. A larger model can fit a whole row or column exactly, where the floor's premise fails.
 _SATURATION = 2 / 3
 # With c common trends left, a redundant rank has 2 c - 1 parameters, and Johansen's statistic for
 # it has a mean near 6 c - 3. So each parameter's penalty is at least those three, plus one.

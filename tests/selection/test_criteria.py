@@ -77,6 +77,7 @@ def test_the_penalty_is_the_usual_one_or_the_floor():
     gain, room = 2 * ((8**0.5 + 15**0.5) ** 2 + 1), 238 * 12 - 12 - 6 - 10
     close(table.loc[2, "aic"], results.aic - 48 / 238 - 12 * np.log(1 - gain / room))
     close(table.loc[2, "bic"], results.bic)
+    assert "Wishart-edge" in str(model.select_order(1))
 
 
 def test_no_criterion_takes_redundant_ranks_or_terms():
@@ -133,3 +134,11 @@ def test_the_order_is_chosen_when_only_the_first_period_is_incomplete():
     wanted = MatrixAR(SERIES).select_order(3, covariance="separable")
     assert chosen.selected_orders == wanted.selected_orders
     close(chosen.ics["bic"][:3], wanted.ics["bic"][:3], 1e-6)
+
+
+def test_a_candidate_is_excluded_from_two_thirds_of_the_degrees_of_freedom_on():
+    gain = (99**0.5 + 3**0.5) ** 2 + 1
+    for length in (15, 16):
+        table = MatrixAR(draw(of_order(10, 2, 0), length)).select_order(1).table
+        assert np.isinf(table.loc[1, "aic"]) == (length == 15)
+        assert (gain > 2 / 3 * ((length - 1) * 20 - 20 - 55 - 3)) == (length == 15)
