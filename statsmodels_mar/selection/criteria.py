@@ -94,7 +94,7 @@ class Selection(Displayed):
         self.aic, self.bic, self.hqic, self.fpe = self.selected_orders.values()
         self.ics = {ic: [without_log(x)[ic] for x in scores.criteria] for ic in CRITERIA}
         self.table = pd.DataFrame(self.ics, pd.Index(candidates, name=name, tupleize_cols=False))
-        self._notes = notes
+        self._notes = [*notes, *scores.notes]
         self._scores = dict(zip(candidates, scores.criteria, strict=True))
         self._unconverged = [
             x for x, converged in zip(candidates, scores.converged, strict=True) if not converged

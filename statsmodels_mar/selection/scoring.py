@@ -21,13 +21,17 @@ from ..residuals.one_step_errors import Residuals
 from ..spec.specification import Spec
 from .penalties import Penalties
 
-# The constants below are this package's own.
-# The tolerance of a candidate's first, rough fit.
+# Two computing budgets, which enter no criterion. The tolerance of a candidate's first, rough fit:
 _ROUGH_TOL = 1e-6
-# What a full search may still take off ``nobs * logdet``, for each parameter of A and B.
+# And the loss in ``nobs * logdet``, for each parameter of A and B, that makes a close call.
 _SLACK = 0.15
 # The observations for each series that a fit must leave, for a full covariance to be scored.
 _OBSERVATIONS_PER_SERIES = 1.5
+
+_ROUGH_NOTE = (
+    "Only close calls got the full search over starts, so other values may be a little high. "
+    "Give n_starts to fit all alike."
+)
 
 
 class Scores(NamedTuple):
@@ -38,6 +42,8 @@ class Scores(NamedTuple):
     #: The covariance structure under which all were scored.
     covariance: str
     converged: list[bool]
+    #: The shortcuts and defaults that the values depend on, in sentences.
+    notes: Sequence[str] = ()
 
 
 class _Candidate(NamedTuple):
@@ -79,7 +85,8 @@ def score(data: Data, specs: Sequence[Spec], penalties: Penalties) -> Scores:
             candidates[i] = _fit(data, specs[i], largest)
             rough[i] = False
     converged = [candidate.coefficients.report.converged for candidate in candidates]
-    return Scores(criteria, candidates[0].covariance, converged)
+    notes = [_ROUGH_NOTE] if any(rough) else []
+    return Scores(criteria, candidates[0].covariance, converged, notes)
 
 
 def overfits_full_covariance(data: Data, spec: Spec) -> bool:

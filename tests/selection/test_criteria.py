@@ -103,6 +103,7 @@ def test_rough_fits_choose_as_the_full_search_does(method):
     model = MatrixAR(datasets.load_pwt())
     quick, full = (model.select_order(3, method=method, n_starts=count) for count in (None, 64))
     assert quick.selected_orders == full.selected_orders
+    assert "n_starts" in str(quick) and "n_starts" not in str(full)
     close(quick.table.loc[quick.bic], full.table.loc[full.bic], 1e-4)
 
 
