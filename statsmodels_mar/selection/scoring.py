@@ -25,9 +25,13 @@ from .penalties import Penalties
 _ROUGH_TOL = 1e-6
 # And the loss in ``nobs * logdet``, for each parameter of A and B, that makes a close call.
 _SLACK = 0.15
-# The observations for each series that a fit must leave, for a full covariance to be scored.
+# By default, the observations for each series that a fit must leave for a full covariance.
 _OBSERVATIONS_PER_SERIES = 1.5
 
+_SEPARABLE_NOTE = (
+    f"The largest candidate leaves under {_OBSERVATIONS_PER_SERIES} observations for each series, "
+    'and could win by making a full covariance nearly singular. covariance="full" overrides this.'
+)
 _ROUGH_NOTE = (
     "Only close calls got the full search over starts, so other values may be a little high. "
     "Give n_starts to fit all alike."
@@ -86,6 +90,12 @@ def score(data: Data, specs: Sequence[Spec], penalties: Penalties) -> Scores:
             rough[i] = False
     converged = [candidate.coefficients.report.converged for candidate in candidates]
     notes = [_ROUGH_NOTE] if any(rough) else []
+    if (
+        largest.covariance is None
+        and min(data.shape) > 1
+        and overfits_full_covariance(data, largest)
+    ):
+        notes.append(_SEPARABLE_NOTE)
     return Scores(criteria, candidates[0].covariance, converged, notes)
 
 

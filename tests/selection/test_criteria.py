@@ -13,7 +13,9 @@ from statsmodels_mar import MatrixAR, datasets
 
 
 def test_a_crowded_order_selection_does_not_reward_a_singular_covariance():
-    assert MatrixAR(draw(factors(6, 5), 48)).select_order(4).bic == 1
+    selection = MatrixAR(draw(factors(6, 5), 48)).select_order(4)
+    assert (selection.bic, selection.covariance) == (1, "separable")
+    assert "under 1.5 observations" in " ".join(str(selection).split())
 
 
 @pytest.mark.parametrize("trend", TRENDS)
