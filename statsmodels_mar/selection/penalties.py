@@ -37,8 +37,8 @@ from ..spec.specification import Spec
 #: adds to the log determinant, with "fpe" in logarithms.
 Penalties: TypeAlias = Callable[[Coefficients, int, tuple[bool, bool]], dict[str, float]]
 
-# The largest G / df that a candidate may have. Like ``maxlags`` it limits the candidates, and enters
-# no score. A larger model can fit a whole row or column exactly, where the floor's premise fails.
+# The largest G / df that a candidate may have. Like ``maxlags`` it limits the candidates, and
+# enters no score. A larger model can all but fit a whole row or column, and the floor then fails.
 _SATURATION = 2 / 3
 # With c common trends left, a redundant rank has 2 c - 1 parameters, and Johansen's statistic for
 # it has a mean near 6 c - 3. So each parameter's penalty is at least those three, plus one.
