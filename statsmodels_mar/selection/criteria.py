@@ -39,7 +39,7 @@ from ..residuals.likelihood import CRITERIA, without_log
 from ..solver.constraints.free import FREE
 from ..solver.constraints.reduced_rank import ReducedRank
 from ..spec.specification import Spec
-from .penalties import cointegration_penalties, product_penalties, rank_penalties
+from .penalties import cointegration_penalties, product_penalties, rank_penalties, relation_weight
 from .scoring import Scores, overfits_full_covariance, score
 
 _DEFAULT_MAXTERMS = 4
@@ -55,8 +55,8 @@ _FLOOR_NOTE = (
     "fit's own criteria. A candidate that could fit two thirds of pure noise is excluded (inf)."
 )
 _COINTEGRATION_NOTE = (
-    "A redundant relation among random walks gains about three times what its parameters suggest, "
-    "so their penalty is at least twice AIC's, and each relation has a further one."
+    "Each relation counts as {:.3g} further parameters, for the Dickey-Fuller bias of a redundant "
+    "one. Use BIC: among random walks AIC and FPE choose too many relations, and HQIC often does."
 )
 
 
@@ -156,7 +156,8 @@ def select_coint_rank(data: Data, spec: Spec) -> Selection:
     ranks = _pairs_up_to(spec.equation.ranks)
     specs = [spec.with_cointegration(x) for x in [None, *ranks]]
     scores = score(data, specs, cointegration_penalties)
-    return Selection("coint_rank", [(0, 0), *ranks], scores, [_COINTEGRATION_NOTE])
+    note = _COINTEGRATION_NOTE.format(relation_weight(spec.trend))
+    return Selection("coint_rank", [(0, 0), *ranks], scores, [note])
 
 
 def select_terms(data: Data, spec: Spec, maxterms: int | None) -> Selection:

@@ -32,6 +32,7 @@ from typing import TypeAlias
 from ..estimators.coefficients import Coefficients
 from ..residuals.likelihood import criteria
 from ..spec.specification import Spec
+from ..spec.trend import Trend
 
 #: Takes a candidate, the observations and `ErrorCovariance.diagonal`. Returns what each criterion
 #: adds to the log determinant, with "fpe" in logarithms.
@@ -40,12 +41,6 @@ Penalties: TypeAlias = Callable[[Coefficients, int, tuple[bool, bool]], dict[str
 # The largest G / df that a candidate may have. Like ``maxlags`` it limits the candidates, and
 # enters no score. A larger model can all but fit a whole row or column, and the floor then fails.
 _SATURATION = 2 / 3
-# With c common trends left, a redundant rank has 2 c - 1 parameters, and Johansen's statistic for
-# it has a mean near 6 c - 3. So each parameter's penalty is at least those three, plus one.
-_PER_LONG_RUN_PARAMETER = 4
-# A redundant relation also seems to revert to its fitted mean, however few parameters it adds.
-# This further penalty is about the mean square of Dickey and Fuller's t.
-_PER_RELATION = 4
 
 
 def product_penalties(
@@ -74,15 +69,37 @@ def rank_penalties(
 def cointegration_penalties(
     candidate: Coefficients, nobs: int, diagonal: tuple[bool, bool]
 ) -> dict[str, float]:
-    """Return the `Penalties` for a choice of cointegration ranks, whatever is `diagonal`."""
-    equation = candidate.spec.equation
-    k = candidate.polynomial.width
-    long_run = candidate.spec.with_order(0).count_factor_params(candidate.polynomial.shape)
-    of_long_run = criteria(0.0, long_run, nobs, k)
-    of_others = criteria(0.0, candidate.n_params - long_run, nobs, k)
-    floor = _PER_LONG_RUN_PARAMETER * long_run / nobs
-    of_relations = _PER_RELATION * math.prod(equation.ranks) / nobs
-    return {ic: of_others[ic] + max(of_long_run[ic], floor) + of_relations for ic in of_others}
+    """Return the `Penalties` for a choice of cointegration ranks, whatever is `diagonal`.
+
+    They are the textbook ones, with each relation counted as some further parameters.
+
+    Notes
+    -----
+    A redundant relation is a random walk, which seems to revert to its fitted trend. One parameter
+    of a Kronecker product can serve many relations, so counting parameters misses that gain. Over
+    the walks W less a polynomial of p terms, the score ``int W dW`` has the mean -1/2 and the
+    information ``int W²`` the mean ``p / (2 (4 p² - 1))``. So each relation lowers
+    ``nobs * logdet`` by their ``score² / information = (4 p² - 1) / (2 p)``, where a redundant
+    parameter lowers it by one. That is 3/2 with a constant, and 15/4 with a linear trend.
+
+    References
+    ----------
+    Aznar, A. and Salvador, M. (2002). Selecting the rank of the cointegration space and the form of
+    the intercept using an information criterion. Econometric Theory 18, 926-947.
+
+    Levin, A., Lin, C.-F. and Chu, C.-S. J. (2002). Unit root tests in panel data: asymptotic and
+    finite-sample properties. Journal of Econometrics 108, 1-24. The two means.
+    """
+    spec = candidate.spec
+    counted = candidate.n_params + relation_weight(spec.trend) * math.prod(spec.equation.ranks)
+    return criteria(0.0, counted, nobs, candidate.polynomial.width)
+
+
+def relation_weight(trend: Trend) -> float:
+    """Return how many parameters a relation counts as; see `cointegration_penalties`."""
+    # Seasonal dummies hold a constant.
+    p = max(trend.powers, int(trend.period > 0))
+    return (4 * p**2 - 1) / (2 * p) if p else 0.0
 
 
 def _floored(

@@ -145,3 +145,18 @@ def test_a_candidate_is_excluded_from_two_thirds_of_the_degrees_of_freedom_on():
         table = MatrixAR(draw(of_order(10, 2, 0), length)).select_order(1).table
         assert np.isinf(table.loc[1, "aic"]) == (length == 15)
         assert (gain > 2 / 3 * ((length - 1) * 20 - 20 - 55 - 3)) == (length == 15)
+
+
+@pytest.mark.parametrize("trend", TRENDS)
+def test_a_relation_counts_for_the_dickey_fuller_bias(trend):
+    """A detrended walk ``M S e`` has the score ``e' M S e`` and the information ``|M S e|²``."""
+    sums = np.tri(400, k=-1)
+    terms = np.vander(np.linspace(-1, 1, 400), TRENDS.index(trend))
+    detrended = sums - terms @ np.linalg.pinv(terms) @ sums
+    gain = detrended.trace() ** 2 / (detrended**2).sum()
+    model = MatrixAR(SERIES[:, :2, :2].cumsum(axis=0))
+    selection = model.select_coint_rank(trend=trend)
+    results = model.fit(1, trend=trend, diff=1, coint_rank=(2, 1))
+    added = (selection.table["bic"][(2, 1)] - results.bic) * results.nobs / np.log(results.nobs)
+    assert added == pytest.approx(2 * gain, rel=0.02, abs=0.01)
+    assert "Dickey-Fuller" in str(selection)
