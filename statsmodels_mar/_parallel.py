@@ -14,6 +14,13 @@ from ._limits import memory_limit, set_memory_limit
 _Result = TypeVar("_Result")
 
 
+def checked_jobs(n_jobs: Any) -> int:
+    """Return the user's `n_jobs`, or refuse one that is no number of workers."""
+    if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise ValueError(f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}.")
+    return int(n_jobs)
+
+
 def run_jobs(
     work: Callable[[Any], _Result], jobs: Sequence[Any], n_jobs: Any, progress: Any, label: str
 ) -> list[_Result]:
@@ -23,8 +30,7 @@ def run_jobs(
     progress bar. Callers must split their work the same way whatever `n_jobs` is, so that the
     numbers do not depend on it. Any joblib back end will do, Dask's included.
     """
-    if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
-        raise ValueError(f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}.")
+    n_jobs = checked_jobs(n_jobs)
     tqdm = None
     if flag(progress, "progress"):
         tqdm = optional("tqdm", "progress", "progress=True").tqdm

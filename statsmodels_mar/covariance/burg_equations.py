@@ -46,6 +46,14 @@ class BurgEquations(EntryEquations):
     """The first-order conditions of Burg's lattice."""
 
     @property
+    def names(self) -> list[str]:
+        lags = f"{bandwidth(len(self.residuals.data.values))} lags"
+        if self.spec.lags == 1:
+            return [f"Newey-West (1987) sandwich with {lags}"]
+        kernel = f"Bartlett's kernel with {lags}"
+        return ["Dependent wild bootstrap (Shao 2010)", kernel, f"{_REPLICATIONS} replications"]
+
+    @property
     def quick(self) -> bool:
         p = self.spec.lags
         if p <= 1:

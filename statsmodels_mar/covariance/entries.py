@@ -9,7 +9,7 @@ from .._typing import Array
 from ..estimators.coefficients import Coefficients
 from .coordinates import Coordinates
 from .inference import AnyInference
-from .standard_errors import require_unshrunk
+from .standard_errors import require_not_withheld
 
 # Without the covariance of all the parameters, each entry takes a solve of its own.
 _MOST_SOLVES = 12
@@ -44,20 +44,20 @@ class Entries:
 
     def variances(self, inference: AnyInference) -> Array:
         """Return the variances of `values`, by the delta method."""
-        require_unshrunk(self._coefficients)
+        require_not_withheld(self._coefficients)
         lags = np.flatnonzero(self._mixing.any(axis=1)).tolist()
         result = np.zeros((len(self._mixing), len(self._own)))
-        equations = inference.matrix_free()
-        if equations is not None and len(lags) * len(self._own) <= _MOST_SOLVES:
+        variance = inference.single_variances()
+        if variance is not None and len(lags) * len(self._own) <= _MOST_SOLVES:
             for lag in lags:
                 for entry, (index, slopes) in enumerate(zip(*self._slopes(lag), strict=True)):
                     gradient = np.bincount(index, slopes, self._coordinates.size)
-                    result[lag, entry] = equations.variance(gradient)
+                    result[lag, entry] = variance(gradient)
             return result
         try:
             covariance = inference.parameters.factors
         except TooLargeError as error:
-            if equations is None:
+            if variance is None:
                 raise
             raise ValueError(
                 f"At this size standard errors are found for at most {_MOST_SOLVES} entries at a "

@@ -32,6 +32,11 @@ class EstimatingEquations(ABC):
 
     @property
     @abstractmethod
+    def names(self) -> list[str]:
+        """The method behind `homoskedastic`, and its settings, as a paper would give them."""
+
+    @property
+    @abstractmethod
     def quick(self) -> bool:
         """Whether a covariance takes about a second or less."""
 

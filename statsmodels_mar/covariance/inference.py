@@ -11,15 +11,21 @@ from ..resampling.draws import Draws
 from ..residuals.error_covariance import ErrorCovariance, error_covariance
 from ..residuals.leverage import optimism
 from ..residuals.one_step_errors import Residuals
-from .normal_equations import NormalEquations
+from .estimator import SingleVariance
 from .parameter_covariance import ParameterCovariance
-from .sandwiches import COVARIANCES
-from .standard_errors import covariance_is_quick, matrix_free_equations, parameter_covariance
+from .standard_errors import (
+    coefficient_estimator,
+    is_withheld,
+    requested_estimator,
+    require_not_withheld,
+)
 
 _NOT_KEPT = (
     "The standard errors were not kept, as they are costly at this size. Read bse before the data "
     "are removed or replaced, or fit again."
 )
+#: The description of standard errors that were saved without one.
+EARLIER_RELEASE = "As computed and saved by an earlier release; fit again for today's formula"
 
 
 class Inference:
@@ -28,7 +34,8 @@ class Inference:
     def __init__(self, residuals: Residuals) -> None:
         self.residuals = residuals
         self.nobs = residuals.count
-        self._estimator = COVARIANCES[residuals.spec.cov_type]
+        self._estimator = coefficient_estimator(residuals.spec)
+        self._scheme = requested_estimator(residuals.spec).scheme
 
     @cached_property
     def errors(self) -> ErrorCovariance:
@@ -43,12 +50,24 @@ class Inference:
     @cached_property
     def parameters(self) -> ParameterCovariance:
         """The covariance of the parameters."""
-        return parameter_covariance(self.residuals)
+        require_not_withheld(self.residuals.coefficients)
+        return self._estimator.estimate(self.residuals)
+
+    @property
+    def description(self) -> str:
+        """The line that names the estimator of `parameters`, and each correction to it."""
+        if is_withheld(self.residuals.coefficients):
+            return "Withheld, as the fit is shrunk"
+        names = self._estimator.describe(self.residuals)
+        if self._estimator.refits and self.parameters.failed:
+            names.append(f"{self.parameters.failed:,} failed refits left out")
+        return "; ".join(names)
 
     @property
     def quick(self) -> bool:
         """Whether `parameters` gives its answer, or its refusal, soon enough to ask unbidden."""
-        return "parameters" in self.__dict__ or covariance_is_quick(self.residuals)
+        settled = "parameters" in self.__dict__ or is_withheld(self.residuals.coefficients)
+        return settled or self._estimator.is_quick(self.residuals)
 
     @cached_property
     def optimism(self) -> float:
@@ -61,27 +80,31 @@ class Inference:
         screens = self.residuals.completed.screens
         if screens.outliers and self.residuals.distribution.df is None:
             return "outliers"
-        if screens.heteroskedastic and not self._estimator.heteroskedastic:
+        if screens.heteroskedastic and not self._scheme.heteroskedastic:
             return "heteroskedasticity"
         return None
 
     def draws(self) -> Draws:
         """Return the bootstrap of the estimation sample."""
-        return BootstrapDraws(self.residuals, self._estimator.scheme, lambda: self.errors)
+        return BootstrapDraws(self.residuals, self._scheme, lambda: self.errors)
 
-    def matrix_free(self) -> NormalEquations | None:
+    def single_variances(self) -> SingleVariance | None:
         """Return what gives single variances if `parameters` is too large; see `entries`."""
-        return matrix_free_equations(self.residuals)
+        return self._estimator.single_variances(self.residuals)
 
     def stored(self) -> StoredInference:
         """Return what must be kept when the sample is not."""
         known: ParameterCovariance | str = _NOT_KEPT
+        description = "None kept"
         if self.quick:
             try:
+                description = self.description
                 known = self.parameters
             except ValueError as error:
                 known = str(error)
-        return StoredInference(self.errors, self.separable, known, self.optimism, self.violation)
+        return StoredInference(
+            self.errors, self.separable, known, self.optimism, self.violation, description
+        )
 
 
 class StoredInference(NamedTuple):
@@ -93,6 +116,7 @@ class StoredInference(NamedTuple):
     known: ParameterCovariance | str
     optimism: float = 1.0
     violation: str | None = None
+    description: str = EARLIER_RELEASE
 
     @property
     def nobs(self) -> int:
@@ -114,7 +138,7 @@ class StoredInference(NamedTuple):
             "no longer holds. Use the default method, or fit again."
         )
 
-    def matrix_free(self) -> None:
+    def single_variances(self) -> None:
         return None
 
     def stored(self) -> StoredInference:

@@ -38,6 +38,10 @@ class MinimumDistance(EntryEquations):
     Handbook of Econometrics, volume 4.
     """
 
+    @property
+    def names(self) -> list[str]:
+        return ["Homoskedastic sandwich (Chen, Xiao and Yang 2021)"]
+
     def homoskedastic(self, errors: Array, inflation: float) -> Array:
         return self._reported_covariance(self._bread @ self._meat(errors) @ self._bread)
 

@@ -22,9 +22,14 @@ _MOST_STEPS = 500
 class NormalEquations(EstimatingEquations):
     """The normal equations of least squares or of the likelihood, in the weights of the factors.
 
-    They serve patterns, whose few weights allow wide panels. `variance` also serves free factors
-    that are too large for any matrix of the parameters.
+    They serve patterns, whose few weights allow wide panels. `error_slopes` also serves free
+    factors that are too large for any matrix of the parameters.
     """
+
+    @property
+    def names(self) -> list[str]:
+        pairs = f"each period's regressors paired with the next {len(self._leads)} residuals"
+        return ["Homoskedastic sandwich", pairs]
 
     @property
     def quick(self) -> bool:
@@ -47,32 +52,49 @@ class NormalEquations(EstimatingEquations):
     def homoskedastic(self, errors: Array, inflation: float) -> Array:
         """Pair each period's regressors with later errors, in place of the errors' covariance.
 
-        That covariance would also pair them with earlier errors, which they contain; with many rows
-        that inflates the spread several times.
+        The scores' variance is ``sum_t E[D_t' Sigma D_t]``, and any error that is independent of
+        ``D_t`` estimates Sigma in it. The residual covariance would also bring in earlier errors,
+        which ``D_t`` contains; with many rows that inflates the variance several times.
         """
         weighted = self._weighted(self.residuals.downweighted)
-        leads = range(1, min(LEADS, max(len(weighted) - 2, 1)) + 1)
-        scores = np.vstack([self._scores(weighted[lead:]) for lead in leads])
-        # Fixed effects give all the scores one mean, which is bias and not spread.
-        influence = (scores - scores.mean(axis=0)) @ self._bread
-        return influence.T @ influence * (inflation * len(weighted) / len(scores))
+        influence = np.vstack([self._scores(weighted[lead:]) for lead in self._leads]) @ self._bread
+        return self._over_pairs(influence) * inflation
 
     def by_period(self, errors: Array) -> tuple[Array, Array]:
         influence = self._scores(self._weighted(errors)) @ self._bread
         return influence.T @ influence, influence
 
-    def variance(self, gradient: Array) -> float:
-        """Return the variance of one function of the factors, given its `gradient` ``(P,)``.
+    def error_slopes(self, gradient: Array) -> Array:
+        """Return how one function of the factors moves with each error, ``(N, m, n)``.
 
-        This is the sandwich over periods, with the degrees-of-freedom factor of HC1. The periods
-        must have equal weights, and the function must not depend on how A and B share their scale.
+        `gradient` ``(P,)`` is its gradient. The periods must have equal weights, and the function
+        must not depend on how A and B share their scale.
         """
-        if not gradient.any():
-            return 0.0
+        return self._weighted(self._change(self._solve(gradient) if gradient.any() else gradient))
+
+    def homoskedastic_variance(self, gradient: Array) -> float:
+        """Return the variance that the whole homoskedastic covariance gives such a function."""
         residuals = self.residuals
-        change = self._weighted(self._change(self._solve(gradient)))
-        influence = np.einsum("tab,tab->t", change, residuals.array)
-        return float(influence @ influence * residuals.inflation)
+        slopes = self.error_slopes(gradient).reshape(residuals.count, -1)
+        errors = residuals.array.reshape(slopes.shape)
+        if self.coordinates.restricted:
+            products = [(slopes[:-lead] * errors[lead:]).sum(axis=1) for lead in self._leads]
+            variance = self._over_pairs(np.concatenate(products))
+        elif residuals.count < residuals.width:
+            variance = ((slopes @ errors.T) ** 2).sum() / residuals.count
+        else:
+            variance = np.vdot(slopes @ residuals.covariance, slopes)
+        return float(variance * residuals.inflation)
+
+    @property
+    def _leads(self) -> range:
+        return range(1, min(LEADS, max(self.residuals.count - 2, 1)) + 1)
+
+    def _over_pairs(self, influence: Array) -> Array:
+        """Return N times the covariance of `influence`, which has a row for each pair."""
+        # Fixed effects give all the scores one mean, which is bias and not spread.
+        centred = influence - influence.mean(axis=0)
+        return centred.T @ centred * (self.residuals.count / len(centred))
 
     @cached_property
     def _partners(self) -> Partners:

@@ -31,32 +31,35 @@ class ParameterCovariance(NamedTuple):
     projections: Array
     #: ``(N, P)``, what each period moves the factors by.
     influence: Array | None = None
-    #: The whole covariance where it lacks that structure, as with missing values; see `joint`.
+    #: The whole covariance where it lacks that structure, as with missing values or a bootstrap.
+    #: With fewer rows, a root of it.
     dense: Array | None = None
     #: ``(q, q)``, the part of the inverse moments that is due to periods with leverage one, and is
     #: left out of `design`. It goes with the model's error covariance, whose root follows.
     exact_design: Array | None = None
     exact_errors: Array | None = None
+    #: How many of a bootstrap's refits were left out.
+    failed: int = 0
 
     @classmethod
     def joint(
         cls, dense: Array, size: int, errors: Array, influence: Array | None
     ) -> ParameterCovariance:
         """Return the `dense` covariance of all the parameters, of which the factors have `size`."""
-        return cls(dense[:size, :size], errors, np.zeros(0), np.zeros(0), influence, dense)
+        factors = dense[:size, :size] if _is_square(dense) else dense[:, :size].T @ dense[:, :size]
+        return cls(factors, errors, np.zeros(0), np.zeros(0), influence, dense)
 
     @property
     def error_variances(self) -> Array:
         """The variance of each series' residuals, ``(k,)``."""
         if self.influence is not None:
             return (self.errors**2).mean(axis=0)
-        square = len(self.errors) == self.errors.shape[1]
-        return self.errors.diagonal() if square else (self.errors**2).sum(axis=0)
+        return _diagonal(self.errors)
 
     def variances(self, coordinates: Coordinates) -> Array:
         """Return the diagonal of `full`."""
         if self.dense is not None:
-            return self.dense.diagonal().copy()
+            return _diagonal(self.dense)
         link = self._link(coordinates)
         if self.influence is None:
             direct = np.outer(self.design.diagonal(), self.error_variances)
@@ -70,12 +73,18 @@ class ParameterCovariance(NamedTuple):
 
     def full(self, coordinates: Coordinates) -> Array:
         """Return the covariance of A, B and the design's coefficients, in that order."""
-        if self.dense is not None:
-            return self.dense.copy()
         errors = self.errors
         rows, k = errors.shape
-        size = len(self.factors) + self.design.shape[1] * k
+        if self.dense is not None and _is_square(self.dense):
+            return self.dense.copy()
+        size = (
+            coordinates.size + self.design.shape[1] * k
+            if self.dense is None
+            else self.dense.shape[1]
+        )
         require_memory(3 * size**2, f"The covariance of {size:,} parameters", "Use bse")
+        if self.dense is not None:
+            return self.dense.T @ self.dense
         link = self._link(coordinates)
         if self.influence is None:
             direct = np.kron(self.design, errors if rows == k else errors.T @ errors)
@@ -99,8 +108,9 @@ class ParameterCovariance(NamedTuple):
         dense = self.dense
         if dense is not None:
             size = len(self.factors)
-            for _ in range(2):
-                dense = np.hstack([linear(dense[:, :size]), dense[:, size:]]).T
+            dense = np.hstack([linear(dense[:, :size]), dense[:, size:]])
+            if _is_square(dense):
+                dense = np.hstack([linear(dense.T[:, :size]), dense.T[:, size:]])
         factors = linear(linear(self.factors).T)
         return self._replace(factors=factors, influence=influence, dense=dense)
 
@@ -114,3 +124,12 @@ class ParameterCovariance(NamedTuple):
         if self.influence is None or not self.design.size:
             return np.zeros((len(self.factors), self.design.shape[1] * self.errors.shape[1]))
         return np.hstack([self.influence.T * column @ self.errors for column in self.design.T])
+
+
+def _is_square(matrix: Array) -> bool:
+    return len(matrix) == matrix.shape[1]
+
+
+def _diagonal(covariance: Array) -> Array:
+    """Return the diagonal of a `covariance` that may be held as a root with fewer rows."""
+    return covariance.diagonal().copy() if _is_square(covariance) else (covariance**2).sum(axis=0)

@@ -1,47 +1,112 @@
-"""The estimators of the parameters' covariance, and the table of them: the option ``cov_type``."""
+"""The asymptotic estimators of the parameters' covariance."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
 import numpy as np
 
+from .._limits import moderate, require_memory
 from .._typing import Array
-from ..resampling.schemes import ResidualBootstrap, Scheme, WildBootstrap
+from ..estimators.methods import METHODS
+from ..resampling.schemes import ResidualBootstrap, WildBootstrap
+from ..residuals.incomplete import IncompleteResiduals
 from ..residuals.leverage import fitted_exactly, left_out
 from ..residuals.one_step_errors import Residuals
-from .estimating_equations import EstimatingEquations
+from .burg_equations import BurgEquations
+from .coordinates import Coordinates
+from .estimating_equations import EntryEquations, EstimatingEquations
+from .estimator import CovarianceEstimator, SingleVariance
+from .feasible_gls import Widening, weighting_factors
+from .minimum_distance import MinimumDistance
+from .missing_information import IncompleteEquations
+from .normal_equations import NormalEquations
 from .parameter_covariance import ParameterCovariance
 
 
-class CovarianceEstimator(ABC):
-    """An estimator of the parameters' covariance, with the bootstrap that assumes what it does.
+class Sandwich(CovarianceEstimator):
+    """``H⁻¹ V H⁻¹``, with H the slope of the estimating equations and V their variance.
 
-    Bands, forecast intervals and tests draw their errors by the `scheme`. Where over a few values
-    are missing, so does the covariance itself, in place of `estimate`; see `missing_information`.
+    Subclasses differ in V. Each is widened for estimated weights; see `feasible_gls`.
     """
 
-    scheme: Scheme
+    @abstractmethod
+    def of_complete(self, equations: EstimatingEquations) -> ParameterCovariance:
+        """Return the sandwich for a sample with no missing values."""
 
     @abstractmethod
-    def estimate(self, equations: EstimatingEquations, inflation: float) -> ParameterCovariance:
-        """Return the covariance on a complete sample; `inflation` makes its residuals unbiased."""
+    def of_incomplete(self, equations: IncompleteEquations) -> ParameterCovariance:
+        """Return it for one with some."""
 
-    @property
-    def heteroskedastic(self) -> bool:
-        """Whether it allows the errors' variance to change over time."""
-        return self.scheme.heteroskedastic
+    @abstractmethod
+    def of_function(self, equations: NormalEquations) -> SingleVariance:
+        """Return it for one function of the factors, with no matrix of the parameters."""
+
+    @abstractmethod
+    def names(self, equations: EstimatingEquations) -> list[str]:
+        """Name V, and each correction to it."""
+
+    def estimate(self, residuals: Residuals) -> ParameterCovariance:
+        equations = estimating_equations(residuals)
+        size = equations.coordinates.size
+        require_memory(
+            6 * size**2 + equations.workspace,
+            f"The covariance of the {size:,} entries of A and B",
+            "Use A and B without standard errors",
+        )
+        if isinstance(residuals, IncompleteResiduals):
+            covariance = self.of_incomplete(IncompleteEquations(residuals, equations))
+        else:
+            covariance = self.of_complete(equations)
+        if max(weighting_factors(residuals)) == 1:
+            return covariance
+        return covariance.mapped(Widening(residuals, equations.coordinates))
+
+    def describe(self, residuals: Residuals) -> list[str]:
+        names = self.names(estimating_equations(residuals))
+        if isinstance(residuals, IncompleteResiduals):
+            names.insert(1, "EM's scores by prediction-error decomposition (Harvey 1989)")
+        if residuals.distribution.df is not None:
+            names.append("Student-t information (Lange, Little and Taylor 1989)")
+        of_A, of_B = weighting_factors(residuals)
+        if max(of_A, of_B) > 1:
+            names.append(
+                f"Rao's (1967) factor for estimated weights, {of_A:.3f} for A and {of_B:.3f} for B"
+            )
+        if exact := fitted_exactly(residuals).sum():
+            names.append(f"the model's variance for {exact} period(s) with leverage one")
+        return names
+
+    def is_quick(self, residuals: Residuals) -> bool:
+        equations = estimating_equations(residuals)
+        if isinstance(residuals, IncompleteResiduals):
+            return equations.quick and IncompleteEquations(residuals, equations).quick
+        return equations.quick
+
+    def single_variances(self, residuals: Residuals) -> SingleVariance | None:
+        spec = residuals.spec
+        equations = estimating_equations(residuals)
+        moments = equations.workspace if isinstance(equations, EntryEquations) else 0
+        regression = METHODS[spec.method].power == 1 and spec.constraint.only_patterns
+        unweighted = spec.discount == 1 and residuals.distribution.df is None
+        complete = not isinstance(residuals, IncompleteResiduals)
+        if moderate(6 * equations.coordinates.size**2 + moments):
+            return None
+        if not (regression and unweighted and complete):
+            return None
+        variance = self.of_function(NormalEquations(residuals))
+        widening = Widening(residuals, equations.coordinates)
+        return lambda gradient: variance(widening.of_gradient(gradient))
 
 
-class Robust(CovarianceEstimator):
+class Robust(Sandwich):
     """The heteroskedasticity-robust sandwich ``H⁻¹ (sum_t s_t s_t') H⁻¹``.
 
     Notes
     -----
-    H is the slope of the estimating equations, and s_t the score of period t at the errors that it
-    would have had if left out of the fit. With one row or column this is HC3. The errors are
-    assumed to be a martingale difference. A period with leverage one has no residual to go by, and
-    is given the model's error covariance.
+    s_t is the score of period t at the errors that it would have had if left out of the fit. With
+    one row or column this is HC3. The errors are assumed to be a martingale difference. A period
+    with leverage one has no residual to go by, and is given the model's error covariance.
 
     References
     ----------
@@ -54,49 +119,86 @@ class Robust(CovarianceEstimator):
 
     scheme = WildBootstrap()
 
-    def period_errors(self, residuals: Residuals) -> Array:
-        """Return the errors ``(N, m, n)`` of the scores, times the roots of their weights."""
-        return left_out(residuals)
-
-    def estimate(self, equations: EstimatingEquations, inflation: float) -> ParameterCovariance:
+    def of_complete(self, equations: EstimatingEquations) -> ParameterCovariance:
         residuals = equations.residuals
-        errors = residuals.distribution.flattening(residuals.width) * self.period_errors(residuals)
+        errors = residuals.distribution.flattening(residuals.width) * left_out(residuals)
         if residuals.order:
             factors, influence = equations.by_period(errors)
         else:
             factors = np.zeros((0, 0))
             influence = np.zeros((len(errors), 0))
-        flat = errors.reshape(len(errors), -1)
-        return _with_design(equations, factors, flat, influence)
+        return _with_design(equations, factors, errors.reshape(len(errors), -1), influence)
+
+    def of_incomplete(self, equations: IncompleteEquations) -> ParameterCovariance:
+        return equations.by_period()
+
+    def of_function(self, equations: NormalEquations) -> SingleVariance:
+        errors = left_out(equations.residuals)
+
+        def variance(gradient: Array) -> float:
+            influence = np.einsum("tab,tab->t", equations.error_slopes(gradient), errors)
+            return float(influence @ influence)
+
+        return variance
+
+    def names(self, equations: EstimatingEquations) -> list[str]:
+        residuals = equations.residuals
+        if isinstance(equations, BurgEquations) and residuals.order:
+            return [*equations.names, "HC3 for the deterministic terms and exog"]
+        names = ["HC3 sandwich over periods (MacKinnon and White 1985)"]
+        two_sided = residuals.order and min(residuals.data.shape) > 1
+        if two_sided and not isinstance(residuals, IncompleteResiduals):
+            names.append("the leverages of A and of B taken in turn")
+        return names
 
 
-class NonRobust(CovarianceEstimator):
+class NonRobust(Sandwich):
     """The sandwich ``H⁻¹ V H⁻¹``, where V is the scores' variance under one error covariance.
 
     Notes
     -----
-    The errors are assumed independent over time, with a constant covariance of any form. With one
-    row or column and least squares this is the VAR's ``kron(Sigma, R⁻¹)``. Under ``discount`` the
-    periods' scores differ in size by design, so each enters with its own, as in `Robust`.
+    The errors are assumed independent over time, with a constant covariance of any form. It is
+    estimated with the divisor ``N - d``, for N observations and d parameters a series. With one row
+    or column and least squares this is the VAR's ``kron(Sigma, R⁻¹)``.
+
+    References
+    ----------
+    Chen, R., Xiao, H. and Yang, D. (2021). Autoregressive models for matrix-valued time series.
+    Journal of Econometrics, doi:10.1016/j.jeconom.2020.07.015.
     """
 
     scheme = ResidualBootstrap()
 
-    def estimate(self, equations: EstimatingEquations, inflation: float) -> ParameterCovariance:
+    def of_complete(self, equations: EstimatingEquations) -> ParameterCovariance:
         residuals = equations.residuals
-        if residuals.spec.discount < 1:
-            return Robust().estimate(equations, inflation)
         distribution = residuals.distribution
-        inflation *= distribution.flattening(residuals.width) / distribution.variance_ratio
+        curvature = distribution.flattening(residuals.width) / distribution.variance_ratio
+        inflation = residuals.inflation * curvature
         errors = equations.error_moments(inflation)
         factors = (
             equations.homoskedastic(errors, inflation) if residuals.order else np.zeros((0, 0))
         )
         return _with_design(equations, factors, errors)
 
+    def of_incomplete(self, equations: IncompleteEquations) -> ParameterCovariance:
+        return equations.homoskedastic()
 
-#: The values of ``cov_type``.
-COVARIANCES: dict[str, CovarianceEstimator] = {"nonrobust": NonRobust(), "robust": Robust()}
+    def of_function(self, equations: NormalEquations) -> SingleVariance:
+        return equations.homoskedastic_variance
+
+    def names(self, equations: EstimatingEquations) -> list[str]:
+        residuals = equations.residuals
+        divisor = f"divisor {residuals.count * residuals.observed / residuals.inflation:,.1f}"
+        return [*(equations.names if residuals.order else ["Least squares"]), divisor]
+
+
+def estimating_equations(residuals: Residuals) -> EstimatingEquations:
+    """Return the equations that the fit which left `residuals` solves."""
+    if Coordinates.of(residuals.coefficients).restricted:
+        return NormalEquations(residuals)
+    if METHODS[residuals.spec.method].power is None:
+        return BurgEquations(residuals)
+    return MinimumDistance(residuals)
 
 
 def _with_design(

@@ -1,91 +1,73 @@
-"""The one route from a fit's residuals to the covariance of its parameters."""
+"""The table of the covariance estimators, and the choice of one for a fit."""
 
 from __future__ import annotations
 
-from .._limits import moderate, require_memory
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from .._checks import choice, quoted
 from ..estimators.coefficients import Coefficients
-from ..estimators.methods import METHODS
-from ..residuals.incomplete import IncompleteResiduals
-from ..residuals.one_step_errors import Residuals
-from .burg_equations import BurgEquations
-from .coordinates import Coordinates
-from .estimating_equations import EntryEquations, EstimatingEquations
-from .feasible_gls import Widening, weighting_factors
-from .minimum_distance import MinimumDistance
-from .missing_information import IncompleteEquations
-from .normal_equations import NormalEquations
-from .parameter_covariance import ParameterCovariance
-from .sandwiches import COVARIANCES
+from ..spec.specification import Spec
+from .bootstrap_covariance import Bootstrap
+from .estimator import CovarianceEstimator
+from .sandwiches import NonRobust, Robust
+
+#: The values of ``cov_type``.
+COVARIANCES: dict[str, type[CovarianceEstimator]] = {
+    "nonrobust": NonRobust,
+    "robust": Robust,
+    "bootstrap": Bootstrap,
+}
 
 
-def parameter_covariance(residuals: Residuals) -> ParameterCovariance:
-    """Return the covariance of the fit that left `residuals`, by its ``cov_type``."""
-    require_unshrunk(residuals.coefficients)
-    estimator = COVARIANCES[residuals.spec.cov_type]
-    equations = estimating_equations(residuals)
-    size = equations.coordinates.size
-    require_memory(
-        6 * size**2 + equations.workspace,
-        f"The covariance of the {size:,} entries of A and B",
-        "Use A and B without standard errors",
-    )
-    if isinstance(residuals, IncompleteResiduals):
-        incomplete = IncompleteEquations(residuals, equations)
-        robust = estimator.heteroskedastic or residuals.spec.discount < 1
-        covariance = incomplete.by_period() if robust else incomplete.homoskedastic()
-    else:
-        covariance = estimator.estimate(equations, residuals.inflation)
-    if max(weighting_factors(residuals)) == 1:
-        return covariance
-    return covariance.mapped(Widening(residuals, equations.coordinates))
+def checked_keywords(cov_type: Any, cov_kwds: Any) -> tuple[tuple[str, Any], ...]:
+    """Check ``cov_type`` and ``cov_kwds``; return the items of the latter, with its defaults."""
+    kind = COVARIANCES[choice(cov_type, "cov_type", COVARIANCES)]
+    if cov_kwds is None:
+        return tuple(kind().keywords.items())
+    if not isinstance(cov_kwds, Mapping):
+        raise ValueError(f'cov_kwds must be a dict such as {{"repl": 1000}}, not {cov_kwds!r}.')
+    valid = inspect.signature(kind).parameters
+    if unknown := [str(name) for name in cov_kwds if name not in valid]:
+        of_bootstrap = quoted(inspect.signature(Bootstrap).parameters)
+        others = quoted(valid) or f'none; cov_type="bootstrap" takes {of_bootstrap}'
+        raise ValueError(
+            f'cov_type="{cov_type}" has no use for {quoted(unknown)} in cov_kwds. '
+            f"It takes {others}."
+        )
+    return tuple(kind(**cov_kwds).keywords.items())
 
 
-def covariance_is_quick(residuals: Residuals) -> bool:
-    """Say whether `parameter_covariance` answers, or refuses, soon enough to be asked unbidden."""
-    if residuals.coefficients.report.shrinkage:
-        return True
-    if (
-        isinstance(residuals, IncompleteResiduals)
-        and not IncompleteEquations(residuals, estimating_equations(residuals)).quick
-    ):
-        return False
-    return estimating_equations(residuals).quick
+def requested_estimator(spec: Spec) -> CovarianceEstimator:
+    """Return the estimator that the options name, whose scheme bands and tests use."""
+    return COVARIANCES[spec.cov_type](**dict(spec.cov_kwds))
 
 
-def estimating_equations(residuals: Residuals) -> EstimatingEquations:
-    """Return the equations that the fit which left `residuals` solves."""
-    if Coordinates.of(residuals.coefficients).restricted:
-        return NormalEquations(residuals)
-    if METHODS[residuals.spec.method].power is None:
-        return BurgEquations(residuals)
-    return MinimumDistance(residuals)
+def coefficient_estimator(spec: Spec) -> CovarianceEstimator:
+    """Return the one for the standard errors.
 
-
-def matrix_free_equations(residuals: Residuals) -> NormalEquations | None:
-    """Return equations that give single variances, where the whole covariance is out of reach.
-
-    None means that it is within reach, or that the fit is no plain regression.
+    Under ``discount`` the periods' scores differ in size by design, so each has its own.
     """
-    coefficients = residuals.coefficients
-    spec = residuals.spec
-    equations = estimating_equations(residuals)
-    moments = equations.workspace if isinstance(equations, EntryEquations) else 0
-    if moderate(6 * equations.coordinates.size**2 + moments):
-        return None
-    regression = METHODS[spec.method].power == 1 and spec.constraint.only_patterns
-    unweighted = spec.discount == 1 and coefficients.report.df_errors is None
-    complete = coefficients.em_covariance is None
-    return NormalEquations(residuals) if regression and unweighted and complete else None
+    estimator = requested_estimator(spec)
+    return Robust() if spec.discount < 1 and isinstance(estimator, NonRobust) else estimator
 
 
-def require_unshrunk(coefficients: Coefficients) -> None:
-    """Refuse inference on a shrunk fit."""
-    if coefficients.report.shrinkage:
+def is_withheld(coefficients: Coefficients) -> bool:
+    """Say whether a fit has no standard errors because it is shrunk."""
+    allowed = COVARIANCES[coefficients.spec.cov_type].allows_shrinkage
+    return bool(coefficients.report.shrinkage) and not allowed
+
+
+def require_not_withheld(coefficients: Coefficients) -> None:
+    """Refuse asymptotic inference on a shrunk fit."""
+    if is_withheld(coefficients):
         raise ValueError(
             "Standard errors, and the tests and asymptotic bands built on them, are withheld "
             "for a shrunk fit: shrinkage biases the estimate by an unknown amount, so they "
             f"would not have their stated level. For inference, {unshrinking(coefficients)}. "
-            'Judge this fit with backtest(). Its responses have bands(method="bootstrap").'
+            'Judge this fit with backtest(). For its spread alone, use cov_type="bootstrap"; its '
+            'responses have bands(method="bootstrap").'
         )
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from statsmodels.tools.sm_exceptions import ConvergenceWarning, ValueWarning
 
+from ..covariance.standard_errors import is_withheld
 from .caveats import near_unit_root
 from .description import Alarm, Description, Names, Notes
 from .notes import on_errors, on_estimation, on_missing_values, on_standard_errors, on_stationarity
@@ -43,7 +44,7 @@ class MatrixARDescription(Description):
 
     @property
     def shows_standard_errors(self) -> bool:
-        return not self._fit.report.shrinkage and not self._unavailable
+        return not is_withheld(self._fit.coefficients) and not self._unavailable
 
     @property
     def misspecified(self) -> bool:
@@ -101,5 +102,6 @@ class MatrixARDescription(Description):
     def _reading(self) -> list[str]:
         notes = on_stationarity.transformed_scale(self._fit)
         if self.shows_standard_errors:
-            return notes + on_standard_errors.uncertain_norm(self._fit)
+            notes += on_standard_errors.uncertain_norm(self._fit)
+            return [*notes, f"Standard errors: {self._fit.inference.description}."]
         return notes + self._unavailable

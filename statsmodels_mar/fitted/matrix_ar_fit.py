@@ -11,7 +11,7 @@ from .._typing import Array
 from ..covariance.coordinates import Coordinates
 from ..covariance.delta_method import DeltaMethod
 from ..covariance.inference import AnyInference, Inference
-from ..covariance.sandwiches import COVARIANCES
+from ..covariance.standard_errors import requested_estimator
 from ..design.data import Data
 from ..distributions.normal import Normal, squared_distances
 from ..estimators.coefficients import Coefficients
@@ -97,7 +97,7 @@ class MatrixARFit(Fit):
     @property
     def heteroskedastic(self) -> bool:
         """Whether standard errors and tests are to allow for heteroskedastic errors."""
-        return COVARIANCES[self.spec.cov_type].heteroskedastic
+        return requested_estimator(self.spec).heteroskedastic
 
     @cached_property
     def residuals(self) -> Residuals:

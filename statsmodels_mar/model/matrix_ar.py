@@ -158,6 +158,7 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
         pattern: tuple[Any, Any] = ("full", "full"),
         errors: str = "normal",
         cov_type: str = "nonrobust",
+        cov_kwds: Mapping[str, Any] | None = None,
         discount: float = 1.0,
         coint_rank: tuple[int, int] | None = None,
     ) -> MatrixARResults:
@@ -224,9 +225,14 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
             aligned by label. ``("identity", "full")`` is the pooled panel VAR.
         errors : {"normal", "t"}
             Student-t errors give outliers less weight. For "lse" and "mle".
-        cov_type : {"nonrobust", "robust"}
-            "robust" makes every standard error, test and band valid under heteroskedasticity. It
-            does not change the coefficients.
+        cov_type : {"nonrobust", "robust", "bootstrap"}
+            "robust" makes every standard error, test and band valid under heteroskedasticity.
+            "bootstrap" takes the standard errors from refits, when they are first needed. Neither
+            changes the coefficients. ``results.cov_description`` names the formula.
+        cov_kwds : dict, optional
+            For "bootstrap": ``scheme``, which is "wild" (the default), "residual" (for
+            homoskedastic errors) or "block"; ``repl``, 500 by default; ``n_jobs``; ``progress``;
+            and ``rng``, 0 by default. Bootstrap bands and intervals use that scheme too.
         discount : float
             Weigh each period by this much of the next, so that the coefficients follow slow
             change; 0.98 halves the weight in 34 periods. `sigma_u` is weighed too.
@@ -268,6 +274,7 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
             pattern=pattern,
             errors=errors,
             cov_type=cov_type,
+            cov_kwds=cov_kwds,
             discount=discount,
             coint_rank=coint_rank,
         )

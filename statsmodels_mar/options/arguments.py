@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import choice, flag, fraction, whole
-from ..covariance.sandwiches import COVARIANCES
+from ..covariance.standard_errors import checked_keywords
 from ..estimators.methods import METHODS
 from ..process.transformation import Transformation
 from ..residuals.error_covariance import STRUCTURES
@@ -44,6 +44,7 @@ def make_spec(
     period: Any = None,
     errors: Any = "normal",
     cov_type: Any = "nonrobust",
+    cov_kwds: Any = None,
     discount: Any = 1.0,
     **constraint_options: Any,
 ) -> Spec:
@@ -77,7 +78,8 @@ def make_spec(
         discount=_discount(discount),
         control=Control(n_starts, whole(maxiter, "maxiter"), fraction(tol, "tol")),
         covariance=covariance,
-        cov_type=choice(cov_type, "cov_type", COVARIANCES),
+        cov_type=cov_type,
+        cov_kwds=checked_keywords(cov_type, cov_kwds),
     )
     return _constrained(spec, constraint_options, shape)
 

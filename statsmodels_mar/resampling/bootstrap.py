@@ -25,6 +25,14 @@ from .resampler import Resampler
 from .schemes import Scheme
 
 
+def fit_resampler(residuals: Residuals, scheme: Scheme) -> Resampler:
+    """Return the source of samples whose errors have the fit's ``sigma_u``, discounted as it is."""
+    weights = period_weights(residuals.count, residuals.spec.discount)
+    if weights is not None:
+        scheme = Discounted(scheme, weights)
+    return Resampler(residuals, scheme, discounted_inflation(residuals))
+
+
 class BootstrapDraws(Draws):
     """Refits of samples drawn by a `scheme` from the fit that left `residuals`.
 
@@ -50,9 +58,7 @@ class BootstrapDraws(Draws):
     ) -> None:
         weights = period_weights(residuals.count, residuals.spec.discount)
         self._discounts = np.ones(residuals.count) if weights is None else weights
-        if weights is not None:
-            scheme = Discounted(scheme, weights)
-        self.resampler = Resampler(residuals, scheme, discounted_inflation(residuals))
+        self.resampler = fit_resampler(residuals, scheme)
         self._estimate = residuals.coefficients
         self._errors = errors
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._typing import Array
 from ..estimators.coefficients import Coefficients
+from ..residuals.leverage import fitted_exactly
 from ..residuals.one_step_errors import Residuals
 from .refits import refitter
 from .schemes import Scheme
@@ -36,6 +37,7 @@ class Resampler:
         self.coefficients = residuals.coefficients
         self.scheme = scheme
         self.pool = scheme.pool(self.residuals.array) * inflation**0.5
+        self._exact = fitted_exactly(self.residuals) & scheme.heteroskedastic
         #: Fits each of some `paths`; the factors come in any scaling.
         self.refit = refitter(residuals)
         self.batch = int(np.clip(_BATCH_NUMBERS // self.refit.numbers, 1, _LARGEST_BATCH))
@@ -47,6 +49,11 @@ class Resampler:
         p = self.residuals.order
         uniforms = [np.random.default_rng(seed).random(len(self.pool)) for seed in seeds]
         forcing = self.scheme.resample(self.pool, np.transpose(uniforms))
+        if self._exact.any():
+            # A period with leverage one has no residual of its own, so it borrows another's.
+            others = self.pool[~self._exact]
+            chosen = np.transpose(uniforms)[self._exact] * len(others)
+            forcing[self._exact] = others[chosen.astype(int)]
         forcing += source.deterministic(data, p, len(data.values))[:, None]
         paths = np.empty((len(seeds), *data.values.shape))
         paths[:, :p] = data.values[:p]

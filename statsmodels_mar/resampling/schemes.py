@@ -26,6 +26,10 @@ class Scheme(ABC):
     #: Whether each period keeps its own variance, so that heteroskedasticity is allowed for.
     heteroskedastic: bool
 
+    def describe(self, count: int) -> str:
+        """Name the scheme, for `count` residuals."""
+        return "Bootstrap"
+
     def pool(self, residuals: Array) -> Array:
         """Return the errors ``(N, m, n)`` to draw from."""
         return residuals
@@ -50,6 +54,9 @@ class ResidualBootstrap(Scheme):
 
     heteroskedastic = False
 
+    def describe(self, count: int) -> str:
+        return "Residual bootstrap (Runkle 1987)"
+
     def pool(self, residuals: Array) -> Array:
         return residuals - residuals.mean(axis=0)
 
@@ -70,9 +77,46 @@ class WildBootstrap(Scheme):
 
     heteroskedastic = True
 
+    def describe(self, count: int) -> str:
+        return "Recursive wild bootstrap with random signs (Goncalves and Kilian 2004)"
+
     def resample(self, pool: Array, uniforms: Array) -> Array:
         return pool[:, None] * np.where(uniforms < 0.5, -1.0, 1.0)[:, :, None, None]
 
     def future(self, pool: Array, shape: tuple[int, int], rng: np.random.Generator) -> Array:
         signs = rng.choice([-1.0, 1.0], (*shape, 1, 1))
         return super().future(pool, shape, rng) * signs
+
+
+class BlockBootstrap(Scheme):
+    """Join runs of neighbouring residuals, each drawn with replacement from all such runs.
+
+    A run is one period longer than `bandwidth`, and each place in it is centred. The errors are
+    assumed uncorrelated, but their volatility may cluster.
+
+    References
+    ----------
+    Brüggemann, R., Jentsch, C. and Trenkler, C. (2016). Inference in VARs with conditional
+    heteroskedasticity of unknown form. Journal of Econometrics.
+    """
+
+    heteroskedastic = True
+
+    def describe(self, count: int) -> str:
+        source = "Bruggemann, Jentsch and Trenkler 2016"
+        return f"Moving-block bootstrap with blocks of {bandwidth(count) + 1} ({source})"
+
+    def pool(self, residuals: Array) -> Array:
+        return residuals - residuals.mean(axis=0)
+
+    def resample(self, pool: Array, uniforms: Array) -> Array:
+        length = bandwidth(len(pool)) + 1
+        runs = len(pool) - length + 1
+        places = np.arange(len(pool)) % length
+        starts = (uniforms[np.arange(len(pool)) - places] * runs).astype(int)
+        means = np.array([pool[place : place + runs].mean(axis=0) for place in range(length)])
+        return pool[starts + places[:, None]] - means[places, None]
+
+
+#: The values of ``scheme`` in ``cov_kwds``.
+SCHEMES = {"wild": WildBootstrap(), "residual": ResidualBootstrap(), "block": BlockBootstrap()}

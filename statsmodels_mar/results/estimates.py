@@ -31,8 +31,13 @@ class EstimateMembers(ResultsBase):
 
     @property
     def bse(self) -> Vector:
-        """The asymptotic standard errors of `params`. They are withheld for a shrunk fit."""
+        """The standard errors of `params`. A shrunk fit has only those of a bootstrap."""
         return self._parameters.label(self._parameters.errors)
+
+    @property
+    def cov_description(self) -> str:
+        """The line that names the estimator behind `bse`, and each correction to it."""
+        return self._fit.inference.description
 
     @property
     def bse_A(self) -> Array:

@@ -102,7 +102,7 @@ class CoefficientMembers(ResultsBase):
 
         The errors follow from `cov_params` by the delta method. Where that is too large to form,
         from about 37 x 37, fits by "lse" and "mle" still give them for up to 12 entries at a
-        time, from a sandwich over periods that allows for heteroskedasticity.
+        time, by the same formula.
         """
         fit = self._fit
         pairs = series_pairs(self._labels, response, source, fit.order)

@@ -46,6 +46,8 @@ class Spec(NamedTuple):
     control: Control = Control()
     covariance: str | None = None
     cov_type: str = "nonrobust"
+    #: The items of ``cov_kwds``, with the defaults filled in.
+    cov_kwds: tuple[tuple[str, Any], ...] = ()
 
     @property
     def used_lags(self) -> list[int]:
@@ -97,26 +99,31 @@ class Spec(NamedTuple):
     def keywords(self) -> dict[str, Any]:
         """Return the arguments of ``make_spec`` that give these options, as plain data."""
         log, diff, season = self.transformation
-        return {
-            "lags": [x for x in self.subset if x <= self.lags] or self.order,
-            "method": self.method,
-            "trend": self.trend.name,
-            "standardize": self.standardize,
-            "enforce_stationarity": self.enforce_stationarity,
-            "covariance": self.covariance,
-            "shrinkage": self.shrinkage,
-            "terms": self.terms,
-            "n_starts": self.control.n_starts,
-            "maxiter": self.control.maxiter,
-            "tol": self.control.tol,
-            "log": log or False,
-            "diff": diff or self.equation.level_lags,
-            "seasonal": "diff" if season else bool(self.trend.period),
-            "period": season or self.trend.period or None,
-            "errors": self.errors,
-            "cov_type": self.cov_type,
-            "discount": self.discount,
-            "rank": None,
-            "pattern": ["full", "full"],
-            "coint_rank": None,
-        } | self.constraint.keywords()
+        settings = {"cov_kwds": dict(self.cov_kwds)} if self.cov_kwds else {}
+        return (
+            {
+                "lags": [x for x in self.subset if x <= self.lags] or self.order,
+                "method": self.method,
+                "trend": self.trend.name,
+                "standardize": self.standardize,
+                "enforce_stationarity": self.enforce_stationarity,
+                "covariance": self.covariance,
+                "shrinkage": self.shrinkage,
+                "terms": self.terms,
+                "n_starts": self.control.n_starts,
+                "maxiter": self.control.maxiter,
+                "tol": self.control.tol,
+                "log": log or False,
+                "diff": diff or self.equation.level_lags,
+                "seasonal": "diff" if season else bool(self.trend.period),
+                "period": season or self.trend.period or None,
+                "errors": self.errors,
+                "cov_type": self.cov_type,
+                "discount": self.discount,
+                "rank": None,
+                "pattern": ["full", "full"],
+                "coint_rank": None,
+            }
+            | self.constraint.keywords()
+            | settings
+        )

@@ -12,8 +12,8 @@ from typing import Any, Protocol, TypeAlias
 from .._typing import Array
 
 FORMAT = "statsmodels-mar"
-#: Version 2 only added keys and arrays, whose defaults are what version 1 meant.
-VERSION = 2
+#: Each version only added keys and arrays, whose defaults are what the earlier ones meant.
+VERSION = 3
 
 Json: TypeAlias = dict[str, Any]
 #: The contents of ``meta.json``, and the arrays by name.
@@ -63,6 +63,7 @@ PARAMETER_COVARIANCE = {
     "cov_dense": "dense",
     "cov_exact_design": "exact_design",
     "cov_exact_errors": "exact_errors",
+    "cov_failed": "failed",
 }
 #: Keys in ``meta["labels"]["long"]``, and the fields of `LongLayout`.
 LONG_LAYOUT = {

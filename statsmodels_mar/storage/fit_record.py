@@ -13,7 +13,7 @@ import numpy as np
 from .._checks import choice, whole
 from .._typing import Array
 from ..covariance.coordinates import Coordinates
-from ..covariance.inference import StoredInference
+from ..covariance.inference import EARLIER_RELEASE, StoredInference
 from ..covariance.parameter_covariance import ParameterCovariance
 from ..design.data import Data
 from ..estimators.coefficients import Coefficients, Report
@@ -63,8 +63,12 @@ def encode_fit(fit: MatrixARFit, with_origin: bool = True) -> Record:
     stored too, unless `with_origin` is false.
     """
     past = fit.past
+    options = fit.spec.keywords()
+    # How the work is shared out is no part of a result, and the reader may lack the extras for it.
+    for name in ("n_jobs", "progress"):
+        options.get("cov_kwds", {}).pop(name, None)
     meta: Json = {
-        "options": fit.spec.keywords(),
+        "options": options,
         "report": by_key(REPORT, fit.report),
         "offset": past.data.offset,
         "removed": None,
@@ -158,11 +162,14 @@ def _encode_inference(inference: StoredInference) -> Record:
         "withheld": parameters if isinstance(parameters, str) else None,
         "optimism": inference.optimism,
         "unsteady": stored_as[inference.violation],
+        "description": inference.description,
     }
     if not isinstance(parameters, str):
         meta["dense"] = parameters.dense is not None
+        if parameters.dense is not None and len(parameters.dense) < parameters.dense.shape[1]:
+            meta["dense_rows"] = len(parameters.dense)
         parts = by_key(PARAMETER_COVARIANCE, parameters)
-        arrays |= {name: part for name, part in parts.items() if part is not None}
+        arrays |= {name: part for name, part in parts.items() if np.ndim(part)}
     return meta, arrays
 
 
@@ -176,6 +183,7 @@ def decode_inference(meta: Json, read: Reader, coefficients: Coefficients) -> St
         known=meta["withheld"] or _decode_parameters(meta, read, coefficients),
         optimism=float(meta.get("optimism", 1.0)),
         violation=VIOLATIONS.get(meta.get("unsteady")),
+        description=str(meta.get("description", EARLIER_RELEASE)),
     )
 
 
@@ -232,7 +240,8 @@ def _decode_parameters(meta: Json, read: Reader, coefficients: Coefficients) -> 
     if "cov_exact_design" in parts:
         add("cov_exact_errors", (nobs, k))
     if meta.get("dense"):
-        add("cov_dense", (size + q * k, size + q * k))
+        total = size + q * k
+        add("cov_dense", (total, total), (meta.get("dense_rows", total), total))
     return ParameterCovariance(**by_field(PARAMETER_COVARIANCE, parts))
 
 

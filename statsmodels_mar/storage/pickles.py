@@ -14,7 +14,7 @@ from .._typing import Array
 from ..automatic.combination import Combination
 from ..covariance.inference import AnyInference, Inference
 from ..covariance.parameter_covariance import ParameterCovariance
-from ..covariance.sandwiches import COVARIANCES
+from ..covariance.standard_errors import requested_estimator
 from ..design.data import Data
 from ..estimators.coefficients import Coefficients
 from ..fitted.matrix_ar_fit import MatrixARFit
@@ -93,7 +93,7 @@ def _unpack_sample(packed: Packed, coefficients: Coefficients) -> Residuals:
     data = Data(packed["values"], packed["exog"], packed["exog_names"], packed["offset"])
     if coefficients.em_covariance is None:
         return Residuals(coefficients, data)
-    heteroskedastic = COVARIANCES[coefficients.spec.cov_type].heteroskedastic
+    heteroskedastic = requested_estimator(coefficients.spec).heteroskedastic
     return IncompleteResiduals(coefficients, data, heteroskedastic)
 
 
@@ -118,7 +118,8 @@ def _unpack_computed(packed: Packed, coefficients: Coefficients) -> dict[str, An
     if "errors" in packed:
         meta, arrays = packed["errors"]
         cached["errors"] = decode_errors(meta, _reader(arrays), coefficients)
-    if "parameters" in packed:
+    # Those of older versions, which lack this key, are computed again by today's formula.
+    if "cov_failed" in packed.get("parameters", ()):
         parts = by_field(PARAMETER_COVARIANCE, packed["parameters"])
         cached["parameters"] = ParameterCovariance(**parts)
     return cached

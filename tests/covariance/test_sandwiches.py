@@ -100,3 +100,54 @@ def test_burg_errors_are_newey_and_wests(cov_type):
     scores = 2 * (x[1:] - results.B.item() * x[:-1]) * x[:-1]
     meat = S_hac_simple(scores[:, None], nlags=4).item() * 239 / 238
     close(results.bse, [meat**0.5 / (x[1:] @ x[1:] + x[:-1] @ x[:-1])])
+
+
+@pytest.mark.parametrize("cov_type", ["nonrobust", "robust"])
+@pytest.mark.parametrize("length", [11, 60])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"method": "mle"},
+        {"standardize": True, "terms": 2},
+        {"method": "mle", "pattern": ("common", "full")},
+    ],
+    ids=str,
+)
+def test_an_effect_alone_has_the_error_that_it_has_among_all(
+    options, length, cov_type, monkeypatch
+):
+    results = MatrixAR(SERIES[:length] * [1, 2, 3, 4]).fit(cov_type=cov_type, **options)
+    among = results.implied_effects(5)["stderr"]
+    # At 60 x 2 and beyond, a few entries are found without the covariance of all the parameters.
+    monkeypatch.setattr("statsmodels_mar.covariance.sandwiches.moderate", lambda _: False)
+    monkeypatch.setattr("statsmodels_mar.covariance.inference.Inference.parameters", None)
+    close(results.implied_effects(5)["stderr"], among, 1e-4)
+
+
+def test_a_pattern_pairs_regressors_with_later_residuals():
+    x = SERIES[:50]
+    results = MatrixAR(x).fit(pattern=("identity", "full"))
+    lagged = x[:-1] - x[:-1].mean(axis=0)
+    inverse = np.linalg.inv(np.einsum("tia,tib->ab", lagged, lagged))
+    pairs = [(t, t + lead) for lead in range(1, 13) for t in range(49 - lead)]
+    influence = [(results.resid[u].T @ lagged[t] @ inverse).ravel() for t, u in pairs]
+    variances = np.var(influence, axis=0) * 49 * 49 / results.df_resid
+    close(results.implied_effects(range(4), range(4))["stderr"], np.sqrt(variances))
+
+
+def test_robust_errors_take_the_leverage_of_each_side_in_turn():
+    x = SERIES[:30, :, :2]
+    results = MatrixAR(x).fit(trend="n", cov_type="robust")
+    A, B = results.A[0], results.B[0]
+    of_A = np.array([np.kron(np.eye(3), B @ lag.T) for lag in x[:-1]])
+    of_B = np.einsum("tic,jd->tijdc", A @ x[:-1], np.eye(2)).reshape(29, 6, 4)
+    errors = results.resid.reshape(29, 6, 1)
+    for D in (of_A, of_B):
+        hat = D @ np.linalg.inv(np.einsum("tka,tkb->ab", D, D)) @ D.swapaxes(1, 2)
+        errors = np.linalg.solve(np.eye(6) - hat, errors)
+    D = np.concatenate([of_A, of_B], axis=2)
+    norm = np.r_[A.ravel(), np.zeros(4)]
+    bread = np.linalg.inv(np.einsum("tka,tkb->ab", D, D) + np.outer(norm, norm))
+    influence = (D.swapaxes(1, 2) @ errors)[..., 0] @ bread
+    close(results.cov_params(), influence.T @ influence, 1e-6)

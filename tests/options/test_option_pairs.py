@@ -1,6 +1,7 @@
 """Every pair of the options of fit works through every member, or is refused with its reason."""
 
 import inspect
+import warnings
 from itertools import combinations
 
 import numpy as np
@@ -34,6 +35,7 @@ OPTIONS = {
     "network": {"pattern": ([np.eye(3), RING], "full")},
     "t": {"errors": "t"},
     "robust": {"cov_type": "robust"},
+    "bootstrap": {"cov_type": "bootstrap", "cov_kwds": {"repl": 6, "scheme": "block"}},
     "discount": {"discount": 0.99},
     "incomplete": {"incomplete": True},
     "coint": {"diff": 1, "coint_rank": (2, 1)},
@@ -80,7 +82,9 @@ def test_pair(pair, sketched):
             exercise(**options)
         return
     refusals = dict.fromkeys(["row_loadings", "column_loadings"], "one lag and one term")
-    if "shrinkage" in pair:
+    if pair == ("shrinkage", "bootstrap"):
+        warnings.filterwarnings("ignore", "These standard errors show how a shrunk")
+    elif "shrinkage" in pair:
         refusals |= dict.fromkeys(INFERENCE.split(), "withheld for a shrunk fit")
     if "coint" in pair:
         refusals |= dict.fromkeys(

@@ -89,32 +89,12 @@ def test_a_shrunk_fit_has_effects_and_says_why_it_has_no_errors():
     assert table[["stderr", "pvalue"]].isna().all(axis=None)
 
 
-@pytest.mark.parametrize(
-    "options", [{}, {"method": "mle"}, {"maxlags": 2, "terms": 2, "standardize": True}]
-)
-def test_errors_without_the_covariance_equal_the_literal_sandwich(options, monkeypatch):
-    x = SERIES * [1, 3, 0.5, 2] if options.get("method") else SERIES
-    results = MatrixAR(x).fit(**options)
-    monkeypatch.setattr("statsmodels_mar.covariance.standard_errors.moderate", lambda _: False)
-    table, p = results.implied_effects(5, [2, 5]), results.k_ar
-    jacobian = slopes(results).reshape(p, 12, 12, -1)
-    lagged = np.array([flat(x)[p - lag : -lag] for lag in range(1, p + 1)])
-    moves = np.einsum("lijp,ltj->tip", jacobian, lagged - lagged.mean(axis=1, keepdims=True))
-    weight = np.linalg.inv(results.sigma_u) if options.get("method") else np.eye(12)
-    if options.get("standardize"):
-        weight = np.diag(np.outer(*results._fit.residuals.sample().scales).ravel() ** -2)
-    bread = np.linalg.pinv(np.einsum("tip,tiq->pq", moves, weight @ moves), 1e-10)
-    scores = np.einsum("tip,ti->tp", moves, flat(results.resid) @ weight) @ bread
-    wanted = ((jacobian[:, 5, [2, 5]] @ scores.T) ** 2).sum(axis=2).ravel()
-    close(table["stderr"], np.sqrt(wanted * results.nobs / results.df_resid), 1e-5)
-
-
 @pytest.mark.parametrize("options", [{"errors": "t"}, {"discount": 0.99}])
 def test_errors_without_the_covariance_follow_weighted_periods(options, monkeypatch):
     x = draw(factors(3, 2, lean=2.0), 1500) * (1 + 2 * (np.arange(1500) % 50 == 0))[:, None, None]
     results = MatrixAR(x).fit(1, cov_type="robust", **options)
     wanted = results.implied_effects(1)["stderr"]
-    monkeypatch.setattr("statsmodels_mar.covariance.standard_errors.moderate", lambda _: False)
+    monkeypatch.setattr("statsmodels_mar.covariance.sandwiches.moderate", lambda _: False)
     np.testing.assert_allclose(results.implied_effects(1)["stderr"], wanted, rtol=0.1)
 
 

@@ -46,7 +46,7 @@ def test_each_note_ends_with_something_to_call_or_set(options):
     assert len(set(found)) == len(found)
     for note in found:
         last = re.split(r"(?<=\.) (?=[A-Z])", note.strip())[-1]
-        assert re.search(r"\w\(|=|n_starts|See weights", last), note
+        assert re.search(r"\w\(|=|n_starts|See weights|^Standard errors: ", last), note
         assert "diff=1" not in note
 
 

@@ -11,7 +11,8 @@ from support import DATA, SERIES, close, reloaded
 
 from statsmodels_mar import AutoResults, MatrixAR, MatrixARResults
 from statsmodels_mar.covariance.parameter_covariance import ParameterCovariance
-from statsmodels_mar.covariance.sandwiches import COVARIANCES, Robust
+from statsmodels_mar.covariance.sandwiches import Robust
+from statsmodels_mar.covariance.standard_errors import COVARIANCES
 from statsmodels_mar.estimators.coefficients import Report
 from statsmodels_mar.panel.table import LongLayout
 from statsmodels_mar.storage import file_format
@@ -33,6 +34,18 @@ def written(results, **options):
     return contents(buffer)
 
 
+def as_version_2(value):
+    """Leave out of some JSON the key that version 3 added to every covariance."""
+    if isinstance(value, list):
+        return [as_version_2(x) for x in value]
+    if not isinstance(value, dict):
+        return value
+    kept = {key: as_version_2(x) for key, x in value.items()}
+    if "withheld" in kept:
+        del kept["description"]
+    return kept | {"version": 2} if "version" in kept else kept
+
+
 def outline(value):
     """Blank what may vary in some JSON: computed numbers, and the wording of a message."""
     if isinstance(value, dict):
@@ -52,7 +65,7 @@ def test_a_stored_file_is_written_again_as_it_was(name, suffix):
     opener = AutoResults if name == "combination" else MatrixARResults
     meta, arrays = written(opener.load(path))
     wanted_meta, wanted_arrays = contents(path)
-    assert meta == wanted_meta
+    assert as_version_2(meta) == wanted_meta
     assert list(arrays) == list(wanted_arrays)
     for key, array in arrays.items():
         np.testing.assert_array_equal(array, wanted_arrays[key])
@@ -68,9 +81,12 @@ def fits():
 def test_a_new_fit_is_written_as_the_stored_one_was(name, suffix, fits):
     meta, arrays = written(fits[name], remove_data=bool(suffix))
     wanted_meta, wanted_arrays = contents(DATA / f"format_2_{name}{suffix}.mar")
-    assert outline(meta) == outline(wanted_meta)
+    assert outline(as_version_2(meta)) == outline(wanted_meta)
     for key, wanted in wanted_arrays.items():
-        assert (arrays[key].shape, arrays[key].dtype) == (wanted.shape, wanted.dtype)
+        assert arrays[key].dtype == wanted.dtype
+        # With missing values, version 3 has one dense covariance in place of these parts.
+        unused = arrays[key].shape == (0,) and key.endswith(("design.npy", "projections.npy"))
+        assert unused or arrays[key].shape == wanted.shape
 
 
 @pytest.mark.parametrize(
@@ -101,7 +117,7 @@ def test_every_field_has_a_key(table, kind):
 
 
 def test_a_new_covariance_estimator_is_saved_like_the_others(monkeypatch):
-    monkeypatch.setitem(COVARIANCES, "another", Robust())
+    monkeypatch.setitem(COVARIANCES, "another", Robust)
     results = MatrixAR(SERIES).fit(1, cov_type="another")
     close(reloaded(results, remove_data=True).bse, results.bse)
 

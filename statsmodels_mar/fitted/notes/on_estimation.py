@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..._tables import some
+from ...covariance.standard_errors import is_withheld
 from ...estimators.methods import METHODS
 from ..caveats import is_overfitted
 from ..description import Names
@@ -101,10 +102,11 @@ def shrinkage(fit: MatrixARFit, names: Names) -> list[str]:
         named = short_labels(fit, names)
         reason = f", as missing values leave too few observations of {named}"
         remedy = "drop the short ones"
+    fate = "are withheld" if is_withheld(fit.coefficients) else "leave out the bias"
     return [
         "A and B are shrunk towards multiples of the identity (strength "
         f"{fit.report.shrinkage:g}{reason}). The criteria use the effective number of parameters, "
-        f'and standard errors are withheld. For those, {remedy}, or use pattern=("common", "full").'
+        f'and standard errors {fate}. For inference, {remedy}, or use pattern=("common", "full").'
     ]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._tables import some
 from ...covariance.feasible_gls import weighting_factors
+from ...covariance.standard_errors import is_withheld
 from ...process.jacobian import pair_places
 from ...residuals.leverage import fitted_exactly
 
@@ -40,7 +41,7 @@ _NOISY_A = (
 
 def unavailable(fit: MatrixARFit) -> list[str]:
     """Say why the standard errors cannot be shown. The note on shrinkage covers a shrunk fit."""
-    if fit.report.shrinkage:
+    if is_withheld(fit.coefficients):
         return []
     if not fit.inference.quick:
         return [
@@ -75,7 +76,7 @@ def nickell_bias(fit: MatrixARFit) -> list[str]:
 
 def estimated_weights(fit: MatrixARFit) -> list[str]:
     """Note standard errors that were widened because the likelihood's weights are estimates."""
-    if fit.report.shrinkage:
+    if fit.report.shrinkage or fit.spec.cov_type == "bootstrap":
         return []
     factor = max(weighting_factors(fit.residuals))
     if factor < _NOTABLE_WIDENING:
@@ -112,7 +113,7 @@ def rare_regressors(fit: MatrixARFit) -> list[str]:
 def uncertain_norm(fit: MatrixARFit) -> list[str]:
     """Note what giving A a unit norm does to B, if the rows' units differ or A is imprecise."""
     coordinates = fit.asymptotics.coordinates
-    if not fit.order or not fit.spec.constraint.regular:
+    if not fit.order or not fit.spec.constraint.regular or fit.report.shrinkage:
         return []
     unit_free, parameters = fit.inference.parameters.unit_free(coordinates)
     vector = unit_free.vector
