@@ -23,7 +23,7 @@ from ..resampling.resampler import Resampler
 from ..resampling.schemes import SCHEMES, WildBootstrap
 from ..residuals.one_step_errors import Residuals
 from .coordinates import Coordinates
-from .estimator import CovarianceEstimator
+from .covariance_estimator import CovarianceEstimator
 from .parameter_covariance import ParameterCovariance
 from .sandwiches import Robust
 

@@ -11,7 +11,7 @@ from ..resampling.draws import Draws
 from ..residuals.error_covariance import ErrorCovariance, error_covariance
 from ..residuals.leverage import optimism
 from ..residuals.one_step_errors import Residuals
-from .estimator import SingleVariance
+from .covariance_estimator import SingleVariance
 from .parameter_covariance import ParameterCovariance
 from .standard_errors import (
     coefficient_estimator,

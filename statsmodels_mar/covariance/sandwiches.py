@@ -15,8 +15,8 @@ from ..residuals.leverage import fitted_exactly, left_out
 from ..residuals.one_step_errors import Residuals
 from .burg_equations import BurgEquations
 from .coordinates import Coordinates
+from .covariance_estimator import CovarianceEstimator, SingleVariance
 from .estimating_equations import EntryEquations, EstimatingEquations
-from .estimator import CovarianceEstimator, SingleVariance
 from .feasible_gls import Widening, weighting_factors
 from .minimum_distance import MinimumDistance
 from .missing_information import IncompleteEquations

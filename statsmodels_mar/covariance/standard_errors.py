@@ -10,7 +10,7 @@ from .._checks import choice, quoted
 from ..estimators.coefficients import Coefficients
 from ..spec.specification import Spec
 from .bootstrap_covariance import Bootstrap
-from .estimator import CovarianceEstimator
+from .covariance_estimator import CovarianceEstimator
 from .sandwiches import NonRobust, Robust
 
 #: The values of ``cov_type``.
