@@ -90,7 +90,7 @@ def same(loaded, results, future):
 
 
 def effects(member, results):
-    if not results.shrinkage:
+    if not results.cov_description.startswith("Withheld"):
         table = member()
         close(table["coef"], results.coefs.ravel())
         return table["stderr"]

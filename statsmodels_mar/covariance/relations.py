@@ -2,11 +2,10 @@
 
 Notes
 -----
-In the limit the estimates of alpha and of beta are independent, so the errors of each are taken
-given the other, as in statsmodels' ``VECM``. That limit is far off with many common trends, and is
-not mixed normal unless the method weighs the errors by their true covariance. So for a panel with
-several rows and columns, the errors are widened until 95% intervals cover on seeded samples from
-the fit.
+The errors follow from the covariance of A0 and B0 by the delta method. In the limit the estimates
+of alpha and of beta are independent. With one row or column the model is statsmodels' ``VECM``, and
+as there the asymptotic errors of each are taken given the other. That makes them smaller, so it
+is not done for a panel, whose many common trends leave the limit far off.
 
 References
 ----------
@@ -15,32 +14,17 @@ Lütkepohl, H. (2005). New Introduction to Multiple Time Series Analysis. Spring
 
 from __future__ import annotations
 
-from functools import cached_property, partial
-from itertools import product
-from typing import TypeAlias
+from functools import cached_property
 
 import numpy as np
 
 from .._typing import Array
-from ..design.data import Data
-from ..distributions.normal import critical_value
 from ..estimators.coefficients import Coefficients
-from ..estimators.fitting import fit_sample
-from ..estimators.requirements import checked_sample
 from ..linalg.gram import root_of
 from ..process.error_correction import ErrorCorrection
-from ..process.paths import simulate
-from ..resampling.replication import replicate
-from ..residuals.one_step_errors import Residuals
 from .coordinates import Coordinates
-from .inference import AnyInference, Inference
-
-_REPLICATIONS = 60
-_BURN_IN = 50
-
-#: "alpha" or "beta", and 0 for the rows', 1 for the columns' or None for their Kronecker product.
-_Part: TypeAlias = tuple[str, int | None]
-_PARTS: list[_Part] = list(product(("alpha", "beta"), (0, 1, None)))
+from .inference import AnyInference
+from .standard_errors import requested_estimator
 
 
 class Relations:
@@ -70,9 +54,6 @@ class Relations:
 
     def errors(self, name: str, side: int | None) -> Array:
         """Return the standard errors of `values`."""
-        return self._limiting_errors(name, side) * self._widening[name, side]
-
-    def _limiting_errors(self, name: str, side: int | None) -> Array:
         changes = self._changes[name]
         if side is not None:
             return np.sqrt((changes[side] ** 2).sum(axis=0))
@@ -99,6 +80,9 @@ class Relations:
             of_alpha.append(change[:, :, :rank])
             moved = (inverse @ (change - of_alpha[-1] @ beta.T)).swapaxes(1, 2)
             of_beta.append(moved * (np.arange(d) >= rank)[:, None])
+        coefficients = self._coefficients
+        if min(coefficients.polynomial.shape) > 1 or requested_estimator(coefficients.spec).refits:
+            return {"alpha": of_alpha, "beta": of_beta}
         # A's norm ties each alpha's size to beta, so beta is taken given their product instead:
         # a row and a column of it, through its largest entry.
         a, b = (x.ravel() for x in self._values["alpha"])
@@ -107,51 +91,6 @@ class Relations:
         j = np.abs(b).argmax()
         of_product = [da * b[j] + np.outer(db[:, j], a), db * a[i] + np.outer(da[:, i], b)]
         return {"alpha": _given(of_alpha, of_beta), "beta": _given(of_beta, of_product)}
-
-    @cached_property
-    def _widening(self) -> dict[_Part, float]:
-        """The factors that make 95% intervals cover on seeded samples from the fit."""
-        polynomial = self._coefficients.polynomial
-        ratios = []
-        if min(polynomial.shape) > 1 and not polynomial.explosive:
-            work = partial(self._replicate, np.random.default_rng(0))
-            ratios = replicate(work, np.arange(_REPLICATIONS), 1)
-        widening = {}
-        for part in _PARTS:
-            pooled = np.concatenate([np.zeros(1), *(found[part] for found in ratios)])
-            widening[part] = max(np.quantile(pooled, 0.95) / critical_value(0.05), 1.0)
-        return widening
-
-    def _replicate(self, rng: np.random.Generator, _: Array) -> list[dict[_Part, Array]]:
-        """Return the t ratios of one Gaussian sample from the fit, if it can be fitted.
-
-        It needs nothing that ``remove_data`` discards.
-        """
-        spec, polynomial, design_coefs = self._coefficients[:3]
-        control = spec.control._replace(tol=1e-5, n_starts=1)
-        spec = spec.untransformed()._replace(errors="normal", control=control)
-        length = self._inference.nobs + spec.lags
-        constant = design_coefs[0] if spec.trend.powers else 0.0
-        forcing = np.broadcast_to(constant, (_BURN_IN + length, *polynomial.shape))
-        start = np.zeros((spec.lags, *polynomial.shape))
-        path = simulate(polynomial, self._inference.errors.unbiased, forcing, rng, start)[-length:]
-        try:
-            sample = checked_sample(Data(path), spec)
-            rows, columns = sample.scales_or_ones
-            near = polynomial.in_units(1 / rows, 1 / columns)
-            refit = fit_sample(sample, spec, ((near.A, near.B),))
-            other = Relations(refit, Inference(Residuals(refit, sample.data)))
-            return [{part: self._t_ratios(other, *part) for part in _PARTS}]
-        except ValueError:
-            return []
-
-    def _t_ratios(self, other: Relations, name: str, side: int | None) -> Array:
-        values = other.values(name, side)
-        if name == "alpha" and side is not None:
-            # A and B share a sign, which their product does not see.
-            values *= np.sign(np.vdot(other.values("alpha", 0), self.values("alpha", 0)))
-        errors = other._limiting_errors(name, side)
-        return np.abs(values - self.values(name, side))[errors > 0] / errors[errors > 0]
 
 
 def _normalized(factor: Array, rank: int, side: str) -> tuple[Array, Array, Array]:

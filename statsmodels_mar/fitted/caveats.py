@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import stats
 
-from ..covariance.standard_errors import unshrinking
+from ..covariance.standard_errors import requested_estimator, unshrinking
 from ..estimators.methods import methods_with
 from ..process.polynomial import LagPolynomial
 from ..residuals.discounting import discounted_errors
@@ -123,10 +123,21 @@ def _of_bootstrap(fit: MatrixARFit) -> list[str]:
     ]
 
 
+def _of_relations(fit: MatrixARFit) -> list[str]:
+    panel = min(fit.shape) > 1
+    if not (panel and fit.spec.equation.has_unit_roots) or requested_estimator(fit.spec).refits:
+        return []
+    return [
+        "With many common trends, the asymptotic standard errors of the error-correction term are "
+        'too small: 95% intervals can cover 85%. Refit with cov_type="bootstrap".'
+    ]
+
+
 CAVEATS = {
     "forecasts": _of_forecasts,
     "tests": _of_tests,
     "shocks": _of_shocks,
     "impacts": _of_impacts,
     "bootstrap": _of_bootstrap,
+    "relations": _of_relations,
 }

@@ -78,6 +78,7 @@ class MatrixARDescription(Description):
             *on_errors.outliers_and_heteroskedasticity(fit, self._names),
             *on_missing_values.unweighted_fit(fit),
             *on_standard_errors.nickell_bias(fit),
+            *fit.caveats("relations"),
         ]
         if fit.past.has_data and fit.origin is None:
             # These judge the covariance by the residuals that it was estimated from.

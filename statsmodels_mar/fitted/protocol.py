@@ -20,7 +20,7 @@ from .description import Description, Names
 from .past import Past
 
 #: What a caveat can be about. "impacts" are the bands of correlated shocks.
-Topic: TypeAlias = Literal["forecasts", "tests", "shocks", "impacts", "bootstrap"]
+Topic: TypeAlias = Literal["forecasts", "tests", "shocks", "impacts", "bootstrap", "relations"]
 
 
 class Fit(ABC):

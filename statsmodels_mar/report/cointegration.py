@@ -39,9 +39,9 @@ class Cointegration(Displayed):
     beta are the identity. The flat `beta` is then the identity at the series of the first r rows
     and s columns, and `alpha_col` carries the size that the two alphas share.
 
-    With one row or column the standard errors approach ``VECM``'s as the sample grows. Otherwise
-    they are widened until 95% intervals cover on 60 seeded samples from the fit, which takes as
-    long as 60 quick fits.
+    The standard errors are by the delta method. With one row or column they approach ``VECM``'s
+    as the sample grows. With many common trends they are too small, unless the fit has
+    ``cov_type="bootstrap"``.
     """
 
     def __init__(self, fit: Fit, labels: Labels, relations: Relations) -> None:
@@ -88,7 +88,7 @@ class Cointegration(Displayed):
             f"{stars_legend(alpha)} Beta is normalised on the first labels. If its errors are "
             "huge, those hardly enter the relations: put others first.",
         ]
-        return Tables(tables, notes + self._fit.caveats("tests"))
+        return Tables(tables, notes + self._fit.caveats("relations") + self._fit.caveats("tests"))
 
     def _table(self, name: str, side: int, critical: float) -> Table:
         """Return the table of one side's "alpha" or "beta"."""

@@ -141,3 +141,25 @@ def test_backtests_bands_and_missing_values():
 def test_bad_ranks(options, words):
     with pytest.raises(ValueError, match=words):
         MatrixAR(X).fit(**options)
+
+
+@pytest.mark.parametrize("method", ["lse", "mle"])
+def test_errors_are_the_delta_methods_in_any_order(method):
+    results = MatrixAR(X).fit(1, method, diff=1, coint_rank=(1, 1))
+    found, params = results.cointegration, results.params
+
+    def relation(params):
+        product = np.kron(params[:16].reshape(4, 4), params[32:41].reshape(3, 3))
+        return np.r_[
+            product[:, 0], found.alpha[:, 0] @ product / (found.alpha[:, 0] @ product[:, 0])
+        ]
+
+    steps = 1e-6 * np.eye(len(params))
+    slopes = np.array([relation(params + x) - relation(params - x) for x in steps]) / 2e-6
+    errors = np.sqrt(np.abs(np.diag(slopes.T @ results.cov_params() @ slopes)))
+    close(np.r_[found.stderr_alpha, found.stderr_beta][:, 0], errors, 1e-5)
+    swapped = MatrixAR(X[:, [0, 3, 1, 2]]).fit(1, method, diff=1, coint_rank=(1, 1)).cointegration
+    close(swapped.stderr_alpha_row, found.stderr_alpha_row[[0, 3, 1, 2]], 1e-4)
+    close(swapped.stderr_beta_row, found.stderr_beta_row[[0, 3, 1, 2]], 1e-4)
+    for summary in (results.summary(), found.summary()):
+        assert "With many common trends" in " ".join(str(summary).split())
