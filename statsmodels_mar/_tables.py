@@ -13,9 +13,11 @@ import math
 import re
 import textwrap
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
@@ -30,6 +32,9 @@ _NO_MATHJAX = "tex2jax_ignore mathjax_ignore"
 _NUMBER = re.compile(r"-?[\d.,]+(e[+-]?\d+)?\**")
 # Numbers from this size are shown in scientific notation.
 _LARGE = 1e7
+# A table that needs more decimals, or more digits in all, is in scientific notation.
+_MOST_DECIMALS = 7
+_MOST_DIGITS = 10
 # The exponential of a number beyond this is near the end of the range of a float.
 _LARGEST_LOG = 700
 # Labels are compared on at most this many characters.
@@ -57,6 +62,26 @@ def alike(values: Sequence[float]) -> list[str]:
     decimals = max(3, 2 - math.floor(math.log10(largest or 1)))
     # Adding zero turns -0.0 into 0.0.
     return [f"{round(x, decimals) + 0.0:.{decimals}f}" for x in values]
+
+
+def common_format(values: ArrayLike, errors: ArrayLike = ()) -> Callable[[float], str]:
+    """Return one format for all of a table's `values` and standard `errors`.
+
+    It has three decimals, or as many as give the median of each three significant digits and the
+    smallest error one. Where that would be too wide, it is scientific notation.
+    """
+    sizes, spreads = (np.abs(np.asarray(x, dtype=float)).ravel() for x in (values, errors))
+    sizes, spreads = (x[np.isfinite(x) & (x > 0)] for x in (sizes, spreads))
+    # The last digit that each of these needs, as a power of ten.
+    needs = [math.floor(math.log10(np.median(x))) - 2 for x in (sizes, spreads) if len(x)]
+    needs += [math.floor(math.log10(spreads.min()))] if len(spreads) else []
+    decimals = max(-min(needs, default=-3), 0)
+    whole_digits = math.floor(math.log10(max(sizes.max(initial=1.0), spreads.max(initial=1.0)))) + 1
+    if decimals > _MOST_DECIMALS or whole_digits + decimals > _MOST_DIGITS:
+        return lambda x: f"{x + 0.0:.2e}"
+    decimals = max(decimals, min(3, _MOST_DIGITS - whole_digits))
+    # Adding zero turns -0.0 into 0.0.
+    return lambda x: f"{round(float(x), decimals) + 0.0:.{decimals}f}"
 
 
 def clip(label: Any, width: int) -> str:

@@ -51,6 +51,7 @@ def exercise(
         "wald_test": lambda f: f(restriction),
         "test_causality": lambda f: f(0),
         "implied_effects": lambda f: effects(f, results),
+        "average_effects": lambda f: effects(f, results, averaged=True),
         "irf": lambda f: (f(3).orth_irfs, f(3, levels=True).response(0, kind="generalized")),
         "fevd": lambda f: f(3).decomp,
         "historical_decomposition": lambda f: f(levels=True).frame(0, by="row"),
@@ -89,10 +90,12 @@ def same(loaded, results, future):
     return loaded.resid
 
 
-def effects(member, results):
+def effects(member, results, averaged=False):
     if not results.cov_description.startswith("Withheld"):
         table = member()
-        close(table["coef"], results.coefs.ravel())
+        m, n = results.intercept.shape
+        blocks = results.coefs.reshape(-1, m, n, m, n)
+        close(table["coef"], (blocks.trace(0, 1, 3) / m if averaged else blocks).ravel())
         return table["stderr"]
     with pytest.warns(ValueWarning, match="shrunk"):
         return member()["coef"]

@@ -7,19 +7,19 @@ import numpy as np
 from .._limits import TooLargeError
 from .._typing import Array
 from ..estimators.coefficients import Coefficients
+from .averages import Averages
 from .coordinates import Coordinates
 from .inference import AnyInference
-from .standard_errors import require_not_withheld
 
-# Without the covariance of all the parameters, each entry takes a solve of its own.
-_MOST_SOLVES = 12
+#: Without the covariance of all the parameters, each entry takes a solve of its own.
+MOST_SOLVES = 12
 
 
 class Entries:
     """The coefficients of flat `sources` in the equations of `responses`, both ``(N,)``."""
 
     def __init__(self, coefficients: Coefficients, responses: Array, sources: Array) -> None:
-        self._coefficients = coefficients
+        self._level_pairs = coefficients.polynomial.level_pairs
         self._coordinates = coordinates = Coordinates.of(coefficients)
         self._own = responses == sources
         self._mixing = coefficients.polynomial.mixing
@@ -39,16 +39,15 @@ class Entries:
         """Return the coefficients ``(p, N)``."""
         result = self._mixing @ (self._factors[0] * self._factors[1])
         # In an equation for differences, the lagged level itself is part of the first lag.
-        result[: self._coefficients.polynomial.level_pairs] += self._own
+        result[: self._level_pairs] += self._own
         return result
 
     def variances(self, inference: AnyInference) -> Array:
         """Return the variances of `values`, by the delta method."""
-        require_not_withheld(self._coefficients)
         lags = np.flatnonzero(self._mixing.any(axis=1)).tolist()
         result = np.zeros((len(self._mixing), len(self._own)))
         variance = inference.single_variances()
-        if variance is not None and len(lags) * len(self._own) <= _MOST_SOLVES:
+        if variance is not None and len(lags) * len(self._own) <= MOST_SOLVES:
             for lag in lags:
                 for entry, (index, slopes) in enumerate(zip(*self._slopes(lag), strict=True)):
                     gradient = np.bincount(index, slopes, self._coordinates.size)
@@ -60,7 +59,7 @@ class Entries:
             if variance is None:
                 raise
             raise ValueError(
-                f"At this size standard errors are found for at most {_MOST_SOLVES} entries at a "
+                f"At this size standard errors are found for at most {MOST_SOLVES} entries at a "
                 "time. Choose them with response= and source=."
             ) from error
         for lag in lags:
@@ -83,3 +82,11 @@ class Entries:
                 indices.append(places[side][term][index])
                 slopes.append(multipliers * other[:, None])
         return np.hstack(indices), np.hstack(slopes)
+
+
+def average_errors(averages: Averages, side: int, inference: AnyInference) -> Array:
+    """Return the standard errors of ``averages.values(side)``, as `Entries` finds them."""
+    variance = inference.single_variances()
+    if variance is not None and 0 < averages.values(side).size <= MOST_SOLVES:
+        return averages.errors_singly(side, variance)
+    return averages.errors(side, inference.parameters.factors)

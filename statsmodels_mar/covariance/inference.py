@@ -90,6 +90,7 @@ class Inference:
 
     def single_variances(self) -> SingleVariance | None:
         """Return what gives single variances if `parameters` is too large; see `entries`."""
+        require_not_withheld(self.residuals.coefficients)
         return self._estimator.single_variances(self.residuals)
 
     def stored(self) -> StoredInference:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -65,10 +65,10 @@ def series_pairs(labels: Labels, response: Any, source: Any, order: int) -> tupl
     return np.repeat(responses, len(sources)), np.tile(sources, len(responses))
 
 
-def implied_effects(
-    labels: Labels, pairs: tuple[Array, Array], coefs: Array, variances: Callable[[], Array]
+def tidy_effects(
+    names: Sequence[Any], pairs: tuple[Array, Array], coefs: Array, variances: Callable[[], Array]
 ) -> pd.DataFrame:
-    """Return a tidy frame of the coefficients ``(p, N)`` of `pairs` from `series_pairs`.
+    """Return a tidy frame of the coefficients ``(p, N)`` of `pairs` of positions in `names`.
 
     If `variances` refuses, the standard errors are NaN and a warning gives its reason.
     """
@@ -80,13 +80,13 @@ def implied_effects(
         warn(f"stderr and pvalue are NaN. {error}")
         errors = np.full_like(values, np.nan)
     ratios = np.divide(values, errors, out=np.full_like(values, np.nan), where=errors > 0)
-    names = np.array(labels.names, dtype=object)
+    labels = pd.Index(names, tupleize_cols=False).to_numpy(dtype=object)
     responses, sources = pairs
     return pd.DataFrame(
         {
             "lag": np.arange(1, order + 1).repeat(count),
-            "response": np.tile(names[responses], order),
-            "source": np.tile(names[sources], order),
+            "response": np.tile(labels[responses], order),
+            "source": np.tile(labels[sources], order),
             "coef": values,
             "stderr": errors,
             "pvalue": 2 * stats.norm.sf(np.abs(ratios)),

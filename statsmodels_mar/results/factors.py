@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 from statsmodels.tsa.vector_ar.var_model import VARProcess
 
+from .._checks import choice
+from .._limits import require_memory
 from .._typing import Array
-from ..covariance.entries import Entries
+from ..covariance.averages import Averages
+from ..covariance.entries import Entries, average_errors
 from ..covariance.relations import Relations
 from ..forecasting.simulation import as_var
 from ..process import implied
 from ..report.cointegration import Cointegration
-from ..report.effects import effects, implied_effects, loadings, series_pairs
+from ..report.effects import effects, loadings, series_pairs, tidy_effects
 from .base import ResultsBase
 
 
@@ -107,8 +111,47 @@ class CoefficientMembers(ResultsBase):
         fit = self._fit
         pairs = series_pairs(self._labels, response, source, fit.order)
         entries = Entries(fit.coefficients, *pairs)
-        return implied_effects(
-            self._labels, pairs, entries.values(), lambda: entries.variances(fit.inference)
+        return tidy_effects(
+            self.names, pairs, entries.values(), lambda: entries.variances(fit.inference)
+        )
+
+    def average_effects(self, by: Literal["column", "row"] = "column") -> pd.DataFrame:
+        """Return the effects between columns averaged over the rows, or the reverse.
+
+        Unlike `A` and `B` they are in the data's units, and are read as a VAR's coefficients are.
+
+        Parameters
+        ----------
+        by : {"column", "row"}
+            "column" gives ``B tr(A) / m``: the effect of each lagged column on each column of the
+            same row, averaged over the rows. "row" gives ``A tr(B) / n``, the effects between rows
+            within the same column. A lag's terms are summed.
+
+        Returns
+        -------
+        DataFrame
+            As from `implied_effects`, whose entries these average, with the labels of the columns
+            or of the rows under ``response`` and ``source``.
+
+        Notes
+        -----
+        With one row, the effects by column are the VAR's coefficients; under
+        ``pattern=("identity", "full")`` they are the within estimates. They are what a row does to
+        itself, not the dynamics of the mean over rows, which adds the effects between rows. Where
+        the own-lag coefficients average to about zero, so do both tables, whatever A and B hold.
+        """
+        fit = self._fit
+        side = ("row", "column").index(choice(by, "by", ("column", "row")))
+        names = (self._labels.rows, self._labels.columns)[side].tolist()
+        count = len(names) ** 2
+        what = f"A frame of {fit.order * count:,} effects"
+        require_memory((12 * fit.order + 12) * count, what, "Use summary() or params")
+        averages = Averages(fit.asymptotics.coordinates, as_var=True)
+        return tidy_effects(
+            names,
+            np.divmod(np.arange(count), len(names)),
+            averages.values(side).reshape(fit.order, count),
+            lambda: average_errors(averages, side, fit.inference) ** 2,
         )
 
     @property

@@ -120,6 +120,11 @@ class Pattern(ABC):
     def vanishes_with(self, entries: list[int]) -> bool:
         """Say whether a factor is zero once these flat `entries` are."""
 
+    @property
+    def traces(self) -> Array:
+        """The trace of each G_j."""
+        return self.project(np.eye(self.order))
+
     def representatives(self, entries: Array) -> list[int]:
         """Replace each of the flat `entries` by the first that is always proportional to it."""
         return entries.tolist()

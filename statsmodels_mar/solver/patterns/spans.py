@@ -158,6 +158,10 @@ class Pooling(Span):
             return np.array([factor.own, factor.shared][: self.size])
         return super().weights(factor)
 
+    @property
+    def traces(self) -> Array:
+        return np.array([self.order, 1.0][: self.size])
+
     def representatives(self, entries: Array) -> list[int]:
         on_diagonal = entries % (self.order + 1) == 0
         return np.where(on_diagonal, 0, 1).tolist()
