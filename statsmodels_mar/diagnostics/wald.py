@@ -11,8 +11,6 @@ References
 Pustejovsky, J. E. and Tipton, E. (2018). Small-sample methods for cluster-robust variance
 estimation and hypothesis testing in fixed effects models. Journal of Business and Economic
 Statistics.
-
-Bradley, J. V. (1978). Robustness? British Journal of Mathematical and Statistical Psychology.
 """
 
 from __future__ import annotations
@@ -26,8 +24,8 @@ from .._typing import Array
 from ..covariance.burg_equations import kernel_degrees
 from .result import Reference
 
-# Bradley's liberal criterion: a test at 5% is not to reject more than this share of true nulls.
-_MOST_SIZE = 0.075
+# The Wald form gets a caveat if, by Hotelling's distribution, its size at 5% is twice that.
+_MOST_SIZE = 0.1
 # An eigenvalue of the restrictions' correlations counts as zero below this share of the largest.
 _RANK_TOLERANCE = 1e-11
 

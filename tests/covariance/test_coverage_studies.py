@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from aims import covers
 from support import METHODS, covariance, draw, factors, identify, low_rank, two_terms, within
 
 from statsmodels_mar import MatrixAR
@@ -98,4 +99,4 @@ def test_coverage_of_impulse_response_bands(kind, method, count):
         responses = MatrixAR(draw((A, B), 400, seed, sigma)).fit(1).irf(5)
         lower, upper = responses.bands(kind=kind, method=method, repl=300, rng=seed)
         hits.append(((lower[1:] <= truth) & (truth <= upper[1:])).mean(axis=(1, 2)))
-    within(f"band coverage at horizons 1-5; {kind}, {method}", np.mean(hits, axis=0), 0.90, 0.98)
+    covers(f"band coverage at horizons 1-5; {kind}, {method}", hits)

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from aims import covers
 from statsmodels.tools.sm_exceptions import ValueWarning
-from support import within
 
 from statsmodels_mar import MatrixAR
 
@@ -38,8 +38,8 @@ def test_coverage_of_the_likelihood_with_many_rows(rows, length):
     for seed in range(100):
         results = MatrixAR(panel(length, rows, seed)).fit(1, "mle", trend="n", pattern=POOLED)
         effects = results.implied_effects([0, 1], [0, 1])
-        hits.append(np.abs(effects["coef"] - B.ravel()) < 1.96 * effects["stderr"])
-    within(f"mle, pooled; {rows, length}", [np.mean(hits)], 0.9, 0.98)
+        hits.append(np.mean(np.abs(effects["coef"] - B.ravel()) < 1.96 * effects["stderr"]))
+    covers(f"mle, pooled; {rows, length}", hits)
 
 
 def test_noise_in_a_full_factor_is_noted():

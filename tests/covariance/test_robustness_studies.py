@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from aims import covers
 from shocks import design, volatile, with_2020
 from support import within
 
@@ -49,7 +50,7 @@ def test_student_errors(method):
     plain, student = np.mean(own, axis=0)
     within(f"own lags kept by normal errors; {method}", plain, -1, 0.9)
     within(f"own lags kept by t errors; {method}", student, 0.9, 1.05)
-    within(f"coverage of A after the outlier; {method}", np.mean(covered), 0.9, 0.97)
+    covers(f"coverage of A after the outlier; {method}", covered)
     within(
         f"squared error of t over normal; {method}",
         np.divide(*np.mean(squares, axis=0)[::-1]),
