@@ -48,7 +48,7 @@ def conditional_critical_values(
         return values[start:]
     positions = np.arange(len(unknown))[:, None]
     runs = positions - np.maximum.accumulate(np.where(unknown, -1, positions))
-    by_step = _variances_by_step(fit, max(runs.max(), 1))
+    by_step = _variances_by_step(fit, max(int(runs.max()), 1))
     determined = np.maximum(fit.width - conditional.unknown_share, 0.0)
     # The first periods have no errors of their own.
     determined = np.concatenate([(~unknown[: conditional.cells.order]).sum(axis=1), determined])

@@ -3,11 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from .._checks import choice, warn
+from .._typing import (
+    CovarianceStructure,
+    CovType,
+    Criterion,
+    ErrorDistribution,
+    Method,
+    MissingPolicy,
+    PatternName,
+    TrendName,
+)
 from ..estimators.estimate import estimate
 from ..estimators.series_errors import naming_series
 from ..fitted.matrix_ar_fit import MatrixARFit
@@ -85,7 +95,7 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
         exog: Any = None,
         dates: Any = None,
         freq: Any = None,
-        missing: str = "raise",
+        missing: MissingPolicy = "raise",
     ) -> None:
         panel = read_panel(endog, exog, dates, freq, missing)
         panel.check_series()
@@ -101,7 +111,7 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
         values: Any = None,
         exog: Any = None,
         freq: Any = None,
-        missing: str = "raise",
+        missing: MissingPolicy = "raise",
     ) -> MatrixAR:
         """Build the model from a frame with one line for each entity and period.
 
@@ -138,14 +148,14 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
     def fit(
         self,
         maxlags: int | Sequence[int] | None = None,
-        method: str = "lse",
-        ic: str | None = None,
-        trend: str = "c",
+        method: Method = "lse",
+        ic: Criterion | None = None,
+        trend: TrendName = "c",
         *,
         standardize: bool = False,
         enforce_stationarity: bool | None = None,
-        covariance: str | None = None,
-        shrinkage: float | str = 0.0,
+        covariance: CovarianceStructure | None = None,
+        shrinkage: float | Literal["auto"] = 0.0,
         rank: tuple[int, int] | None = None,
         terms: int = 1,
         n_starts: int | None = None,
@@ -153,11 +163,11 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
         tol: float = DEFAULTS.tol,
         log: Any = False,
         diff: int | Mapping[Any, int] = 0,
-        seasonal: bool | str = False,
+        seasonal: bool | Literal["diff"] = False,
         period: int | None = None,
-        pattern: tuple[Any, Any] = ("full", "full"),
-        errors: str = "normal",
-        cov_type: str = "nonrobust",
+        pattern: tuple[PatternName | Any, PatternName | Any] = ("full", "full"),
+        errors: ErrorDistribution = "normal",
+        cov_type: CovType = "nonrobust",
         cov_kwds: Mapping[str, Any] | None = None,
         discount: float = 1.0,
         coint_rank: tuple[int, int] | None = None,

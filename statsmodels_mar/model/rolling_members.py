@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from .._checks import whole
+from .._typing import BenchmarkName, DecompositionKind, Grouping
 from ..automatic.combination import combine, dated_period
 from ..estimators.series_errors import naming_series
 from ..report.backtests import Backtest
@@ -55,11 +56,11 @@ class RefittingMembers(PanelModel):
 
     def backtest(
         self,
-        models: Mapping[str, Mapping[str, Any] | str] | None = None,
+        models: Mapping[str, Mapping[str, Any] | Literal["auto"]] | None = None,
         start: Any = 0.7,
         steps: int = 1,
         window: int | None = None,
-        benchmarks: Sequence[str] = BENCHMARKS,
+        benchmarks: Sequence[BenchmarkName] = BENCHMARKS,
         n_jobs: int = 1,
         progress: bool = False,
     ) -> Backtest:
@@ -101,9 +102,9 @@ class RefittingMembers(PanelModel):
         self,
         window: int,
         horizon: int = 10,
-        by: str = "row",
+        by: Grouping = "row",
         *,
-        kind: str = "generalized",
+        kind: DecompositionKind = "generalized",
         n_jobs: int = 1,
         progress: bool = False,
         **options: Any,

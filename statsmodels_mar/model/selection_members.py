@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._checks import choice, warn
+from .._typing import Method, TrendName
 from ..estimators.series_errors import naming_series
 from ..options.arguments import OPTIONS
 from ..panel.fit_options import read_spec
@@ -28,8 +29,8 @@ class SelectionMembers(PanelModel):
     def select_order(
         self,
         maxlags: int | Sequence[int] | None = None,
-        trend: str = "c",
-        method: str = "lse",
+        trend: TrendName = "c",
+        method: Method = "lse",
         **options: Any,
     ) -> OrderSelection:
         """Score each lag order on one sample and under one covariance structure.
@@ -52,8 +53,8 @@ class SelectionMembers(PanelModel):
     def select_rank(
         self,
         maxrank: tuple[int, int] | None = None,
-        trend: str = "c",
-        method: str = "lse",
+        trend: TrendName = "c",
+        method: Method = "lse",
         **options: Any,
     ) -> Selection:
         """Score each pair of ranks of A and B, at one lag.
@@ -78,8 +79,8 @@ class SelectionMembers(PanelModel):
         self,
         maxterms: int | None = None,
         lags: int = 1,
-        trend: str = "c",
-        method: str = "lse",
+        trend: TrendName = "c",
+        method: Method = "lse",
         **options: Any,
     ) -> Selection:
         """Score each number of Kronecker terms per lag.

@@ -11,7 +11,7 @@ from statsmodels.iolib.summary import Summary
 
 from .._checks import choice, whole
 from .._tables import Displayed, Table, Tables, clip, number
-from .._typing import Array
+from .._typing import Array, Metric
 from ..linalg.missing import has_missing
 from ..rolling.benchmarks import AutoregressiveBenchmark
 from ..rolling.diebold_mariano import origins_needed
@@ -67,7 +67,7 @@ class Backtest(ScoredForecasts, Displayed):
             tables.append(self._horizon_table(overall.index))
         return Tables(tables, self._notes(overall, baseline) + self._failure_notes(self.models))
 
-    def plot(self, metric: str = "rmse", horizon: int = 1) -> Figure:
+    def plot(self, metric: Metric = "rmse", horizon: int = 1) -> Figure:
         """Draw each model's score by horizon, and its error at each origin.
 
         Parameters

@@ -9,6 +9,7 @@ from statsmodels.iolib.summary import Summary
 
 from .._checks import whole
 from .._tables import Displayed, Tables, alike, clip
+from .._typing import Grouping
 from ..structural.groups import one_series
 from ..structural.historical_decomposition import History
 from .estimates_tables import label_key, matrix_table
@@ -26,7 +27,7 @@ _DIFFERENCED = ("{}", "the change in {}", "the second difference of {}")
 class HistoricalDecomposition(History, Displayed):
     """What the shocks added to each series, from ``MatrixARResults.historical_decomposition``."""
 
-    def summary(self, series: Any = 0, by: str = "row", periods: int = 5) -> Summary:
+    def summary(self, series: Any = 0, by: Grouping = "row", periods: int = 5) -> Summary:
         """Return the last `periods` of `frame` as a table; by default for the first series."""
         frame = self.frame(series, by).iloc[-whole(periods, "periods") :]
         names = [*frame.columns, "sum"]
@@ -45,7 +46,7 @@ class HistoricalDecomposition(History, Displayed):
         return Tables([table])
 
     def plot(
-        self, series: Any = 0, by: str = "row", *, start: Any = None, end: Any = None
+        self, series: Any = 0, by: Grouping = "row", *, start: Any = None, end: Any = None
     ) -> Figure:
         """Plot one series' distance from its baseline, over stacked bars of the contributions.
 

@@ -8,7 +8,7 @@ import numpy as np
 from statsmodels.iolib.summary import Summary
 
 from .._tables import Displayed, Table, Tables, abridged
-from .._typing import Array
+from .._typing import Array, Grouping
 from ..structural.diebold_yilmaz import Spillovers
 from ..structural.groups import group_names, grouped
 from ..structural.variance_decomposition import Shares
@@ -34,7 +34,7 @@ class VarianceDecomposition(Shares, Displayed):
     kind : {"orthogonal", "generalized"}
     """
 
-    def summary(self, by: str | None = None) -> Summary:
+    def summary(self, by: Grouping | None = None) -> Summary:
         """Return each series' shares at the last horizon, in percent.
 
         Parameters
@@ -45,7 +45,7 @@ class VarianceDecomposition(Shares, Displayed):
         """
         return self._tables(by, None)
 
-    def plot(self, by: str | None = None, *, rows: Any = None, columns: Any = None) -> Figure:
+    def plot(self, by: Grouping | None = None, *, rows: Any = None, columns: Any = None) -> Figure:
         """Plot each series' shares by horizon.
 
         Parameters
@@ -79,7 +79,7 @@ class VarianceDecomposition(Shares, Displayed):
     def _display(self) -> Tables:
         return self._tables(None, _SHOWN_SERIES)
 
-    def _tables(self, by: str | None, most: int | None) -> Tables:
+    def _tables(self, by: Grouping | None, most: int | None) -> Tables:
         """Tabulate the last horizon's shares, abridged if there are more series than `most`."""
         names, shares = self._groups(by)
         series = self._labels.names
@@ -100,7 +100,7 @@ class VarianceDecomposition(Shares, Displayed):
         )
         return Tables([table])
 
-    def _groups(self, by: str | None) -> tuple[list[Any], Array]:
+    def _groups(self, by: Grouping | None) -> tuple[list[Any], Array]:
         """Return the groups' names, and their shares ``(series, horizon, group)``."""
         if by is not None:
             return group_names(self._labels, by), grouped(self._decomp, self._labels.shape, by)
@@ -111,7 +111,7 @@ class VarianceDecomposition(Shares, Displayed):
     def _units(self) -> str:
         return " in levels" if self._levels else ""
 
-    def _source(self, by: str | None) -> str:
+    def _source(self, by: Grouping | None) -> str:
         """Say what the variance is divided among."""
         if by in ("row", "column"):
             return f"the {self.kind} shocks of each {by}"
@@ -128,14 +128,14 @@ class Connectedness(Spillovers, Displayed):
     kind : {"generalized", "orthogonal"}
     """
 
-    def summary(self, by: str | None = None) -> Summary:
+    def summary(self, by: Grouping | None = None) -> Summary:
         """Return `table` with its margins, `by` one grouping or else by row and by column."""
-        groupings = ["row", "column"] if by is None else [by]
+        groupings: list[Grouping] = ["row", "column"] if by is None else [by]
         tables = [self._table_with_margins(grouping) for grouping in groupings]
         note = "Entry (i, j) is the percent of i's forecast error variance due to shocks in j."
         return Tables(tables, [note])
 
-    def plot(self, by: str = "row") -> Figure:
+    def plot(self, by: Grouping = "row") -> Figure:
         """Plot `table` as a heat map, beside what each group gives and takes.
 
         Parameters
@@ -161,7 +161,7 @@ class Connectedness(Spillovers, Displayed):
         figure.suptitle(self._title(by))
         return figure
 
-    def _table_with_margins(self, by: str) -> Table:
+    def _table_with_margins(self, by: Grouping) -> Table:
         flows = self.directional(by)
         names = group_names(self._labels, by)
         body = np.column_stack([self.table(by), flows["from"]])
@@ -176,6 +176,6 @@ class Connectedness(Spillovers, Displayed):
             label_key(names),
         )
 
-    def _title(self, by: str) -> str:
+    def _title(self, by: Grouping) -> str:
         title = f"{self.kind.capitalize()} spillovers by {by} at horizon {self.horizon}"
         return f"{title} (total {self.total(by):.1f}%)"

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from .._tables import Displayed, Table, abridged, alike, clip
+from .._typing import BandMethod, ShockKind
 from ..structural.groups import one_series
 from ..structural.identifications import Identification, UnitShocks, kind_with_orth, read_kind
 from ..structural.responses import Responses
@@ -40,9 +41,9 @@ class ImpulseResponses(Responses, Displayed):
         self,
         shock: Any = 0,
         *,
-        kind: str = "unit",
+        kind: ShockKind = "unit",
         cumulative: bool = False,
-        method: str | None = "auto",
+        method: Literal["auto"] | BandMethod | None = "auto",
         alpha: float = 0.05,
         rows: Any = None,
         columns: Any = None,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._typing import Seed
+from .._typing import IntervalMethod, Seed
 from ..forecasting import forecasts, imputation
 from ..forecasting.prediction import Prediction
 from .base import Frame, ResultsBase
@@ -71,7 +71,7 @@ class ForecastMembers(ResultsBase):
         exog: Any = None,
         *,
         given: Any = None,
-        method: str = "plugin",
+        method: IntervalMethod = "plugin",
         repl: int = 1000,
         rng: Seed = 0,
     ) -> Prediction:
@@ -100,7 +100,7 @@ class ForecastMembers(ResultsBase):
         exog: Any = None,
         *,
         given: Any = None,
-        method: str = "plugin",
+        method: IntervalMethod = "plugin",
         repl: int = 1000,
         rng: Seed = 0,
     ) -> tuple[Frame, Frame, Frame]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .._checks import choice, flag, fraction
+from .._typing import CausalityKind, Grouping
 from ..diagnostics.granger_causality import causality
 from ..diagnostics.kronecker_wald import kronecker
 from ..diagnostics.mardia import MardiaTest, residual_normality
@@ -110,10 +111,10 @@ class DiagnosticMembers(ResultsBase):
         self,
         caused: Any,
         causing: Any = None,
-        kind: str = "f",
+        kind: CausalityKind = "f",
         signif: float = 0.05,
         *,
-        by: str | None = None,
+        by: Grouping | None = None,
     ) -> HypothesisTest:
         """Test for Granger causality between series, whole rows or whole columns.
 
@@ -149,5 +150,5 @@ class DiagnosticMembers(ResultsBase):
         Technometrics.
         """
         sets = causality_sets(self._labels, caused, causing, by)
-        kind = choice(str(kind).lower(), "kind", ("f", "wald"))
-        return causality(self._fit, *sets, kind, fraction(signif, "signif"))
+        statistic = choice(str(kind).lower(), "kind", ("f", "wald"))
+        return causality(self._fit, *sets, statistic, fraction(signif, "signif"))

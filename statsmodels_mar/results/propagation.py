@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._typing import Array, Seed
+from .._typing import Array, DecompositionKind, IdentificationName, Seed
 from ..forecasting.simulation import average_level, simulate
 from ..linalg.covariance import require_dense
 from ..process import implied
@@ -26,7 +26,7 @@ class PropagationMembers(ResultsBase):
         *,
         levels: bool = False,
         order: Any = None,
-        identification: str = "cholesky",
+        identification: IdentificationName = "cholesky",
     ) -> ImpulseResponses:
         """Return the impulse responses of the transformed series at horizons 0 to `periods`.
 
@@ -56,10 +56,10 @@ class PropagationMembers(ResultsBase):
         self,
         periods: int = 10,
         *,
-        kind: str = "orthogonal",
+        kind: DecompositionKind = "orthogonal",
         levels: bool = False,
         order: Any = None,
-        identification: str = "cholesky",
+        identification: IdentificationName = "cholesky",
     ) -> VarianceDecomposition:
         """Decompose the forecast error variance at horizons 1 to `periods`.
 
@@ -81,7 +81,11 @@ class PropagationMembers(ResultsBase):
         return VarianceDecomposition(self._fit, self._labels, periods, kind, levels, scheme)
 
     def historical_decomposition(
-        self, order: Any = None, identification: str = "cholesky", *, levels: bool = False
+        self,
+        order: Any = None,
+        identification: IdentificationName = "cholesky",
+        *,
+        levels: bool = False,
     ) -> HistoricalDecomposition:
         """Divide each series, date by date, among the orthogonal shocks and a baseline.
 
@@ -103,7 +107,9 @@ class PropagationMembers(ResultsBase):
         scheme = read_identification(self._fit, self._labels, order, identification)
         return HistoricalDecomposition(self._fit, self._labels, levels, scheme)
 
-    def connectedness(self, horizon: int = 10, *, kind: str = "generalized") -> Connectedness:
+    def connectedness(
+        self, horizon: int = 10, *, kind: DecompositionKind = "generalized"
+    ) -> Connectedness:
         """Return Diebold and Yilmaz's spillover tables, from `fevd` at one `horizon`.
 
         Parameters

@@ -9,7 +9,7 @@ import pandas as pd
 from statsmodels.iolib.summary import Summary
 
 from .._checks import flag, fraction, whole
-from .._typing import Seed
+from .._typing import IntervalMethod, Seed
 from ..diagnostics.residual_distances import residual_distances
 from ..diagnostics.summary_tests import summary_tests
 from ..forecasting.forecasts import forecast
@@ -82,7 +82,7 @@ class ReportMembers(ResultsBase):
         rows: Any = None,
         columns: Any = None,
         given: Any = None,
-        method: str = "plugin",
+        method: IntervalMethod = "plugin",
         repl: int = 1000,
         rng: Seed = 0,
     ) -> Figure:

@@ -10,7 +10,7 @@ import pandas as pd
 from .._checks import choice, whole
 from .._pickling import Part, Picklable
 from .._tables import Displayed, Table, facts, number
-from .._typing import Array
+from .._typing import Array, TrendName, VarMethod
 from ..design.data import Data
 from ..estimators.series_errors import naming_series
 from ..estimators.unrestricted import estimate_var
@@ -94,7 +94,9 @@ class VectorARResults(Displayed, Picklable, pickled_as="VectorARResults"):
         return wrapped[..., 0]
 
 
-def fit_var(endog: Any, lags: int = 1, method: str = "yw", trend: str = "c") -> VectorARResults:
+def fit_var(
+    endog: Any, lags: int = 1, method: VarMethod = "yw", trend: TrendName = "c"
+) -> VectorARResults:
     """Fit an unrestricted VAR by Yule-Walker or by Burg's method.
 
     Parameters

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, overload
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,25 @@ from ..fitted.reuse import ending_in
 from ..forecasting.trend_clock import trend_offset
 from ..panel import Labels, Panel, read_like
 from ..panel.fit_options import require_usable
+
+_Arguments = ParamSpec("_Arguments")
+_Forecasts = TypeVar("_Forecasts", covariant=True)
+
+
+class _EitherCall(Protocol[_Arguments, _Forecasts]):
+    """A bound method that takes its own arguments or VAR's. An editor shows both signatures."""
+
+    @overload
+    def __call__(self, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Forecasts: ...
+
+    @overload
+    def __call__(self, *var_arguments: Any, **options: Any) -> Any: ...
+
+
+class _Decorator(Protocol):
+    def __call__(
+        self, method: Callable[Concatenate[Any, _Arguments], _Forecasts]
+    ) -> _EitherCall[_Arguments, _Forecasts]: ...
 
 
 def unflattened(labels: Labels, data: Any) -> Any:
@@ -30,11 +49,11 @@ def unflattened(labels: Labels, data: Any) -> Any:
     return data
 
 
-def like_var(*after_steps: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def like_var(*after_steps: str) -> _Decorator:
     """Let a forecasting method also be called as ``(y, steps, *after_steps)``, as in VAR."""
     var_names = ["y", "steps", *after_steps]
 
-    def decorate(method: Callable[..., Any]) -> Callable[..., Any]:
+    def decorate(method: Callable[..., Any]) -> Any:
         @wraps(method)
         def call(results: Any, *arguments: Any, **options: Any) -> Any:
             data_first = bool(arguments) and np.ndim(arguments[0]) > 0

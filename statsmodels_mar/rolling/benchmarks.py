@@ -16,7 +16,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._typing import Array
+from .._typing import Array, BenchmarkName
 from ..design.data import Data
 from ..design.sample import Sample
 from ..estimators.unrestricted import estimate_var
@@ -29,7 +29,7 @@ from ..spec.specification import Spec
 from .forecasters import Forecast, Forecaster, Window
 
 #: Those that run by default.
-BENCHMARKS = ("var", "ar", "mean", "naive")
+BENCHMARKS: tuple[BenchmarkName, ...] = ("var", "ar", "mean", "naive")
 
 #: Forecasts, and a function that computes what their intervals need.
 _Predicted = tuple[Array, Callable[[], Array]]

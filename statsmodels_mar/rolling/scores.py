@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import choice, whole
-from .._typing import Array
+from .._typing import AccuracyGrouping, Array, Loss, Metric
 from ..diagnostics.result import HypothesisTest
 from ..metrics import mae, rmse, smape
 from .diebold_mariano import diebold_mariano
@@ -79,7 +79,9 @@ class ScoredForecasts:
         """The data less `forecasts`."""
         return {label: self._frame(label, self._errors(label)) for label in self.models}
 
-    def accuracy(self, by: str | None = None, metrics: Sequence[str] | None = None) -> pd.DataFrame:
+    def accuracy(
+        self, by: AccuracyGrouping | None = None, metrics: Sequence[Metric] | None = None
+    ) -> pd.DataFrame:
         """Return each model's errors, which are measured in the data's units.
 
         Parameters
@@ -119,7 +121,12 @@ class ScoredForecasts:
         return table if by else table.droplevel(1)
 
     def diebold_mariano(
-        self, first: str, second: str, horizon: int = 1, loss: str = "squared", signif: float = 0.05
+        self,
+        first: str,
+        second: str,
+        horizon: int = 1,
+        loss: Loss = "squared",
+        signif: float = 0.05,
     ) -> HypothesisTest:
         """Test whether two models forecast equally well.
 
@@ -156,7 +163,9 @@ class ScoredForecasts:
         """Return the mask of the targets that two models forecast, and that have some data."""
         return self._made[first] & self._made[second] & ~np.isnan(self._actual).all(axis=(1, 2))
 
-    def _groups(self, by: str | None) -> list[tuple[Any, Array | bool, _Index, _Index]]:
+    def _groups(
+        self, by: AccuracyGrouping | None
+    ) -> list[tuple[Any, Array | bool, _Index, _Index]]:
         """Return each group's label, with its mask of targets, its rows and its columns."""
         every = slice(None)
         if by is None:

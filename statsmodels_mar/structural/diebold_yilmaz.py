@@ -23,7 +23,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import warn, whole
-from .._typing import Array
+from .._typing import Array, Grouping
 from ..fitted.protocol import Fit
 from ..panel import Labels
 from .groups import group_index, grouped
@@ -60,7 +60,7 @@ class Spillovers:
         for caveat in fit.caveats("shocks"):
             warn(caveat)
 
-    def table(self, by: str = "series") -> pd.DataFrame:
+    def table(self, by: Grouping = "series") -> pd.DataFrame:
         """Return the percent of each line's forecast error variance due to each column's shocks.
 
         Parameters
@@ -72,7 +72,7 @@ class Spillovers:
         table = spillover_table(self._percent, self._labels.shape, by)
         return pd.DataFrame(table, group_index(self._labels, by), group_index(self._labels, by))
 
-    def pairwise(self, by: str = "series") -> pd.DataFrame:
+    def pairwise(self, by: Grouping = "series") -> pd.DataFrame:
         """Return what each line of `table` gives to each column, less what it takes from it.
 
         So a line sums to its ``net`` in `directional`.
@@ -80,12 +80,12 @@ class Spillovers:
         table = self.table(by)
         return pd.DataFrame(table.to_numpy().T - table.to_numpy(), table.index, table.columns)
 
-    def directional(self, by: str = "series") -> pd.DataFrame:
+    def directional(self, by: Grouping = "series") -> pd.DataFrame:
         """Return each `table` line's spillovers ``to`` and ``from`` the rest, and the ``net``."""
         table = self.table(by)
         given, taken = flows(table.to_numpy())
         return pd.DataFrame({"to": given, "from": taken, "net": given - taken}, table.index)
 
-    def total(self, by: str = "series") -> float:
+    def total(self, by: Grouping = "series") -> float:
         """Return the total connectedness: the mean percent that comes from the rest."""
         return float(self.directional(by)["from"].mean())

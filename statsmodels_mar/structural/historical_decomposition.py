@@ -25,7 +25,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._typing import Array
+from .._typing import Array, Grouping
 from ..fitted.protocol import Fit
 from ..panel import Labels
 from ..panel.keys import flat_index
@@ -53,7 +53,7 @@ class History:
         """The orthogonal shocks in standard deviations, by date and by the series they are of."""
         return self._labels.frame(self._shocks, self._fit.past.start)
 
-    def frame(self, series: Any, by: str = "series") -> pd.DataFrame:
+    def frame(self, series: Any, by: Grouping = "series") -> pd.DataFrame:
         """Return what the shocks up to each date add to one series at that date.
 
         Parameters

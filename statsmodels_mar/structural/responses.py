@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from .._checks import choice, fraction, warn
-from .._typing import Array, Seed
+from .._typing import Array, BandMethod, Seed, ShockKind
 from ..fitted.protocol import Fit
 from ..panel import Labels
 from ..process.implied import long_run_effects
@@ -78,7 +78,12 @@ class Responses:
         return self._orthogonal.identify(self._fit).premultiplied(effects)
 
     def response(
-        self, shock: Any, responses: Any = None, *, kind: str = "unit", cumulative: bool = False
+        self,
+        shock: Any,
+        responses: Any = None,
+        *,
+        kind: ShockKind = "unit",
+        cumulative: bool = False,
     ) -> pd.DataFrame:
         """Return the responses to one shock; this works at any size of panel.
 
@@ -102,7 +107,9 @@ class Responses:
         paths = self._paths(scheme, scheme.find_shock(self._labels, shock), cumulative)
         return self._frame(paths.values[:, 0], responses)
 
-    def stderr(self, orth: bool = False, *, kind: str = "unit", cumulative: bool = False) -> Array:
+    def stderr(
+        self, orth: bool = False, *, kind: ShockKind = "unit", cumulative: bool = False
+    ) -> Array:
         """Return asymptotic standard errors, shaped as `irfs`.
 
         `kind` and `cumulative` are as in `response`; `orth` is VAR's name for orthogonal shocks.
@@ -119,9 +126,9 @@ class Responses:
         shock: Any = None,
         responses: Any = None,
         *,
-        kind: str = "unit",
+        kind: ShockKind = "unit",
         cumulative: bool = False,
-        method: str = "asymptotic",
+        method: BandMethod = "asymptotic",
         alpha: float = 0.05,
         repl: int = 1000,
         rng: Seed = 0,

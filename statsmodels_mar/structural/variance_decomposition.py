@@ -20,7 +20,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import warn, whole
-from .._typing import Array
+from .._typing import Array, Grouping
 from ..fitted.protocol import Fit
 from ..panel import Labels
 from ..process.paths import require_steps
@@ -69,7 +69,7 @@ class Shares:
         """The shares ``(series, horizon, shock)``, as in VAR; they sum to one over the shocks."""
         return self._decomp.copy()
 
-    def frame(self, series: Any, by: str = "series") -> pd.DataFrame:
+    def frame(self, series: Any, by: Grouping = "series") -> pd.DataFrame:
         """Return one series' shares, as horizons 1 to `periods` by shock.
 
         Parameters

@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..._checks import choice, flag
+from ..._typing import ShockKind
 from ...fitted.protocol import Fit
 from ...panel import Labels
 from .cholesky import Cholesky
@@ -39,7 +40,7 @@ def read_kind(kind: Any, orthogonal: Identification, allow_unit: bool = True) ->
     return schemes[choice(kind, "kind", schemes)]
 
 
-def kind_with_orth(kind: str, orth: Any) -> str:
+def kind_with_orth(kind: ShockKind, orth: Any) -> ShockKind:
     """Return ``kind`` after allowing for ``orth``, by which VAR asks for orthogonal shocks."""
     if flag(orth, "orth") and kind == "generalized":
         raise ValueError('orth=True means kind="orthogonal". Give one of the two.')
