@@ -108,7 +108,7 @@ class PropagationMembers(ResultsBase):
         return HistoricalDecomposition(self._fit, self._labels, levels, scheme)
 
     def connectedness(
-        self, horizon: int = 10, *, kind: DecompositionKind = "generalized"
+        self, horizon: int = 10, *, kind: DecompositionKind = "generalized", order: Any = None
     ) -> Connectedness:
         """Return Diebold and Yilmaz's spillover tables, from `fevd` at one `horizon`.
 
@@ -117,14 +117,17 @@ class PropagationMembers(ResultsBase):
         horizon : int
             That of the forecasts whose errors are decomposed.
         kind : {"generalized", "orthogonal"}
-            Orthogonal shocks are Cholesky ones, in the panel's order.
+            Orthogonal shocks are Cholesky ones.
+        order : tuple or list, optional
+            That of the orthogonal shocks, as in `irf`. By default the panel's.
 
         Returns
         -------
         Connectedness
             The spillovers between series, rows or columns, in percent.
         """
-        return Connectedness(self._fit, self._labels, horizon, kind)
+        scheme = read_identification(self._fit, self._labels, order, "cholesky")
+        return Connectedness(self._fit, self._labels, horizon, kind, scheme)
 
     def ma_rep(self, maxn: int = 10) -> Array:
         """Return the moving-average matrices at lags 0 to `maxn`, ``(maxn + 1, mn, mn)``."""

@@ -34,6 +34,7 @@ from ..panel.messages import show
 from ..spec.specification import Spec
 from ..structural.diebold_yilmaz import flows, percent_shares, spillover_table
 from ..structural.groups import group_names
+from ..structural.identifications import Cholesky, read_decomposed_kind
 from .window_model import WindowModel
 
 # The windows in a job, if they are fitted one by one and if they are fitted in a batch.
@@ -135,7 +136,7 @@ def _outcome(task: _Task, data: Data, coefficients: Coefficients | None) -> _Out
             with naming_series(lambda: list(labels.names)):
                 coefficients = estimate(data, spec)
         fit = MatrixARFit(coefficients, data)
-        percent = percent_shares(fit, labels, task.horizon, task.kind)
+        percent = percent_shares(fit, read_decomposed_kind(task.kind, Cholesky()), task.horizon)
     except ValueError as error:
         return _Outcome(None, str(error))
     given, taken = flows(spillover_table(percent, fit.shape, task.by))

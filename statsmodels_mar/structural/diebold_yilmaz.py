@@ -27,13 +27,12 @@ from .._typing import Array, Grouping
 from ..fitted.protocol import Fit
 from ..panel import Labels
 from .groups import group_index, grouped
-from .identifications import Cholesky, read_kind
+from .identifications import Identification, read_decomposed_kind
 from .variance_decomposition import variance_shares
 
 
-def percent_shares(fit: Fit, labels: Labels, horizon: int, kind: str) -> Array:
+def percent_shares(fit: Fit, scheme: Identification, horizon: int) -> Array:
     """Return the shares ``(series, shock)`` at one `horizon`, in percent."""
-    scheme = read_kind(kind, Cholesky(), allow_unit=False)
     return 100 * variance_shares(fit, scheme, horizon)[:, -1]
 
 
@@ -50,13 +49,16 @@ def flows(table: Array) -> tuple[Array, Array]:
 
 
 class Spillovers:
-    """The numbers behind ``Connectedness``."""
+    """The numbers behind ``Connectedness``; `orthogonal` is as in `Responses`."""
 
-    def __init__(self, fit: Fit, labels: Labels, horizon: int, kind: str) -> None:
+    def __init__(
+        self, fit: Fit, labels: Labels, horizon: int, kind: str, orthogonal: Identification
+    ) -> None:
         self.horizon = whole(horizon, "horizon")
         self.kind = kind
         self._labels = labels
-        self._percent = percent_shares(fit, labels, self.horizon, kind)
+        self._scheme = read_decomposed_kind(kind, orthogonal)
+        self._percent = percent_shares(fit, self._scheme, self.horizon)
         for caveat in fit.caveats("shocks"):
             warn(caveat)
 

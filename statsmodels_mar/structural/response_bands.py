@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,28 +17,39 @@ from .identifications import Identification
 from .response_errors import response_stderr
 from .response_paths import ResponsePaths
 
+#: The lower and the upper end.
+Band: TypeAlias = tuple[Array, Array]
+
 # Asymptotic bands need nobs * (1 - spectral radius) to reach this much, and more for each row or
 # column of the panel's longer side: the estimate's bias grows with that side, its spread does not.
 _LEAST_EFFECTIVE_NOBS = 20
 _EFFECTIVE_NOBS_BY_SIDE = 2
 # A response has died out once the spectral radius to the power of the horizon is below this.
 _DIED_OUT = 0.02
+_WEAK_IMPACT = (
+    "The band of a shock's impact on its own series includes zero, and size divides by that "
+    "impact, so these bands are not reliable. Leave out size, for one standard deviation."
+)
 
 
-def asymptotic_bands(paths: ResponsePaths, alpha: float) -> tuple[Array, Array]:
-    """Return normal bands of level ``1 - alpha`` about ``paths.values``, and shaped like them."""
-    margin = critical_value(alpha) * response_stderr(paths)
+def asymptotic_bands(paths: ResponsePaths, alphas: Sequence[float]) -> list[Band]:
+    """Return a normal band of each level ``1 - alpha`` about ``paths.values``, in their shape."""
+    stderr = response_stderr(paths)
     for caveat in _asymptotic_caveats(paths):
         warn(caveat)
-    return paths.values - margin, paths.values + margin
+    if paths.size is not None and _own_impact_may_be_zero(paths, min(alphas)):
+        warn(_WEAK_IMPACT)
+    margins = [critical_value(alpha) * stderr for alpha in alphas]
+    return [(paths.values - margin, paths.values + margin) for margin in margins]
 
 
 def percentile_bands(
-    paths: ResponsePaths, alpha: float, request: Replications
-) -> tuple[Array, Array]:
-    """Return the ``alpha / 2`` and ``1 - alpha / 2`` quantiles of the responses in a fit's draws.
+    paths: ResponsePaths, alphas: Sequence[float], request: Replications
+) -> list[Band]:
+    """Return the `central_band` of the responses in a fit's draws, for each of `alphas`.
 
-    The shocks are identified anew in each draw. Both are shaped like ``paths.values``.
+    The shocks are identified and scaled to their size anew in each draw. The ends are shaped like
+    ``paths.values``.
     """
     fit = paths.fit
     scheme = paths.scheme
@@ -45,11 +57,20 @@ def percentile_bands(
     statistic = partial(_drawn_responses, scheme, paths.shocks, paths.periods)
     use = scheme.covariance_use(fit.polynomial) if scheme.uses_covariance else None
     draws = source.evaluate(statistic, paths.values.size, use, request)
-    caveats = fit.caveats("bootstrap") + _persistence_caveats(paths, draws, alpha)
+    caveats = fit.caveats("bootstrap") + _persistence_caveats(paths, draws, min(alphas))
     for caveat in caveats + (fit.caveats("impacts") if use else []):
         warn(caveat)
-    draws = paths.accumulated(draws.swapaxes(0, 1)).swapaxes(0, 1)
+    if paths.size is not None:
+        lower, upper = central_band(paths.own_impacts(draws), min(alphas))
+        if (lower * upper <= 0).any():
+            warn(_WEAK_IMPACT)
+    draws = paths.accumulated(paths.resized(draws).swapaxes(0, 1)).swapaxes(0, 1)
     draws = source.centred(draws, paths.values)
+    return [central_band(draws, alpha) for alpha in alphas]
+
+
+def central_band(draws: Array, alpha: float) -> Band:
+    """Return the ``alpha / 2`` and ``1 - alpha / 2`` quantiles along the first axis of `draws`."""
     lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
     return lower, upper
 
@@ -61,13 +82,24 @@ def _drawn_responses(
     return polynomial.propagate(scheme.impacts(polynomial, covariance).columns(shocks), periods)
 
 
+def _own_impact_may_be_zero(paths: ResponsePaths, alpha: float) -> bool:
+    """Say whether the normal band of any shock's unscaled impact on its own series holds zero.
+
+    Fieller's confidence set for a ratio to that impact is then unbounded.
+    """
+    only = int(paths.shocks[0]) if len(paths.shocks) == 1 else None
+    on_impact = ResponsePaths(paths.fit, paths.scheme, 0, only)
+    margins = critical_value(alpha) * paths.own_impacts(response_stderr(on_impact))
+    return bool((np.abs(paths.own_impacts(on_impact.values)) <= margins).any())
+
+
 def _persistence_caveats(paths: ResponsePaths, draws: Array, alpha: float) -> list[str]:
     """Explain bands that keep a fifth of their greatest width where the responses have died out."""
     radius = paths.fit.polynomial.radius
     short = paths.fit.errors.effective_nobs * (1 - radius) < _LEAST_EFFECTIVE_NOBS
     if not short or paths.periods < 2 or radius > _DIED_OUT ** (1 / paths.periods):
         return []
-    lower, upper = np.quantile(draws[:, 1:, 0], [alpha / 2, 1 - alpha / 2], axis=0)
+    lower, upper = central_band(draws[:, 1:, 0], alpha)
     widths = upper - lower
     moved = widths.max(axis=0) > 0
     if not moved.any() or np.median(widths[-1, moved] / widths.max(axis=0)[moved]) < 0.2:

@@ -8,6 +8,8 @@ the sum of two parts. The derivatives obey the same recursion as the responses, 
 the lag polynomial, so no Kronecker product of companion matrices is formed. The approximation is
 poor near a unit root and in short samples.
 
+A shock of a given size is the ratio of p to one of its entries, and has the errors of that ratio.
+
 References
 ----------
 Lütkepohl, H. (1990). Asymptotic distributions of impulse response functions and forecast error
@@ -41,7 +43,8 @@ def response_stderr(paths: ResponsePaths) -> Array:
     variances = np.empty_like(paths.modelled)
     for index, impact_errors in enumerate(_impact_errors(paths)):
         slopes = paths.accumulated(_response_slopes(paths, index))
-        errors = paths.accumulated(fit.polynomial.propagate(impact_errors, paths.periods))
+        on_impact = paths.resized_changes(impact_errors, index)
+        errors = paths.accumulated(fit.polynomial.propagate(on_impact, paths.periods))
         variances[:, index] = (slopes * (covariance @ slopes)).sum(axis=1) + (errors**2).sum(axis=1)
     return np.sqrt(np.maximum(variances, 0.0))
 
@@ -60,7 +63,7 @@ def _response_slopes(paths: ResponsePaths, index: int) -> Array:
     forcing = coordinates.sensitivity(padded[fit.order + horizons - lags[:, None]])
     on_impact = paths.scheme.impact_slopes(coordinates, paths.impacts, paths.shocks[index])
     if on_impact is not None:
-        forcing[0] += on_impact.reshape(forcing.shape[1:])
+        forcing[0] += paths.resized_changes(on_impact, index).reshape(forcing.shape[1:])
     return fit.polynomial.run(forcing).reshape(len(horizons), coordinates.size, fit.width)
 
 

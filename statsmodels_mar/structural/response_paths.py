@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from .._checks import flag
 from .._typing import Array
 from ..fitted.protocol import Fit
+from ..linalg.covariance import DEPENDENT
 from ..process.implied import require_all_responses
 from .identifications import Identification
 
@@ -17,6 +19,15 @@ from .identifications import Identification
 def undoes_differences(fit: Fit, levels: Any) -> bool:
     """Check the argument ``levels``, and say whether it changes anything for this `fit`."""
     return flag(levels, "levels") and fit.transformation.lost > 0
+
+
+def _checked_size(size: Any) -> float:
+    if isinstance(size, bool) or not isinstance(size, Real) or not 0 < abs(float(size)) < np.inf:
+        raise ValueError(
+            "size must be a finite number other than zero, by which the shock moves its own "
+            f"series on impact, not {size!r}."
+        )
+    return float(size)
 
 
 class ResponsePaths:
@@ -32,6 +43,8 @@ class ResponsePaths:
         The number of the only shock that is wanted. By default all are.
     levels, cumulative : bool
         Whether to undo the fit's differences, and whether then to take running sums.
+    size : float, optional
+        Rescales each shock so that the series of the same number moves by this much on impact.
 
     Attributes
     ----------
@@ -48,6 +61,7 @@ class ResponsePaths:
         shock: int | None = None,
         levels: bool = False,
         cumulative: bool = False,
+        size: float | None = None,
     ) -> None:
         if shock is None:
             require_all_responses(fit.polynomial, periods)
@@ -58,11 +72,15 @@ class ResponsePaths:
         self.shocks = np.arange(self.impacts.count) if shock is None else np.array([shock])
         self._levels = levels
         self._cumulative = flag(cumulative, "cumulative")
+        self.size = None if size is None else _checked_size(size)
+        if self.size is not None:
+            self._require_own_impacts()
 
     @cached_property
     def modelled(self) -> Array:
         """The responses ``(periods + 1, r, k)`` of the series as they are modelled."""
-        return self.fit.polynomial.propagate(self.impacts.columns(self.shocks), self.periods)
+        impacts = self.impacts.columns(self.shocks)
+        return self.resized(self.fit.polynomial.propagate(impacts, self.periods))
 
     @cached_property
     def values(self) -> Array:
@@ -75,3 +93,38 @@ class ResponsePaths:
             tables = paths.reshape(*paths.shape[:-1], *self.fit.shape)
             paths = self.fit.transformation.integrated(tables).reshape(paths.shape)
         return paths.cumsum(axis=0) if self._cumulative else paths
+
+    def own_impacts(self, paths: Array) -> Array:
+        """Return what each shock does to its own series on impact, ``(..., r)``.
+
+        `paths` are ``(..., horizons, r, k)``.
+        """
+        return paths[..., 0, np.arange(len(self.shocks)), self.shocks]
+
+    def resized(self, paths: Array) -> Array:
+        """Rescale `paths` ``(..., horizons, r, k)`` so that their `own_impacts` equal `size`."""
+        if self.size is None:
+            return paths
+        return self.size * (paths / self.own_impacts(paths)[..., None, :, None])
+
+    def resized_changes(self, changes: Array, index: int) -> Array:
+        """Turn small `changes` ``(any, k)`` in the impact at `index` into those of the resized one.
+
+        The impact p of shock j becomes ``size p / p_j``, which changes by
+        ``size (dp - p dp_j / p_j) / p_j``.
+        """
+        if self.size is None:
+            return changes
+        own = self.shocks[index]
+        (impact,) = self.impacts.columns(self.shocks[[index]])
+        return self.size / impact[own] * (changes - np.outer(changes[:, own], impact / impact[own]))
+
+    def _require_own_impacts(self) -> None:
+        """Refuse a shock that has no part, to rounding, in the error of its own series."""
+        for shock in self.shocks:
+            (squares,) = self.impacts.premultiplied(np.eye(1, self.fit.width, shock)) ** 2
+            if squares[shock] <= DEPENDENT * squares.sum():
+                raise ValueError(
+                    f"The shock at position {shock} does not move its own series on impact, so it "
+                    "cannot be scaled to a size. Leave out size, for one standard deviation."
+                )

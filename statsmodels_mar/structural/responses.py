@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._checks import choice, fraction, warn
@@ -14,7 +16,7 @@ from ..process.implied import long_run_effects
 from ..process.paths import require_steps
 from ..resampling.replication import Replications
 from .identifications import Generalized, Identification, UnitShocks, kind_with_orth, read_kind
-from .response_bands import asymptotic_bands, percentile_bands
+from .response_bands import Band, asymptotic_bands, percentile_bands
 from .response_errors import response_stderr
 from .response_paths import ResponsePaths, undoes_differences
 
@@ -84,6 +86,7 @@ class Responses:
         *,
         kind: ShockKind = "unit",
         cumulative: bool = False,
+        size: float | None = None,
     ) -> pd.DataFrame:
         """Return the responses to one shock; this works at any size of panel.
 
@@ -97,6 +100,9 @@ class Responses:
             A unit change in one error, or one standard deviation of a shock of that kind.
         cumulative : bool
             Return the running sums of the responses.
+        size : float, optional
+            Scale the shock so that its own series moves by this much on impact, in the units in
+            which it is modelled: 0.01 is one percent of a logged series. It may be negative.
 
         Returns
         -------
@@ -104,7 +110,7 @@ class Responses:
             Horizons 0 to `periods` by (row, column).
         """
         scheme = self._scheme(kind)
-        paths = self._paths(scheme, scheme.find_shock(self._labels, shock), cumulative)
+        paths = self._paths(scheme, scheme.find_shock(self._labels, shock), cumulative, size)
         return self._frame(paths.values[:, 0], responses)
 
     def stderr(
@@ -128,6 +134,7 @@ class Responses:
         *,
         kind: ShockKind = "unit",
         cumulative: bool = False,
+        size: float | None = None,
         method: BandMethod = "asymptotic",
         alpha: float = 0.05,
         repl: int = 1000,
@@ -141,6 +148,10 @@ class Responses:
         ----------
         shock, responses, kind, cumulative
             As in `response`. Without `shock`, the bands of all shocks.
+        size : float, optional
+            As in `response`. The shock's impact on its own series is then known, and its band has
+            no width. Each bootstrap draw is scaled by its own impact, and asymptotic bands are
+            those of the ratio of the responses to that impact.
         method : {"asymptotic", "bootstrap"}
             The delta method (Lütkepohl, 1990), or percentiles of Kilian's (1998) bootstrap after
             bootstrap, which is wild after ``cov_type="robust"``. It corrects for bias, so its
@@ -164,26 +175,83 @@ class Responses:
         Warns
         -----
         ValueWarning
-            Where the bands are known to cover too little, as for a shrunk fit, and where bootstrap
-            bands stay wide although the responses die out.
+            Where the bands are known to cover too little, as for a shrunk fit or where `size`
+            divides by an impact that may be zero, and where bootstrap bands stay wide although the
+            responses die out.
         """
         if shock is None and responses is not None:
             raise ValueError("responses can only be selected together with a shock. Give one.")
         scheme = self._scheme(kind)
         number = None if shock is None else scheme.find_shock(self._labels, shock)
-        paths = self._paths(scheme, number, cumulative)
-        alpha = fraction(alpha, "alpha")
-        if scheme.uses_covariance:
-            for caveat in self._fit.caveats("shocks"):
-                warn(caveat)
-        if choice(method, "method", ("asymptotic", "bootstrap")) == "asymptotic":
-            lower, upper = asymptotic_bands(paths, alpha)
-        else:
-            request = Replications.checked(repl, rng, n_jobs, progress)
-            lower, upper = percentile_bands(paths, alpha, request)
+        paths = self._paths(scheme, number, cumulative, size)
+        ((lower, upper),) = self._bands(paths, method, [alpha], repl, rng, n_jobs, progress)
         if shock is None:
             return lower.swapaxes(1, 2), upper.swapaxes(1, 2)
         return self._frame(lower[:, 0], responses), self._frame(upper[:, 0], responses)
+
+    def summary_frame(
+        self,
+        shock: Any,
+        responses: Any = None,
+        *,
+        kind: ShockKind = "unit",
+        cumulative: bool = False,
+        size: float | None = None,
+        method: BandMethod = "asymptotic",
+        alpha: float = 0.05,
+        repl: int = 1000,
+        rng: Seed = 0,
+        n_jobs: int = 1,
+        progress: bool = False,
+    ) -> pd.DataFrame:
+        """Return the responses to one shock with their bands, as a tidy frame.
+
+        Parameters
+        ----------
+        shock, responses, kind, cumulative, size
+            As in `response`.
+        method, alpha, repl, rng, n_jobs, progress
+            As in `bands`.
+
+        Returns
+        -------
+        DataFrame
+            A line for each ``horizon`` and, within it, each ``response``, with its ``value`` and
+            the ``lower`` and ``upper`` ends of its band.
+        """
+        scheme = self._scheme(kind)
+        chosen = self._labels.select_series(responses)
+        paths = self._paths(scheme, scheme.find_shock(self._labels, shock), cumulative, size)
+        ((lower, upper),) = self._bands(paths, method, [alpha], repl, rng, n_jobs, progress)
+        names = self._labels.names
+        return pd.DataFrame(
+            {
+                "horizon": np.arange(self.periods + 1).repeat(len(chosen)),
+                "response": [names[i] for i in chosen] * (self.periods + 1),
+                "value": paths.values[:, 0, chosen].ravel(),
+                "lower": lower[:, 0, chosen].ravel(),
+                "upper": upper[:, 0, chosen].ravel(),
+            }
+        )
+
+    def _bands(
+        self,
+        paths: ResponsePaths,
+        method: str,
+        alphas: Sequence[Any],
+        repl: int = 1000,
+        rng: Seed = 0,
+        n_jobs: int = 1,
+        progress: bool = False,
+    ) -> list[Band]:
+        """Return a band of `paths` for each of `alphas`, all from the same errors or draws."""
+        alphas = [fraction(alpha, "alpha") for alpha in alphas]
+        if paths.scheme.uses_covariance:
+            for caveat in self._fit.caveats("shocks"):
+                warn(caveat)
+        if choice(method, "method", ("asymptotic", "bootstrap")) == "asymptotic":
+            return asymptotic_bands(paths, alphas)
+        return percentile_bands(paths, alphas, Replications.checked(repl, rng, n_jobs, progress))
 
     def _scheme(self, kind: str) -> Identification:
         """Return the scheme of this `kind`, with a warning if it passes over the user's own."""
@@ -196,9 +264,13 @@ class Responses:
         return scheme
 
     def _paths(
-        self, scheme: Identification, shock: int | None = None, cumulative: bool = False
+        self,
+        scheme: Identification,
+        shock: int | None = None,
+        cumulative: bool = False,
+        size: float | None = None,
     ) -> ResponsePaths:
-        return ResponsePaths(self._fit, scheme, self.periods, shock, self._levels, cumulative)
+        return ResponsePaths(self._fit, scheme, self.periods, shock, self._levels, cumulative, size)
 
     def _all(self, scheme: Identification) -> Array:
         """Return the responses to every shock in VAR's layout, ``(periods + 1, series, shock)``."""

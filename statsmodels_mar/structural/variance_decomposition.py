@@ -14,18 +14,23 @@ Lütkepohl, H. (2005). New Introduction to Multiple Time Series Analysis. Spring
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._checks import warn, whole
-from .._typing import Array, Grouping
+from .._checks import fraction, warn, whole
+from .._typing import Array, Grouping, Seed
 from ..fitted.protocol import Fit
 from ..panel import Labels
 from ..process.paths import require_steps
+from ..process.polynomial import LagPolynomial
+from ..process.transformation import Transformation
+from ..resampling.replication import Replications
 from .groups import group_index, grouped, one_series
-from .identifications import Identification, read_kind
+from .identifications import Identification, read_decomposed_kind
+from .response_bands import central_band
 from .response_paths import ResponsePaths, undoes_differences
 
 
@@ -36,6 +41,26 @@ def variance_shares(fit: Fit, scheme: Identification, periods: int, levels: bool
     paths.impacts.require_complete("A variance decomposition")
     squares = (paths.values.swapaxes(1, 2) ** 2).cumsum(axis=0)
     return (squares / squares.sum(axis=2, keepdims=True)).swapaxes(0, 1)
+
+
+def _drawn_shares(
+    scheme: Identification,
+    undone: Transformation,
+    periods: int,
+    series: int,
+    by: Grouping,
+    polynomial: LagPolynomial,
+    covariance: Any,
+) -> Array:
+    """Return one draw's shares ``(horizon, group)`` in one `series`, with differences `undone`.
+
+    The transposed polynomial gives that series' response to every error in one pass.
+    """
+    transposed = undone.in_levels(polynomial).transposed()
+    to_errors = transposed.propagate(np.eye(1, polynomial.width, series), periods - 1)
+    to_shocks = scheme.impacts(polynomial, covariance).premultiplied(to_errors[:, 0])
+    squares = (to_shocks**2).cumsum(axis=0)
+    return grouped(squares / squares.sum(axis=1, keepdims=True), polynomial.shape, by)
 
 
 class Shares:
@@ -52,14 +77,10 @@ class Shares:
     ) -> None:
         self.periods = whole(periods, "periods")
         self.kind = kind
+        self._fit = fit
         self._labels = labels
         self._levels = undoes_differences(fit, levels)
-        self._scheme = read_kind(kind, orthogonal, allow_unit=False)
-        if self._scheme is not orthogonal and not orthogonal.is_default:
-            raise ValueError(
-                f"{kind.capitalize()} shocks have no order or identification. Leave those out, or "
-                'use kind="orthogonal".'
-            )
+        self._scheme = read_decomposed_kind(kind, orthogonal)
         self._decomp = variance_shares(fit, self._scheme, self.periods, self._levels)
         for caveat in fit.caveats("shocks"):
             warn(caveat)
@@ -80,6 +101,58 @@ class Shares:
             Keep the shocks apart, or sum those of each row or column.
         """
         shares = grouped(self._decomp[one_series(self._labels, series)], self._labels.shape, by)
+        return self._frame(shares, by)
+
+    def bands(
+        self,
+        series: Any,
+        by: Grouping = "series",
+        *,
+        alpha: float = 0.05,
+        repl: int = 1000,
+        rng: Seed = 0,
+        n_jobs: int = 1,
+        progress: bool = False,
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return pointwise bootstrap bands of one series' shares.
+
+        Parameters
+        ----------
+        series, by
+            As in `frame`. A group's shares are summed within each draw.
+        alpha : float
+            One minus the level.
+        repl, rng, n_jobs, progress
+            As in ``ImpulseResponses.bands``, whose bootstrap this is.
+
+        Returns
+        -------
+        lower, upper : DataFrame
+            Laid out as `frame`.
+
+        Notes
+        -----
+        A share is a sum of squares, so estimation error raises one that is near zero, in the
+        estimate and again in each draw. The band of such a share, or of a sum of many, lies too
+        high. A lower end above zero is therefore no evidence that a shock matters.
+        """
+        fit = self._fit
+        position = one_series(self._labels, series)
+        estimate = grouped(self._decomp[position], fit.shape, by)
+        alpha = fraction(alpha, "alpha")
+        request = Replications.checked(repl, rng, n_jobs, progress)
+        undone = fit.transformation if self._levels else Transformation()
+        statistic = partial(_drawn_shares, self._scheme, undone, self.periods, position, by)
+        source = fit.draws()
+        use = self._scheme.covariance_use(fit.polynomial)
+        draws = source.evaluate(statistic, estimate.size, use, request)
+        for caveat in fit.caveats("bootstrap") + fit.caveats("impacts"):
+            warn(caveat)
+        lower, upper = central_band(source.centred(draws, estimate).clip(0, 1), alpha)
+        return self._frame(lower, by), self._frame(upper, by)
+
+    def _frame(self, shares: Array, by: Grouping) -> pd.DataFrame:
+        """Label `shares` ``(horizon, group)``."""
         horizons = pd.RangeIndex(1, self.periods + 1, name="horizon")
         return pd.DataFrame(shares, horizons, group_index(self._labels, by))
 

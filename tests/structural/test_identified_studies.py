@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
+from aims import covers, report
 from statsmodels.tools.sm_exceptions import ValueWarning
 from support import covariance, draw, within
 
@@ -36,3 +37,49 @@ def test_bands_cover(identification, structure):
             found.append(((lower <= truth) & (truth <= upper))[np.abs(truth) > 1e-9].mean())
     for method, found in hits.items():
         within(f"{identification}, {structure}, {method}", np.mean(found), 0.9, 0.98)
+
+
+def true_responses(identification, sigma):
+    """Return ``(horizon, series, shock)``, for orthogonal shocks in the panel's order."""
+    coefs = np.kron(A, B)
+    total = np.linalg.inv(np.eye(6) - coefs) if identification == "long-run" else np.eye(6)
+    impact = np.linalg.solve(total, np.linalg.cholesky(total @ sigma @ total.T))
+    return np.array([np.linalg.matrix_power(coefs, h) @ impact for h in range(5)])
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.ValueWarning")
+@pytest.mark.parametrize("identification", ["cholesky", "long-run"])
+def test_bands_of_sized_shocks_cover(identification):
+    sigma = np.kron(covariance(3, 1), covariance(2, 2))
+    truth = true_responses(identification, sigma)
+    truth = truth / truth[0].diagonal()
+    # Neither a restriction's zeros nor the own impacts are estimated.
+    free = (np.abs(truth) > 1e-9) & (truth != 1)
+    hits = {"asymptotic": [], "bootstrap": []}
+    for seed in range(100):
+        results = MatrixAR(draw((A, B), 200, seed, sigma)).fit(1, covariance="full")
+        irf = results.irf(4, identification=identification)
+        for method, found in hits.items():
+            lower, upper = irf.bands(kind="orthogonal", size=1, method=method, repl=200, rng=seed)
+            inside = (lower <= truth) & (truth <= upper)
+            found.append([x[chosen].mean() for x, chosen in zip(inside, free, strict=True)])
+    for method, found in hits.items():
+        covers(f"size=1, {identification}, {method}, by horizon", found)
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.ValueWarning")
+@pytest.mark.parametrize("by", ["series", "row"])
+def test_bands_of_shares_cover(by):
+    sigma = np.kron(covariance(3, 1), covariance(2, 2))
+    squares = (true_responses("cholesky", sigma)[:, 3] ** 2).cumsum(axis=0)
+    truth = squares / squares.sum(axis=1, keepdims=True)
+    truth = truth if by == "series" else truth.reshape(5, 3, 2).sum(axis=2)
+    large = truth >= 0.01
+    small = ~large & (truth > 0)
+    hits = []
+    for seed in range(200):
+        results = MatrixAR(draw((A, B), 200, seed, sigma)).fit(1, covariance="full")
+        lower, upper = np.array(results.fevd(5).bands(3, by, repl=200, rng=seed))
+        hits.append((lower <= truth) & (truth <= upper))
+    covers(f"shares of 1% or more, by {by}", np.array(hits)[:, large].mean(axis=1))
+    report(f"shares below 1%, by {by}", np.array(hits)[:, small].mean(axis=1))

@@ -40,6 +40,17 @@ def read_kind(kind: Any, orthogonal: Identification, allow_unit: bool = True) ->
     return schemes[choice(kind, "kind", schemes)]
 
 
+def read_decomposed_kind(kind: Any, orthogonal: Identification) -> Identification:
+    """Return the scheme among whose shocks ``kind`` asks to divide a variance."""
+    scheme = read_kind(kind, orthogonal, allow_unit=False)
+    if scheme is not orthogonal and not orthogonal.is_default:
+        raise ValueError(
+            f"{kind.capitalize()} shocks have no order or identification. Leave those out, or "
+            'use kind="orthogonal".'
+        )
+    return scheme
+
+
 def kind_with_orth(kind: ShockKind, orth: Any) -> ShockKind:
     """Return ``kind`` after allowing for ``orth``, by which VAR asks for orthogonal shocks."""
     if flag(orth, "orth") and kind == "generalized":
