@@ -22,6 +22,7 @@ from ..residuals.error_covariance import ErrorCovariance, error_covariance
 from ..residuals.incomplete import IncompleteResiduals
 from ..residuals.likelihood import criteria, log_likelihood
 from ..residuals.one_step_errors import Residuals
+from ..residuals.rsquared import rsquared
 from .caveats import CAVEATS
 from .description import Names
 from .matrix_ar_description import MatrixARDescription
@@ -154,6 +155,16 @@ class MatrixARFit(Fit):
     def criteria(self) -> dict[str, float]:
         """The information criteria, "fpe" as its logarithm."""
         return criteria(self.logdet, self.coefficients.n_params, self.nobs, self.width)
+
+    @cached_property
+    def rsquared(self) -> Array:
+        """Each series' R², ``(m, n)``, of the left-hand side of its equation."""
+        errors = self.resid
+        past = self.past
+        explained = self.spec.equation.explained(self.transformation, self.shape[1])
+        response = past.data.transformed(explained).values[-len(errors) :]
+        regressors = past.design(self.trend).columns(past.start, past.length)
+        return rsquared(np.asarray(response, dtype=float), errors, regressors)
 
     @property
     def df_resid(self) -> float:

@@ -19,7 +19,7 @@ from ..fitted.matrix_ar_fit import MatrixARFit
 from ..fitted.reuse import applied, continued, without_data
 from ..forecasting.trend_clock import trend_offset
 from ..panel import Labels, Panel, read_like
-from ..panel.fit_options import require_usable
+from ..panel.fit_options import fit_keywords, require_usable
 from ..report.summary import overview
 from ..results.estimates import EstimateMembers
 from ..results.factors import CoefficientMembers
@@ -94,6 +94,15 @@ class MatrixARResults(
     def _repr_html_(self) -> str:
         notes = ["summary() has the estimates and tests."]
         return overview(self._fit, self._labels, notes).as_html()
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords that repeat this fit, as in ``model.fit(**results.options)``.
+
+        They are `maxlags`, which is the chosen order if ``ic`` was given, and each other option
+        that is not at its default. Changing the dict does not change the results.
+        """
+        return fit_keywords(self._fit.spec, self._labels)
 
     def append(self, endog: Any, exog: Any = None, refit: bool = False) -> MatrixARResults:
         """Return results for the sample extended by new periods.

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,21 @@ def read_spec(
     spec = make_spec(labels.shape, 1 if maxlags is None else maxlags, method, trend, **options)
     require_even_seasons(labels.timeline, spec.trend.period or spec.transformation.season)
     return spec
+
+
+def fit_keywords(spec: Spec, labels: Labels) -> dict[str, Any]:
+    """Undo `read_spec`: return ``maxlags`` and the options that are not at their defaults.
+
+    They are written as a user would write them, with labels in `log`, `diff` and `pattern`.
+    """
+    keywords = spec.keywords()
+    # The default of enforce_stationarity depends on the method.
+    defaults = make_spec(labels.shape, method=spec.method).keywords() | {"method": Spec().method}
+    options = {"maxlags": keywords.pop("lags")}
+    for name, value in keywords.items():
+        if value != defaults.get(name):
+            options[name] = _LABELLERS[name](value, labels) if name in _LABELLERS else value
+    return options
 
 
 def required_period(labels: Labels) -> int:
@@ -144,5 +160,46 @@ def _frame_as_array(matrix: Any, axis: Axis, what: str) -> Any:
     return np.array(matrix.iloc[orders[0], orders[1]].to_numpy().tolist())
 
 
+def _label_log(flags: tuple[bool, ...], labels: Labels) -> Any:
+    """Undo `_resolve_log`."""
+    return True if all(flags) else list(compress(_column_keys(labels), flags))
+
+
+def _label_diff(orders: int | tuple[int, ...], labels: Labels) -> Any:
+    """Undo `_resolve_diff`."""
+    if isinstance(orders, int):
+        return orders
+    if len(set(orders)) == 1:
+        return orders[0]
+    return {key: order for key, order in zip(_column_keys(labels), orders, strict=True) if order}
+
+
+def _column_keys(labels: Labels) -> list[Any]:
+    """Return how a user names each column: by its label, or in an array by its position."""
+    return list(labels.column_axis.labels if labels.labelled else range(labels.shape[1]))
+
+
+def _label_pattern(pattern: list[Any], labels: Labels) -> tuple[Any, Any]:
+    """Undo `_resolve_pattern`."""
+    axes = (labels.rows, labels.columns) if labels.labelled else (None, None)
+    return _label_side(pattern[0], axes[0]), _label_side(pattern[1], axes[1])
+
+
+def _label_side(pattern: Any, index: pd.Index | None) -> Any:
+    """Return one side's pattern as its name, a matrix or a list of matrices."""
+    if isinstance(pattern, str):
+        return pattern
+    array = np.array(pattern)
+    if array.ndim == 3:
+        return [_label_side(matrix, index) for matrix in array]
+    return array if index is None else pd.DataFrame(array, index.copy(), index.copy())
+
+
 #: The options that may name labels, each with the function that turns them into positions.
 _RESOLVERS = {"log": _resolve_log, "diff": _resolve_diff, "pattern": _resolve_pattern}
+#: The functions that put the labels back.
+_LABELLERS: dict[str, Callable[[Any, Labels], Any]] = {
+    "log": _label_log,
+    "diff": _label_diff,
+    "pattern": _label_pattern,
+}

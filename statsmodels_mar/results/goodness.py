@@ -33,6 +33,19 @@ class GoodnessMembers(ResultsBase):
         return self._labels.wrap(predicted, fit.past.start)
 
     @property
+    def rsquared(self) -> Frame:
+        """Each modelled series' R², ``(m, n)``: one less its share of unexplained variation.
+
+        That is ``1 - sum(resid²) / sum((y - mean(y))²)`` over the observed values of the series y
+        after `log` and `diff`; under `coint_rank`, of its differences. Without a constant, y is not
+        centred, as in statsmodels' OLS. All periods count alike. The series share coefficients, so
+        one that they suit badly can have a negative R².
+        """
+        values = self._fit.rsquared.copy()
+        labels = self._labels
+        return pd.DataFrame(values, labels.rows, labels.columns) if labels.labelled else values
+
+    @property
     def n_params(self) -> float:
         """The free parameters of the mean; for a shrunk fit, their effective number."""
         return self._fit.coefficients.n_params
