@@ -50,7 +50,9 @@ def fit_keywords(spec: Spec, labels: Labels) -> dict[str, Any]:
     keywords = spec.keywords()
     # The default of enforce_stationarity depends on the method.
     defaults = make_spec(labels.shape, method=spec.method).keywords() | {"method": Spec().method}
-    options = {"maxlags": keywords.pop("lags")}
+    lags = keywords.pop("lags")
+    # A criterion may have cut a list of lags to one that skips none.
+    options = {"maxlags": spec.order if spec.n_lags == spec.lags else lags}
     for name, value in keywords.items():
         if value != defaults.get(name):
             options[name] = _LABELLERS[name](value, labels) if name in _LABELLERS else value

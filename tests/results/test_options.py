@@ -24,7 +24,9 @@ CASES = {name: options for name, options in OPTIONS.items() if name != "incomple
 
 def assert_same(first, second):
     pd.testing.assert_series_equal(first.params, second.params, rtol=1e-10)
-    assert first._fit.spec.keywords() == second._fit.spec.keywords()
+    assert repr(first.options) == repr(second.options)
+    wanted = second._fit.spec.keywords() | {"lags": second._fit.spec.used_lags}
+    assert first._fit.spec.keywords() | {"lags": first._fit.spec.used_lags} == wanted
 
 
 @pytest.mark.parametrize("case", CASES)
