@@ -29,8 +29,8 @@ _SPREAD_TOLERANCE = 1e-7
 _ROUNDING = 1e-14
 
 SMALL_SAMPLE_NOTE = (
-    "Mardia's p-values use gamma distributions with the exact finite-sample moments of b1 and b2, "
-    "in place of the chi-squared and normal limits."
+    "Mardia's p-values use the exact finite-sample moments of b1 (Satterthwaite's chi-squared) and "
+    "of b2 (Anscombe and Glynn's z), in place of the limits."
 )
 
 
@@ -43,8 +43,8 @@ class MardiaTest(Displayed):
     skewness, kurtosis : float
         Mardia's b1 and b2, from the covariance with divisor T.
     skew_pvalue, kurt_pvalue : float
-        The first is one-sided and the second two-sided. They come from gamma distributions with
-        the exact moments of b1 and b2, not from the limits of the textbook statistics below.
+        The first is one-sided and the second two-sided. They come from the exact finite-sample
+        moments of b1 and b2, not from the limits of the textbook statistics below.
     pvalue : float
         The joint p-value, by Simes' rule.
     nobs, dimension : int
@@ -124,12 +124,16 @@ def mardia(x: ArrayLike, signif: float = 0.05) -> MardiaTest:
     -----
     With ``d_st`` the Mahalanobis inner product of two centred observations, the skewness is
     the mean of ``d_st³`` and the kurtosis the mean of ``d_tt²``. Their textbook limits fail
-    unless T is far above k, so this package refers each to a gamma distribution with its exact
-    finite-sample moments: two for the skewness and three for the kurtosis. Simes' rule joins the
-    two p-values.
+    unless T is far above k. So the skewness is referred to the scaled chi-squared distribution with
+    its exact mean and variance, and the kurtosis by Anscombe and Glynn's transformation of its
+    exact three moments, which for one variable is ``scipy.stats.kurtosistest``. Simes' rule joins
+    the two p-values.
 
     References
     ----------
+    Anscombe, F. J. and Glynn, W. J. (1983). Distribution of the kurtosis statistic b2 for normal
+    samples. Biometrika.
+
     Mardia, K. V. (1970). Measures of multivariate skewness and kurtosis with applications.
     Biometrika.
 

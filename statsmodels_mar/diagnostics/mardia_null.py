@@ -1,16 +1,23 @@
 """The distributions of Mardia's skewness b1 and kurtosis b2 under normality, in finite samples.
 
-Mardia (1974) gives the exact means of both, and the variance of b2. The other moments, the gamma
-distributions that match them and the adjustments below are this package's own.
+b1 is referred to the scaled chi-squared distribution with its exact mean and variance
+(Satterthwaite, 1946), and b2 to the normal by Anscombe and Glynn's (1983) transformation of its
+exact three moments. Mardia (1974) gives both means and the variance of b2; `null_moments` says how
+the others follow.
+
+References
+----------
+Anscombe, F. J. and Glynn, W. J. (1983). Distribution of the kurtosis statistic b2 for normal
+samples. Biometrika 70, 227-234.
+
+Satterthwaite, F. E. (1946). An approximate distribution of estimates of variance components.
+Biometrics Bulletin 2, 110-114.
 """
 
 from __future__ import annotations
 
 import numpy as np
 from scipy import stats
-
-# A normal tail at this multiple of the standard score is the least that a short tail can be.
-_BACKUP_TAIL = 2
 
 
 def mardia_pvalues(
@@ -30,7 +37,8 @@ def mardia_pvalues(
         mean2 = mean2 * fourth * (1 + 2 / (count * k))
         variance2 = variance2 * eighth
     skew_pvalue = float(stats.gamma.sf(skewness, mean1**2 / variance1, scale=variance1 / mean1))
-    return skew_pvalue, _two_sided_pvalue((kurtosis - mean2) / variance2**0.5, asymmetry)
+    z = _anscombe_glynn((kurtosis - mean2) / variance2**0.5, asymmetry)
+    return skew_pvalue, float(2 * stats.norm.sf(z))
 
 
 def null_moments(T: float, k: float) -> tuple[tuple[float, float], tuple[float, float, float]]:
@@ -70,11 +78,17 @@ def _pooled_shrinkage(scale_df: int) -> list[float]:
     return list(np.cumprod(scale_df / (scale_df + np.array([2.0, 4.0, 6.0]))))
 
 
-def _two_sided_pvalue(score: float, asymmetry: float) -> float:
-    """Refer a standard `score` to the shifted gamma distribution whose skewness is `asymmetry`."""
-    score = np.sign(asymmetry) * score
-    shape = 4 / max(asymmetry**2, 1e-8)
-    gamma = stats.gamma(shape, loc=-(shape**0.5), scale=shape**-0.5)
-    # The gamma distribution ends short of the statistic's true bound, so a normal tail backs it up.
-    backup = stats.norm.cdf(_BACKUP_TAIL * score) if score < 0 else 0.0
-    return float(2 * min(gamma.sf(score), max(gamma.cdf(score), backup)))
+def _anscombe_glynn(score: float, asymmetry: float) -> float:
+    """Return the size of the normal deviate for a standard `score` whose skewness is `asymmetry`.
+
+    The score is taken as a linear function of the reciprocal of a chi-squared variable, whose
+    degrees of freedom match the skewness, and whose cube root is about normal.
+    """
+    if not asymmetry:
+        return abs(score)
+    df = 6 + 8 / asymmetry**2 * (2 + (4 + asymmetry**2) ** 0.5)
+    reciprocal = 1 + np.sign(asymmetry) * score * (2 / (df - 4)) ** 0.5
+    if reciprocal <= 0:
+        return np.inf
+    spread = 2 / (9 * df)
+    return float(abs(1 - spread - np.cbrt((1 - 2 / df) / reciprocal)) / spread**0.5)

@@ -41,6 +41,24 @@ def test_exact_null_moments_match_simulation(length, k):
     assert stats.moment(kurtosis, 3) == pytest.approx(wanted[1][2], rel=0.1)
 
 
+@pytest.mark.parametrize("length", [20, 60, 500])
+@pytest.mark.parametrize("distribution", ["normal", "uniform", "laplace"])
+def test_the_kurtosis_of_one_variable_has_the_pvalue_of_scipy(distribution, length):
+    x = getattr(np.random.default_rng(0), distribution)(size=length)
+    close(mardia(x).kurt_pvalue, stats.kurtosistest(x).pvalue)
+
+
+def test_a_kurtosis_below_the_range_of_the_transformation_is_rejected():
+    assert mardia(np.arange(200) % 2).kurt_pvalue == 0
+
+
+def test_the_skewness_has_the_pvalue_of_its_simulated_distribution():
+    x = np.random.default_rng(0).standard_normal((20_000, 14, 9))
+    skewness = literal_mardia(x)[0]
+    at_five_percent = x[np.argsort(skewness)[19_000]]
+    assert mardia(at_five_percent).skew_pvalue == pytest.approx(0.05, abs=0.01)
+
+
 def test_mardia_tells_the_departures_apart():
     rng = np.random.default_rng(0)
     assert mardia(rng.standard_normal((300, 25))).conclusion == "fail to reject"
