@@ -174,13 +174,14 @@ def residual_normality(fit: MatrixARFit, signif: float) -> MardiaTest:
 
 
 def _pooled_test(fit: MatrixARFit, signif: float) -> MardiaTest:
-    """Test that the residuals are matrix normal, in a way that is this package's own.
+    """Test that the residuals are matrix normal.
 
-    They are whitened by their separable covariance. Each row of each period, or each column if
-    those are shorter, is then one observation.
+    They are whitened by the symmetric roots of their separable covariance, which favour no order
+    of the series. Each row of each period, or each column if those are shorter, is then one
+    observation, and `mardia_pvalues` allows for the rows' estimated scales.
     """
     covariance, diagonal = fit.residuals.separable
-    errors = covariance.whiten(fit.resid - fit.resid.mean(axis=0))
+    errors = covariance.decorrelate(fit.resid - fit.resid.mean(axis=0))
     m, n = fit.shape
     side = "rows" if n <= m else "columns"
     pooled = errors.reshape(-1, n) if side == "rows" else errors.swapaxes(1, 2).reshape(-1, m)
@@ -188,7 +189,7 @@ def _pooled_test(fit: MatrixARFit, signif: float) -> MardiaTest:
     note = (
         f"The residuals of {fit.width:,} series cannot be tested jointly in {fit.nobs:,} periods, "
         f"so they are whitened by their separable covariance and the {side} are pooled. The null "
-        f"is then that they are matrix normal{independent}."
+        f"is then that they are matrix normal{independent}, and the moments are those on a sphere."
     )
     scale_df = (fit.nobs - 1) * min(m, n)
     return _test(_whiten(pooled)[0], signif, scale_df, (note,))

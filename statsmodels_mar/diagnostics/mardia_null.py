@@ -26,7 +26,9 @@ def mardia_pvalues(
     """Return the one-sided p-value of b1 and the two-sided one of b2, for a sample ``(count, k)``.
 
     If it pools rows that were each divided by an estimated scale, that has `scale_df` degrees of
-    freedom.
+    freedom. Each moment is then multiplied by the `_pooled_shrinkage` of its degree: b2 has degree
+    four, b1 six, and the variance of b2 eight. Mardia's mean of b2 already has that factor for one
+    scale common to all, ``1 / (1 + 2 / (count k))``, which is taken out so as not to count twice.
     """
     (mean1, variance1), (mean2, variance2, third2) = null_moments(float(count), float(k))
     asymmetry = third2 / variance2**1.5
@@ -73,7 +75,9 @@ def null_moments(T: float, k: float) -> tuple[tuple[float, float], tuple[float, 
 def _pooled_shrinkage(scale_df: int) -> list[float]:
     """Return how a division by an estimated scale shrinks the 4th, 6th and 8th normal moments.
 
-    It puts a row's residuals on a sphere in `scale_df` dimensions, whose moments these are.
+    It puts a row's residuals on a sphere in ``v = scale_df`` dimensions. A normal vector is that
+    direction times an independent radius, so a moment of degree 2j on the sphere is the normal one
+    times ``v^j / (v (v + 2) ... (v + 2j - 2))``.
     """
     return list(np.cumprod(scale_df / (scale_df + np.array([2.0, 4.0, 6.0]))))
 

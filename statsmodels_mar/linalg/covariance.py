@@ -82,6 +82,23 @@ class Covariance:
         """Multiply `white` errors by the Cholesky factor, which gives them this covariance."""
         return self._apply(self.roots[0], white, self.roots[1])
 
+    def decorrelate(self, errors: Array) -> Array:
+        """Whiten `errors` so that reordering the series only reorders the result.
+
+        They are divided by their standard deviations, and multiplied by the symmetric inverse root
+        of their correlation matrix. So their units do not matter either.
+
+        References
+        ----------
+        Kessy, A., Lewin, A. and Strimmer, K. (2018). Optimal whitening and decorrelation. The
+        American Statistician 72, 309-314. Their ZCA-cor.
+        """
+        return self._apply(self._decorrelators[0], errors, self._decorrelators[1])
+
+    @cached_property
+    def _decorrelators(self) -> list[Array]:
+        return [_correlation_power(x, -0.5) / x.diagonal() ** 0.5 for x in (self.row, self.column)]
+
     def solve(self, errors: Array) -> Array:
         """Multiply `errors` by the inverse of the covariance."""
         return self._apply(self._inverses[0], errors, self._inverses[1])
@@ -99,6 +116,16 @@ class Covariance:
         if self.shape[1] == 1:
             return (x.reshape(-1, self.width) @ left.T * right).reshape(x.shape)
         return transform(left, x.reshape(-1, *self.shape), right).reshape(x.shape)
+
+
+def _correlation_power(covariance: Array, power: float) -> Array:
+    """Return the symmetric `power` of the correlation matrix of a positive definite matrix."""
+    if np.count_nonzero(covariance) == len(covariance):
+        return np.eye(len(covariance))
+    scale = np.sqrt(covariance.diagonal())
+    eigenvalues, basis = np.linalg.eigh(covariance / scale / scale[:, None])
+    # Rounding can take the least eigenvalue of a nearly singular matrix below zero.
+    return basis * np.maximum(eigenvalues, np.finfo(float).eps) ** power @ basis.T
 
 
 def _root(matrix: Array) -> Array:

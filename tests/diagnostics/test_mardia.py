@@ -6,7 +6,7 @@ from scipy import stats
 from support import REFERENCE, SERIES, close, covariance, draw, factors, flat
 
 from statsmodels_mar import MatrixAR, mardia
-from statsmodels_mar.diagnostics.mardia_null import null_moments
+from statsmodels_mar.diagnostics.mardia_null import mardia_pvalues, null_moments
 
 
 def literal_mardia(x):
@@ -91,6 +91,20 @@ def test_normality_of_residuals_pools_when_wide():
     assert "columns are pooled" in normal.notes[0]
     heavy = np.random.default_rng(0).standard_t(4, (40, 6, 9))
     assert MatrixAR(heavy).fit(1).test_normality().pvalue < 1e-4
+
+
+def test_pooled_moments_are_those_of_rows_on_a_sphere():
+    # On the unit sphere a coordinate's square is beta; a standard normal's is chi-squared.
+    fourth, sixth, eighth = (
+        stats.beta(0.5, 5.5, scale=12).moment(j) / stats.chi2(1).moment(j) for j in (2, 3, 4)
+    )
+    mean = null_moments(180, 2)[1][0]
+    pooled = mardia_pvalues(0.3 * sixth, mean * fourth * 362 / 360 + eighth**0.5, 180, 2, 12)
+    close(pooled, mardia_pvalues(0.3, mean + 1, 180, 2), 1e-6)
+    rows = np.random.default_rng(0).standard_normal((300, 30, 6, 2))
+    rows /= np.linalg.norm(rows, axis=(2, 3), keepdims=True)
+    kurtosis = literal_mardia(rows.reshape(300, 180, 2))[1].mean()
+    assert kurtosis == pytest.approx(mean * fourth * 362 / 360, rel=0.01)
 
 
 def test_the_textbook_statistics_of_one_variable_are_the_parts_of_jarque_bera():
