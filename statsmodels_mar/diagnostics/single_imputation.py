@@ -1,7 +1,8 @@
 """How the tests of residuals and of the model's form treat missing values.
 
-They run on the sample completed by one seeded draw from the fitted model; see
-`MatrixARFit.completed`. This is this package's own device, and has no published source.
+They run on the sample completed by one draw of the missing values given the observed ones: the
+simulated residuals of `IncompleteResiduals.completed`. The draw obeys the fitted model, so a test
+keeps its level and loses power.
 """
 
 from __future__ import annotations
@@ -15,8 +16,8 @@ from ..fitted.matrix_ar_fit import MatrixARFit
 
 _Test = TypeVar("_Test", bound=Callable[..., Any])
 NOTE = (
-    "The missing values are filled by one seeded draw from the fitted model. That agrees with the "
-    "model, so the test is conservative."
+    "It uses simulated residuals (Gourieroux, Monfort, Renault and Trognon): the missing values "
+    "are one seeded draw from the fitted model, which costs power."
 )
 
 

@@ -63,7 +63,7 @@ class MatrixARFit(Fit):
         elif data.has_missing:
             logged = data._replace(values=spec.transformation.logged(data.values))
             covariance = None if origin is None else partial(_error_covariance, origin)
-            incomplete = IncompleteResiduals(coefficients, logged, self.heteroskedastic, covariance)
+            incomplete = IncompleteResiduals(coefficients, logged, covariance)
             self.residuals = incomplete
             self.past = IncompletePast(data, incomplete)
         else:

@@ -95,6 +95,14 @@ class Covariance:
         """
         return self._apply(self._decorrelators[0], errors, self._decorrelators[1])
 
+    def correlate(self, white: Array) -> Array:
+        """Give `white` errors this covariance, by the inverse of `decorrelate`."""
+        left, right = (
+            x.diagonal()[:, None] ** 0.5 * _correlation_power(x, 0.5)
+            for x in (self.row, self.column)
+        )
+        return self._apply(left, white, right)
+
     @cached_property
     def _decorrelators(self) -> list[Array]:
         return [_correlation_power(x, -0.5) / x.diagonal() ** 0.5 for x in (self.row, self.column)]

@@ -223,14 +223,25 @@ class ConditionalNormal:
         errors = self.covariance.colour(rng.standard_normal(shape))
         return errors / np.sqrt(self.weights)[:, None, None, None]
 
-    def draw(self, rng: np.random.Generator, volatility: Array | float = 1.0) -> Array:
+    def draw(self, rng: np.random.Generator) -> Array:
         """Return the data ``(T, m, n)`` with the unknown cells drawn at random.
 
         This is the simulation smoother of Durbin and Koopman (2002): simulate a path, and add its
         deviation from its own conditional mean to `mean`. The path's first p periods are not
-        random, and its errors are multiplied by `volatility`, a number or ``(N,)``.
+        random.
+
+        Reordering the series or changing their units does the same to the draw. For that, the
+        normal variates are dealt to the series in the order of a random projection of their
+        standardized data, and are given their covariance by its symmetric root.
         """
-        path = self.simulate(self.gaussian_errors(1, rng) * np.reshape(volatility, (-1, 1, 1, 1)))
+        cells = self.cells
+        spread = cells.guess.std(axis=0)
+        standardized = (cells.guess - cells.guess.mean(axis=0)) / np.where(spread > 0, spread, 1.0)
+        keys = np.tensordot(rng.standard_normal(len(standardized)), standardized + cells.missing, 1)
+        normals = rng.standard_normal((len(self.weights), keys.size))
+        errors = self.covariance.correlate(normals[:, keys.ravel().argsort().argsort()])
+        errors /= np.sqrt(self.weights)[:, None]
+        path = self.simulate(errors.reshape(-1, 1, *self.polynomial.shape))
         return self.mean + (path - self.fill(path))[:, 0]
 
     @cached_property

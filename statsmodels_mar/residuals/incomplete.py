@@ -17,9 +17,6 @@ from ..process.conditioning import MissingCells
 from .likelihood import log_likelihood
 from .one_step_errors import Residuals
 
-# The weights of a period and its neighbours in the local volatility.
-_KERNEL = [0.25, 1.0, 0.25]
-
 
 class IncompleteResiduals(Residuals):
     """`Residuals` of `logged` data whose missing values stand at their conditional means.
@@ -37,7 +34,6 @@ class IncompleteResiduals(Residuals):
         self,
         coefficients: Coefficients,
         logged: Data,
-        heteroskedastic: bool,
         covariance: Callable[[], Covariance] | None = None,
     ) -> None:
         lost = coefficients.spec.transformation.lost
@@ -45,7 +41,6 @@ class IncompleteResiduals(Residuals):
         self.logged = logged
         self.missing = np.isnan(logged.values[lost + self.order :])
         self.observed = 1 - float(self.missing.mean()) if self.count else 1.0
-        self._heteroskedastic = heteroskedastic
         self._covariance = covariance
 
     @cached_property
@@ -77,22 +72,22 @@ class IncompleteResiduals(Residuals):
 
     @cached_property
     def imputed(self) -> Array:
-        """The logged data with their missing values filled by one seeded draw from the fit.
-
-        If the errors may be heteroskedastic, the draw is as volatile as the observed values of that
-        period and its neighbours. Otherwise it would even out what robust inference allows for.
-        """
-        volatility: Array | float = 1.0
-        if self._heteroskedastic:
-            squares, widths = self.expected.distances
-            local_squares = np.convolve(squares * self.expected.weights, _KERNEL)[1:-1]
-            local_widths = np.convolve(widths, _KERNEL)[1:-1]
-            volatility = np.sqrt((local_squares + 1) / (local_widths + 1))
-        return self.expected.conditional.draw(np.random.default_rng(0), volatility)
+        """The logged data with their missing values drawn, by a fixed seed, given the others."""
+        return self.expected.conditional.draw(np.random.default_rng(0))
 
     @cached_property
     def completed(self) -> Residuals:
-        """The residuals of `imputed`, which unlike the means have the errors' full spread."""
+        """The simulated residuals: those of `imputed`.
+
+        At the true parameters, the observed values joined to a draw of the others have the
+        distribution of a complete sample. So these residuals are distributed as the errors are,
+        which those of the conditional means are not.
+
+        References
+        ----------
+        Gourieroux, C., Monfort, A., Renault, E. and Trognon, A. (1987). Simulated residuals.
+        Journal of Econometrics 34, 201-252.
+        """
         series = self.spec.transformation.differenced(self.imputed)
         return Residuals(self.coefficients, self.data._replace(values=series))
 

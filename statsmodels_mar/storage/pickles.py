@@ -14,7 +14,6 @@ from .._typing import Array
 from ..automatic.combination import Combination
 from ..covariance.inference import AnyInference, Inference
 from ..covariance.parameter_covariance import ParameterCovariance
-from ..covariance.standard_errors import requested_estimator
 from ..design.data import Data
 from ..estimators.coefficients import Coefficients
 from ..fitted.matrix_ar_fit import MatrixARFit
@@ -93,8 +92,7 @@ def _unpack_sample(packed: Packed, coefficients: Coefficients) -> Residuals:
     data = Data(packed["values"], packed["exog"], packed["exog_names"], packed["offset"])
     if coefficients.em_covariance is None:
         return Residuals(coefficients, data)
-    heteroskedastic = requested_estimator(coefficients.spec).heteroskedastic
-    return IncompleteResiduals(coefficients, data, heteroskedastic)
+    return IncompleteResiduals(coefficients, data)
 
 
 def _pack_computed(inference: AnyInference | None) -> Packed:
