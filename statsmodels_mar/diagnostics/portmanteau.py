@@ -11,7 +11,8 @@ Notes
 -----
 Q tends to a chi-squared distribution, with ``k² H`` degrees of freedom less the parameters of A
 and B. That assumes independent, identically distributed errors, an efficient estimate, and N far
-above k. Where these fail, `_reference` chooses another distribution.
+above k. Where these fail, `_reference` chooses another distribution. Under Student-t errors, each
+period's residuals are first multiplied by the root of the weight that the fit gave it.
 
 References
 ----------
@@ -31,9 +32,7 @@ from scipy import stats
 from .._checks import whole
 from .._limits import require_memory
 from .._typing import Array
-from ..distributions.matrix_normal import fit_separable
 from ..distributions.normal import squared_distances
-from ..distributions.student_t import StudentT
 from ..fitted.caveats import is_overfitted
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..linalg.covariance import DEPENDENT, Covariance
@@ -51,9 +50,6 @@ _DEFAULT_LAGS = 10
 _BOOTSTRAP_COST = 2e9
 _REPLICATIONS = (40, 100)
 
-# The constants below are this package's own.
-# Where the errors may be heteroskedastic or heavy-tailed, periods are weighted as under this.
-_DOWNWEIGHTING = StudentT(4.0)
 # The chi-squared limit is kept while its mean is within this many standard deviations of the
 # finite-sample mean, and its variance is off by at most this share.
 _MEAN_TOLERANCE = 0.25
@@ -95,52 +91,63 @@ class _Statistic:
 
     def __init__(self, fit: MatrixARFit, nlags: int, adjusted: bool) -> None:
         self._fit = fit
-        self._downweighted = fit.heteroskedastic or fit.spec.errors == "t"
         self.nlags = nlags
         lags = np.arange(1, nlags + 1)
         self.weights = 1 / (fit.nobs - lags) if adjusted else np.full(nlags, 1 / fit.nobs)
-        centred = self._centred(fit.resid)
-        self.covariance, self.separable = self._whitening_covariance(centred)
+        centred = _centred(fit.residuals.downweighted)
+        self.covariance, self.separable = _whitening_covariance(fit, centred)
         self.white = self.covariance.whiten(centred)
         squares = _squared_autocovariances(self.white, nlags)
         self.gram_norm = float(squares[0])
         self.value = float(self.weights @ squares[1:])
 
     def of_refit(self, errors: Array) -> float:
-        """Return the statistic of a bootstrap sample's residuals, ``(N, m, n)``.
+        """Return the statistic of a bootstrap sample's residuals, ``(N, m, n)``, to compare.
 
-        A separable covariance is not estimated again. Instead, the whitened residuals are rescaled
-        to the total variance of the fit's, which is this package's own shortcut.
+        What is bootstrapped is the ratio of Q to `_mean_over_signs`. That ratio is free of the
+        residuals' scale and nearly so of their volatility, both of which a refit understates. It is
+        returned times the fit's own mean. A change of signs leaves a separable covariance as it
+        was, so that is not estimated again.
         """
-        centred = self._centred(errors)
+        residuals = self._fit.residuals
+        distribution = residuals.distribution
+        if distribution.df is not None:
+            squares = squared_distances(errors, residuals.separable[0])
+            weights = distribution.weights(squares * distribution.variance_ratio, residuals.width)
+            errors = errors * np.sqrt(weights)[:, None, None]
+        centred = _centred(errors)
         if self.separable:
             white = self.covariance.whiten(centred)
         else:
             white = Covariance(centred.T @ centred / len(centred)).whiten(centred)
-        rescaling = (np.vdot(self.white, self.white) / np.vdot(white, white)) ** 2
-        return float(self.weights @ _squared_autocovariances(white, self.nlags)[1:] * rescaling)
+        value = self.weights @ _squared_autocovariances(white, self.nlags)[1:]
+        return float(value * self._mean_over_signs(self.white) / self._mean_over_signs(white))
 
-    def _centred(self, errors: Array) -> Array:
-        """Return `errors` as ``(N, k)`` with mean zero, after any downweighting of large ones."""
-        fit = self._fit
-        if self._downweighted:
-            distances = squared_distances(errors, fit.residuals.separable[0])
-            errors = errors * np.sqrt(_DOWNWEIGHTING.weights(distances, fit.width))[:, None, None]
-        return (errors - errors.mean(axis=0)).reshape(fit.nobs, fit.width)
+    def _mean_over_signs(self, white: Array) -> float:
+        """Return the mean of Q when each period's sign is random.
 
-    def _whitening_covariance(self, centred: Array) -> tuple[Covariance, bool]:
-        """Return the covariance to whiten by, and whether it is the separable one.
-
-        As k nears N, whitening by the full covariance would remove any autocorrelation.
+        Of the products ``u_s'u_t u_{s-h}'u_{t-h}`` that Q sums, only those with ``s = t`` keep
+        their sign. So it is ``sum_h w_h sum_t |u_t|² |u_{t-h}|²``.
         """
-        fit = self._fit
-        if 2 * fit.width <= fit.nobs and fit.residuals.obstacle is None:
-            full = centred.T @ centred / fit.nobs
-            if independence(full).min() > DEPENDENT:
-                return Covariance(full), False
-        if self._downweighted:
-            return fit_separable(centred.reshape(fit.resid.shape))[0], True
-        return fit.residuals.separable[0], True
+        squares = np.einsum("tk,tk->t", white, white)
+        return float(self.weights @ [squares[h:] @ squares[:-h] for h in range(1, self.nlags + 1)])
+
+
+def _centred(errors: Array) -> Array:
+    """Return `errors` as ``(N, k)`` with mean zero."""
+    return (errors - errors.mean(axis=0)).reshape(len(errors), -1)
+
+
+def _whitening_covariance(fit: MatrixARFit, centred: Array) -> tuple[Covariance, bool]:
+    """Return the covariance to whiten by, and whether it is the separable one.
+
+    As k nears N, whitening by the full covariance would remove any autocorrelation.
+    """
+    if 2 * fit.width <= fit.nobs and fit.residuals.obstacle is None:
+        full = centred.T @ centred / fit.nobs
+        if independence(full).min() > DEPENDENT:
+            return Covariance(full), False
+    return fit.residuals.separable[0], True
 
 
 def _squared_autocovariances(white: Array, nlags: int) -> Array:
@@ -168,6 +175,8 @@ def _reference(fit: MatrixARFit, statistic: _Statistic) -> Reference:
             f"With {fit.width:,} series and {fit.nobs:,} residuals, they are whitened by their "
             "separable covariance."
         )
+    if fit.spec.errors == "t":
+        notes.append("The residuals carry the fit's Student-t weights.")
     inefficient = False
     if fit.heteroskedastic:
         distribution = _wild_bootstrap(fit, statistic)
