@@ -8,15 +8,15 @@ Notes
 -----
 The statistic tends to a chi-squared distribution, with the VAR's lag coefficients less the
 parameters of A and B as its degrees of freedom. That assumes stationary series, homoskedastic
-errors and far more observations than the VAR has regressors. `_reference` chooses a distribution
-that is more accurate in samples of the usual size.
+errors and far more observations than the VAR has regressors. In samples of the usual size it is
+far larger, so its distribution comes from the wild bootstrap of `kronecker_null`.
 
 References
 ----------
+Bradley, J. V. (1978). Robustness? British Journal of Mathematical and Statistical Psychology.
+
 Chen, R., Xiao, H. and Yang, D. (2021). Autoregressive models for matrix-valued time series. Journal
 of Econometrics. It tests the same null, from the unweighted projection of the VAR's estimate.
-
-McKeon, J. J. (1974). F approximations to the distribution of Hotelling's T0². Biometrika.
 """
 
 from __future__ import annotations
@@ -29,21 +29,22 @@ from ..fitted.matrix_ar_fit import MatrixARFit
 from ..linalg.kronecker import normalize
 from ..process.polynomial import LagPolynomial
 from ..spec.specification import Spec
-from .bootstrap_null import BOOTSTRAP_NOTE, generator_from
+from .bootstrap_null import bootstrap_note
 from .kronecker_null import NullModel
 from .result import HypothesisTest, Reference, trivial_test
 from .single_imputation import imputes_missing
 from .wald_distance import least_distance
 
 _TITLE = "Wald test of the Kronecker structure"
-# McKeon's approximation needs the VAR's degrees of freedom to exceed the series by this many.
+# The statistic has a variance if the VAR's degrees of freedom exceed the series by this many.
 _LEAST_MARGIN = 4
+# Bradley's stringent criterion: a test at this level may have a true size of at most 1.1 times it.
+_LEVEL = 0.05
+_MOST_SIZE = 1.1 * _LEVEL
 
-# The constants below are this package's own.
-# A bias of this many standard deviations raises a size of 5% to 6%.
-_NEGLIGIBLE_BIAS = 0.1
-# The simulation starts from a biased estimate too, so it misses part of any larger inflation.
-_MOST_INFLATION = 1.25
+# The thresholds of the caveats.
+# The bootstrap starts from a biased estimate too, so it misses part of any larger inflation.
+_MOST_INFLATION = 0.25
 # The test is reliable from this margin on, or from a third of the series if that is more.
 _RELIABLE_MARGIN = 10
 
@@ -85,44 +86,28 @@ def _statistic(fit: MatrixARFit) -> tuple[float, NullModel]:
 
 
 def _reference(fit: MatrixARFit, null: NullModel, statistic: float, df: int) -> Reference:
-    """Choose the reference distribution.
+    """Return the bootstrap's distribution, or the chi-squared limit where that is as good."""
+    caveats = _caveats(fit, null)
+    plain = not fit.heteroskedastic and null.sample.weights is None
+    if plain and not fit.caveats("tests") and _size_of_limit(fit, null, df) <= _MOST_SIZE:
+        return Reference(stats.chi2(df), df, caveats=caveats)
+    note = bootstrap_note(null.repl, "of the null model's HC3 residuals")
+    return Reference(null.wild_bootstrap(), df, [note], caveats)
 
-    Under heteroskedasticity or Student-t weights it comes from the wild bootstrap. Otherwise it is
-    McKeon's F. On persistent series the VAR's bias inflates the statistic, so the F is rescaled to
-    a simulated mean, which is this package's own remedy.
+
+def _size_of_limit(fit: MatrixARFit, null: NullModel, df: int) -> float:
+    """Return about the true size of the chi-squared test under homoskedastic errors.
+
+    The inverse of a covariance of k series on v degrees of freedom is too large by the factor
+    ``v / (v - k - 1)`` on average, and the VAR's bias inflates the statistic further.
     """
-    mean, df_denom = _mckeon(df, fit.width * fit.spec.n_lags, _var_df(fit))
-    if fit.heteroskedastic or null.sample.weights is not None:
-        distribution = null.wild_bootstrap(generator_from(statistic))
-        return Reference(distribution, df, [BOOTSTRAP_NOTE], _caveats(fit, null))
-    notes = []
-    inflated = False
-    if null.persistence * (df / 2) ** 0.5 > _NEGLIGIBLE_BIAS * fit.nobs:
-        simulated = null.simulated_mean(generator_from(statistic))
-        inflated = simulated > _MOST_INFLATION * mean
-        mean = simulated
-        notes.append(
-            "The VAR's estimate is biased at this size and persistence, so the p-value uses the "
-            f"statistic's mean under the null ({mean:,.0f}), from a seeded simulation."
-        )
-    distribution = stats.f(df, df_denom, scale=mean * (1 - 2 / df_denom))
-    return Reference(distribution, df, notes, _caveats(fit, null, inflated))
+    var_df = _var_df(fit)
+    inflation = var_df / (var_df - fit.width - 1) * (1 + null.persistence / fit.nobs)
+    return float(stats.chi2.sf(stats.chi2.isf(_LEVEL, df) / inflation, df))
 
 
-def _mckeon(df: int, regressors: int, df_resid: int) -> tuple[float, float]:
-    """Return the statistic's mean, and the denominator degrees of freedom of McKeon's F.
-
-    The statistic is treated as a Lawley-Hotelling trace, whose `df` restrictions fall on
-    ``df / regressors`` combinations of the errors. That number need not be whole, which is this
-    package's own extension. `df_resid` are the degrees of freedom of the error covariance.
-    """
-    margin = df_resid - df / regressors
-    ratio = (margin + regressors - 1) * (df_resid - 1) / ((margin - 3) * margin)
-    return df * df_resid / (margin - 1), 4 + (df + 2) / (ratio - 1)
-
-
-def _caveats(fit: MatrixARFit, null: NullModel, inflated: bool = False) -> list[str]:
-    """Return why the test may not hold its level; `inflated` says that the VAR's bias is large."""
+def _caveats(fit: MatrixARFit, null: NullModel) -> list[str]:
+    """Return why the test may not hold its level. Heteroskedasticity is no reason."""
     caveats = []
     needed = fit.width + max(_RELIABLE_MARGIN, fit.width // 3)
     if _var_df(fit) < needed:
@@ -130,13 +115,15 @@ def _caveats(fit: MatrixARFit, null: NullModel, inflated: bool = False) -> list[
             f"Not reliable at this size: the VAR leaves {_var_df(fit):,} degrees of freedom for "
             f"{fit.width:,} series, and the test needs {needed:,}."
         )
-    elif inflated or not null.nearest.is_stable():
+    elif null.persistence > _MOST_INFLATION * fit.nobs or not null.nearest.is_stable():
         caveats.append(
             f"Not reliable: on {fit.nobs:,} observations of such persistent series (spectral "
             f"radius {null.nearest.radius:.3f}) it rejects too often. Compare forecasts with "
             "backtest()."
         )
-    return caveats + fit.caveats("tests")
+    if fit.inference.violation == "outliers":
+        caveats += fit.caveats("tests")
+    return caveats
 
 
 def _var_df(fit: MatrixARFit) -> int:

@@ -37,10 +37,9 @@ from ..fitted.caveats import is_overfitted
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..linalg.covariance import DEPENDENT, Covariance
 from ..linalg.gram import independence
-from ..resampling.replication import Replications
 from ..resampling.resampler import Resampler
 from ..resampling.schemes import WildBootstrap
-from .bootstrap_null import BOOTSTRAP_NOTE, bootstrap_distribution, generator_from, matched_gamma
+from .bootstrap_null import bootstrap_distribution, bootstrap_note, satterthwaite
 from .portmanteau_moments import inefficiency, null_mean_and_variance
 from .result import HypothesisTest, Reference
 from .single_imputation import imputes_missing
@@ -179,8 +178,10 @@ def _reference(fit: MatrixARFit, statistic: _Statistic) -> Reference:
         notes.append("The residuals carry the fit's Student-t weights.")
     inefficient = False
     if fit.heteroskedastic:
-        distribution = _wild_bootstrap(fit, statistic)
-        notes.append(BOOTSTRAP_NOTE)
+        cost = statistic.nlags * fit.nobs * fit.width * min(fit.nobs, fit.width)
+        repl = int(np.clip(_BOOTSTRAP_COST // cost, *_REPLICATIONS))
+        distribution = _wild_bootstrap(fit, statistic, repl)
+        notes.append(bootstrap_note(repl, "of its ratio to its mean over signs"))
     else:
         mean, variance = null_mean_and_variance(
             fit, statistic.white, statistic.gram_norm, statistic.weights, df
@@ -188,7 +189,7 @@ def _reference(fit: MatrixARFit, statistic: _Statistic) -> Reference:
         excess = inefficiency(fit, statistic.covariance, statistic.separable)
         inefficient = excess / variance**0.5 > 1
         if _is_far_from_chi2(mean + excess, variance, df):
-            distribution = matched_gamma(mean, variance, shift=excess)
+            distribution = satterthwaite(mean, variance, shift=excess)
             notes.append(
                 "The chi-squared limit is inaccurate here, so the p-value uses the statistic's "
                 f"finite-sample mean ({mean + excess:,.0f}) and variance."
@@ -204,17 +205,14 @@ def _is_far_from_chi2(mean: float, variance: float, df: float) -> bool:
     return wrong_mean or abs(variance / (2 * df) - 1) > _VARIANCE_TOLERANCE
 
 
-def _wild_bootstrap(fit: MatrixARFit, statistic: _Statistic) -> Any:
+def _wild_bootstrap(fit: MatrixARFit, statistic: _Statistic, repl: int) -> Any:
     """Return the distribution of the statistic over refits to wild bootstrap samples."""
     resampler = Resampler(fit.residuals, WildBootstrap())
 
     def statistics(seeds: Array) -> list[float]:
         return [statistic.of_refit(errors) for _, errors in resampler.refits(seeds)]
 
-    cost = statistic.nlags * fit.nobs * fit.width * min(fit.nobs, fit.width)
-    repl = int(np.clip(_BOOTSTRAP_COST // cost, *_REPLICATIONS))
-    request = Replications(repl, generator_from(statistic.value))
-    return bootstrap_distribution(statistics, request, resampler.batch)
+    return bootstrap_distribution(statistics, repl, resampler.batch)
 
 
 def _caveats(fit: MatrixARFit, separable: bool, inefficient: bool) -> list[str]:

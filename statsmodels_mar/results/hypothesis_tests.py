@@ -86,7 +86,9 @@ class DiagnosticMembers(ResultsBase):
         Notes
         -----
         The statistic is the least Wald distance from the VAR's estimate to that form, so it does
-        not depend on `method`. It needs more than ``(p + 1) neqs`` observations.
+        not depend on `method`. It needs more than ``(p + 1) neqs`` observations. The
+        p-value comes from a wild bootstrap, whatever `cov_type` is, unless the sample is so long
+        that the chi-squared limit is accurate.
         """
         with naming_series(lambda: self._labels.names):
             return kronecker(self._fit, fraction(signif, "signif"))

@@ -53,11 +53,10 @@ def test_a_plain_fit_notices_heteroskedasticity():
     plain, robust = model.fit(1), model.fit(1, cov_type="robust")
     assert "The errors are heteroskedastic: from" in words(plain)
     assert "The errors are heteroskedastic" not in words(robust)
-    for name in ("test_kronecker", "test_whiteness"):
-        assert not getattr(plain, name)().reliable and 'cov_type="robust"' in words(
-            getattr(plain, name)()
-        )
-        assert getattr(robust, name)().pvalue > max(0.05, getattr(plain, name)().pvalue)
+    assert not plain.test_whiteness().reliable
+    assert 'cov_type="robust"' in words(plain.test_whiteness())
+    assert robust.test_whiteness().pvalue > max(0.05, plain.test_whiteness().pvalue)
+    assert plain.test_kronecker() == robust.test_kronecker()
     for results in (plain, reloaded(plain, remove_data=True)):
         assert not results.test_causality("US").reliable
         with pytest.warns(UserWarning, match="bands are not reliable"):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.optimize import least_squares
+from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 from support import SERIES, close, draw, factors, flat, low_rank, two_terms
 
@@ -11,8 +12,12 @@ from statsmodels_mar import MatrixAR
 from statsmodels_mar.design.data import Data
 from statsmodels_mar.design.sample import Sample
 from statsmodels_mar.diagnostics.batched_distances import null_distances
+from statsmodels_mar.diagnostics.kronecker_wald import _statistic
 from statsmodels_mar.diagnostics.wald_distance import least_distance
+from statsmodels_mar.estimators.coefficients import Coefficients
 from statsmodels_mar.process.polynomial import LagPolynomial
+from statsmodels_mar.residuals.leverage import left_out
+from statsmodels_mar.residuals.one_step_errors import Residuals
 from statsmodels_mar.solver.constraints.free import FREE
 from statsmodels_mar.solver.constraints.reduced_rank import ReducedRank
 from statsmodels_mar.spec.specification import Spec
@@ -23,9 +28,40 @@ def test_kronecker_allows_for_the_bias_of_a_persistent_var():
     x = draw((np.eye(5), 0.9 * np.eye(5)), 700)
     test = MatrixAR(x).fit(1).test_kronecker()
     assert stats.chi2.sf(test.test_statistic, test.df) < 0.01 < test.pvalue
-    assert test.reliable and "seeded simulation" in test.notes[0]
+    assert test.reliable and "200 seeded wild bootstrap" in test.notes[0]
     assert MatrixAR(1000 * x).fit(1).test_kronecker().pvalue == pytest.approx(test.pvalue)
     assert not MatrixAR(x[:150]).fit(1).test_kronecker().reliable
+
+
+def test_a_long_sample_takes_the_chi_squared_limit():
+    x = draw(factors(2, 2, 0.5), 1000)
+    test = MatrixAR(x).fit(1).test_kronecker()
+    assert not test.notes and test.pvalue == stats.chi2.sf(test.test_statistic, test.df)
+    robust = MatrixAR(x).fit(1, cov_type="robust").test_kronecker()
+    assert robust.notes and robust.pvalue == pytest.approx(test.pvalue, abs=0.06)
+    assert MatrixAR(x[:200]).fit(1).test_kronecker().notes
+    assert MatrixAR(draw((0.97 * np.eye(2), np.eye(2)), 1000)).fit(1).test_kronecker().notes
+
+
+def test_the_bootstrap_flips_the_signs_of_hc3_residuals():
+    # One column with a common own lag: the null model and each path's distance are explicit.
+    x = draw((0.3 * np.eye(2), np.eye(1)), 30)
+    x[10:14] *= 4
+    null = _statistic(MatrixAR(x).fit(1, trend="n", pattern=("identity", "full"))._fit)[1]
+    y = null._series()
+    own = null.nearest.dense()[0, 0, 0]
+    pool = flat(left_out(Residuals(Coefficients(null.spec, null.nearest, x[:0]), Data(y))))
+    distances = []
+    for seed in np.random.default_rng(0).integers(2**63, size=200):
+        signs = np.where(np.random.default_rng(seed).random((29, 1)) < 0.5, -1, 1)
+        path = lfilter([1], [1, -own], np.vstack([y[0].T, signs * pool]), axis=0)
+        var = VAR(path).fit(1, trend="n")
+        weight = np.kron(path[:-1].T @ path[:-1], np.linalg.inv(var.sigma_u))
+        coefs, identity = var.params.ravel(), np.eye(2).ravel()
+        fitted = (identity @ weight @ coefs) ** 2 / (identity @ weight @ identity)
+        distances.append(coefs @ weight @ coefs - fitted)
+    wanted = [np.mean(distances), np.var(distances, ddof=1)]
+    close(null.wild_bootstrap().stats(), wanted, 1e-3)
 
 
 def test_kronecker_statistic_is_the_least_wald_distance():
