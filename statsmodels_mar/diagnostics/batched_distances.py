@@ -37,6 +37,7 @@ def null_distances(
     polynomial = polynomial.compact()
     information = quadratic(polynomial, var.precision.mean(axis=0), var.moments.mean(axis=0))
     preconditioner = identified_inverse(information, polynomial, constraint)
+    preconditioner = _scaling_by_B(_scaling_by_B(preconditioner, polynomial).T, polynomial)
 
     bilinear = _Bilinear(polynomial)
     theta = np.tile(flatten(polynomial.A, polynomial.B), (len(paths), 1))
@@ -72,6 +73,20 @@ def null_distances(
         theta += length[:, 0] * direction
         weighted_gap -= length * (weighted_linear + length * weighted_square)
     return distance - promised
+
+
+def _scaling_by_B(steps: Array, polynomial: LagPolynomial) -> Array:
+    """Move the part of flat `steps` ``(S, P)`` that rescales each A over to its B.
+
+    To first order they are the same steps. But a product whose factors shrink together never
+    changes its sign, which a weak term's must be able to.
+    """
+    terms = len(polynomial.A)
+    A = polynomial.A.reshape(terms, -1)
+    B = polynomial.B.reshape(terms, -1)
+    in_A = steps[:, : A.size].reshape(len(steps), terms, -1)
+    share = (in_A * A).sum(axis=2, keepdims=True) / ((A * A).sum(axis=1, keepdims=True) + 1e-300)
+    return steps + np.hstack([(share * x).reshape(len(steps), -1) for x in (-A, B)])
 
 
 def _line_search(quartic: list[Array], lengths: Array) -> tuple[Array, Array]:
