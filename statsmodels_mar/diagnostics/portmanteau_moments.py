@@ -1,6 +1,17 @@
 """The mean and variance of the portmanteau statistic in a finite sample.
 
-Every adjustment in this file is this package's own, and has no published source.
+Independent, identically distributed errors are as likely in any order, which gives the moments over
+permutations of time. Estimation then lowers them, as in Box and Pierce (1970), and an inefficient
+estimate raises the statistic by what an efficient one would have fitted away.
+
+References
+----------
+Box, G. E. P. and Pierce, D. A. (1970). Distribution of residual autocorrelations in
+autoregressive-integrated moving average time series models. Journal of the American Statistical
+Association.
+
+Wald, A. and Wolfowitz, J. (1943). An exact test for randomness in the non-parametric case based on
+serial correlation. Annals of Mathematical Statistics.
 """
 
 from __future__ import annotations
@@ -28,7 +39,8 @@ def null_mean_and_variance(
     """Return the moments over permutations of time, less what the estimation of A and B absorbs.
 
     `white` are the whitened residuals ``(N, k)``, `gram_norm` the sum of the squared entries of
-    their Gram matrix, `weights` those of the lags, and `df` the textbook degrees of freedom.
+    their Gram matrix, `weights` those of the lags, and `df` the textbook degrees of freedom. The
+    variance is that of the share ``df / (k² H)`` of the terms which estimation leaves free.
     """
     means, variance = _permutation_moments(white, gram_norm, weights)
     return means.sum() - _absorbed(fit, means), variance * (df / (fit.width**2 * len(weights)))
@@ -37,8 +49,10 @@ def null_mean_and_variance(
 def _absorbed(fit: MatrixARFit, means: Array) -> float:
     """Return how much estimation lowers the statistic's mean, given the `means` of its lags.
 
-    Each lag adds k² terms. A parameter absorbs one term of the model's own lags, and less than one
-    if the model overfits.
+    Each lag adds k² terms, and each parameter's normal equation removes one of them: it makes the
+    residuals orthogonal to a function of the lagged errors. But the statistic has lagged residuals
+    in their place. Residuals are a projection of the errors, so their squared correlation with the
+    errors is ``df_resid / N``, and only that share of a term is removed.
     """
     terms = fit.coefficients.factor_params * max(fit.df_resid, 0.0) / fit.nobs
     return terms * means[: max(fit.order, 1)].mean() / fit.width**2
@@ -81,7 +95,10 @@ def _permutation_moments(white: Array, gram_norm: float, weights: Array) -> tupl
 def inefficiency(fit: MatrixARFit, covariance: Covariance, separable: bool) -> float:
     """Return how much of the statistic an efficient estimate would have fitted away.
 
-    The textbook degrees of freedom assume that estimate, and any other leaves this much more.
+    The textbook degrees of freedom assume that estimate. Its residual autocovariances are
+    orthogonal to the directions in which the parameters move them. So by Pythagoras' theorem any
+    other estimate adds its squared distance along those, which is the fall in the whitened squares.
+
     `covariance` whitened the residuals, and is `separable` or full. The amount is taken as zero
     under a pattern, whose few weights absorb little, and wherever Gaussian generalised least
     squares on stationary series is not the efficient estimate that the fit aims at.
