@@ -16,6 +16,8 @@ period's residuals are first multiplied by the root of the weight that the fit g
 
 References
 ----------
+Bradley, J. V. (1978). Robustness? British Journal of Mathematical and Statistical Psychology.
+
 Hosking, J. R. M. (1980). The multivariate portmanteau statistic. Journal of the American
 Statistical Association.
 
@@ -49,14 +51,14 @@ _DEFAULT_LAGS = 10
 _BOOTSTRAP_COST = 2e9
 _REPLICATIONS = (40, 100)
 
-# The chi-squared limit is kept while its mean is within this many standard deviations of the
-# finite-sample mean, and its variance is off by at most this share.
-_MEAN_TOLERANCE = 0.25
-_VARIANCE_TOLERANCE = 0.2
+# Bradley's liberal criterion: a test at this level has a true size of 0.5 to 1.5 times it.
+_LEVEL = 0.05
+_SIZES = (0.5 * _LEVEL, 1.5 * _LEVEL)
 # A caveat is given below this many residuals, and on a wide panel whose median series has less
 # than this share of its variance left in the residuals.
 _FEWEST_RESIDUALS = 25
 _LEAST_UNEXPLAINED = 0.6
+_REMEDY = 'Refit with cov_type="robust" to bootstrap it.'
 
 
 @imputes_missing
@@ -163,9 +165,9 @@ def _squared_autocovariances(white: Array, nlags: int) -> Array:
 def _reference(fit: MatrixARFit, statistic: _Statistic) -> Reference:
     """Choose the reference distribution.
 
-    Under heteroskedasticity it comes from the wild bootstrap. Otherwise it is the chi-squared limit
-    where that is accurate, and elsewhere a gamma distribution with the statistic's finite-sample
-    moments. That switch is this package's own.
+    Under heteroskedasticity it comes from the wild bootstrap. Otherwise it is Satterthwaite's
+    chi-squared with the statistic's finite-sample moments, unless by those moments the textbook
+    chi-squared test meets Bradley's criterion.
     """
     df = fit.width**2 * statistic.nlags - fit.coefficients.factor_params
     notes = []
@@ -188,21 +190,17 @@ def _reference(fit: MatrixARFit, statistic: _Statistic) -> Reference:
         )
         excess = inefficiency(fit, statistic.covariance, statistic.separable)
         inefficient = excess / variance**0.5 > 1
-        if _is_far_from_chi2(mean + excess, variance, df):
-            distribution = satterthwaite(mean, variance, shift=excess)
-            notes.append(
-                "The chi-squared limit is inaccurate here, so the p-value uses the statistic's "
-                f"finite-sample mean ({mean + excess:,.0f}) and variance."
-            )
-        else:
+        distribution = satterthwaite(mean, variance, shift=excess)
+        if _SIZES[0] <= distribution.sf(stats.chi2.isf(_LEVEL, df)) <= _SIZES[1]:
             distribution = stats.chi2(df)
+        else:
+            notes.append(
+                "The chi-squared limit is inaccurate here, so the p-value is from Satterthwaite's "
+                f"chi-squared with the permutation mean ({mean + excess:,.0f}) and variance, "
+                "corrected for estimation."
+            )
     caveats = fit.caveats("tests") + _caveats(fit, statistic.separable, inefficient)
     return Reference(distribution, df, notes, caveats)
-
-
-def _is_far_from_chi2(mean: float, variance: float, df: float) -> bool:
-    wrong_mean = abs(mean - df) > _MEAN_TOLERANCE * (2 * df) ** 0.5
-    return wrong_mean or abs(variance / (2 * df) - 1) > _VARIANCE_TOLERANCE
 
 
 def _wild_bootstrap(fit: MatrixARFit, statistic: _Statistic, repl: int) -> Any:
@@ -223,13 +221,14 @@ def _caveats(fit: MatrixARFit, separable: bool, inefficient: bool) -> list[str]:
             "the model is wrong. To test the model, fit without it."
         ]
     if fit.nobs < _FEWEST_RESIDUALS or is_overfitted(fit):
-        return ["On so short a sample it is only approximate."]
+        if fit.heteroskedastic:
+            return ["On so short a sample it rejects too seldom, so only a rejection is reliable."]
+        return [f"Not reliable: on so short a sample it rejects too often. {_REMEDY}"]
     if separable and not fit.heteroskedastic:
         unexplained = (fit.resid**2).mean(axis=0) / (fit.residuals.sample().variances + 1e-300)
         if np.median(unexplained) < _LEAST_UNEXPLAINED:
             return [
-                "Not reliable: on a panel so wide and persistent it rejects too often. Refit with "
-                'cov_type="robust" to bootstrap it.'
+                f"Not reliable: on a panel so wide and persistent it rejects too often. {_REMEDY}"
             ]
     if inefficient:
         remedy = "" if fit.spec.method == "mle" else ' It is more accurate after method="mle".'
