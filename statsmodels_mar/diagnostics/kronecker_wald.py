@@ -118,8 +118,8 @@ def _caveats(fit: MatrixARFit, null: NullModel) -> list[str]:
     elif null.persistence > _MOST_INFLATION * fit.nobs or not null.nearest.is_stable():
         caveats.append(
             f"Not reliable: on {fit.nobs:,} observations of such persistent series (spectral "
-            f"radius {null.nearest.radius:.3f}) it rejects too often. Compare forecasts with "
-            "backtest()."
+            f"radius {null.nearest.radius:.3f}) it rejects too often. Test the differences, with "
+            "diff=1, or compare forecasts with backtest()."
         )
     if fit.inference.violation == "outliers":
         caveats += fit.caveats("tests")
