@@ -9,7 +9,8 @@ from ..residuals.screens import SHORTEST_SCREENED
 from .mardia import SMALL_SAMPLE_NOTE, residual_normality
 from .portmanteau import whiteness
 from .single_imputation import NOTE as FILLED
-from .time_reversibility import reversibility
+from .time_reversibility import NOTE as SIGNS
+from .time_reversibility import gram_costs, reversibility
 
 _LEVEL = 0.05
 # The operations above which the summary leaves a test to be asked for.
@@ -26,13 +27,15 @@ def summary_tests(fit: MatrixARFit, misspecified: bool) -> list[Findings]:
     if not fit.past.has_data:
         reason = "The residual tests need the data, which were removed."
         return [_left_out(f"{reason} Give them back with apply().")]
+    repeats = _ROBUST_REPEATS if fit.heteroskedastic else 1
     tests = [
         ("test_normality", _normality, _normality_cost(fit)),
-        ("test_whiteness", _whiteness, _autocovariance_cost(fit)),
+        ("test_whiteness", _whiteness, repeats * _autocovariance_cost(fit)),
     ]
     burg = METHODS[fit.spec.method].power is None
     if burg and fit.order:
-        tests.append(("test_reversibility", _reversibility, _autocovariance_cost(fit)))
+        cost = _autocovariance_cost(fit) + min(gram_costs(fit.nobs, fit.width, fit.order))
+        tests.append(("test_reversibility", _reversibility, cost))
     findings = []
     for name, test, cost in tests:
         if cost > _MOST_OPERATIONS:
@@ -115,9 +118,11 @@ def _reversibility(fit: MatrixARFit, misspecified: bool) -> Findings:
             'its standard errors come from a seeded bootstrap. Compare with method="lse".'
         )
     if not test.reliable:
-        said = " ".join(note for note in test.notes if note != FILLED)
+        said = " ".join(note for note in test.notes if note not in (FILLED, SIGNS))
         remarks.append(f'Symmetry test: {said} Compare the fit with method="lse".')
-    outcome = Outcome("Time reversibility", test.pvalue, test.test_statistic, test._df)
+    outcome = Outcome(
+        "Time reversibility (Satterthwaite)", test.pvalue, test.test_statistic, test._df
+    )
     return Findings([outcome], Notes(troubles, cautions, remarks))
 
 
@@ -148,5 +153,4 @@ def _autocovariance_cost(fit: MatrixARFit) -> float:
     """Return about how many operations a test on the autocovariance matrices takes."""
     count = fit.nobs
     width = fit.width
-    once = 20.0 * count * width * width if width < count else 2.0 * count * count * width
-    return _ROBUST_REPEATS * once if fit.heteroskedastic else once
+    return 20.0 * count * width * width if width < count else 2.0 * count * count * width

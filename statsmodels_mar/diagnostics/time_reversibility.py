@@ -6,15 +6,18 @@ Gaussian series is time reversible if that holds at every lag. The statistic is 
 
 Notes
 -----
-The asymmetry is a weighted sum, over frequencies, of the periodogram's imaginary part. Under the
-null each frequency's term is as likely to have either sign, independently of the others. The
-statistic is rescaled to the chi-squared distribution that has its mean and variance over those
-signs. That needs a stationary series which is long for its persistence.
-
-The test is this package's own, and has no published source. Only the matching of two moments does.
+The asymmetry is a weighted sum, over frequencies, of the periodogram's imaginary part. The Fourier
+transforms of a long stationary series are independent complex normal vectors, whose covariance is
+the spectral density (Brillinger, 1981, theorem 4.4.1). If the series is reversible that is real, so
+conjugating any one transform leaves their distribution as it was, and changes the sign of its term.
+With terms ``v_f`` of random sign, ``||sum_f v_f||²`` has the mean ``sum_f ||v_f||²`` and the
+variance ``2 sum_{f != g} (v_f'v_g)²``. The statistic is rescaled to the chi-squared distribution
+that has those moments (Satterthwaite, 1946).
 
 References
 ----------
+Brillinger, D. R. (1981). Time Series: Data Analysis and Theory. Holden-Day.
+
 Satterthwaite, F. E. (1946). An approximate distribution of estimates of variance components.
 Biometrics Bulletin.
 """
@@ -27,6 +30,7 @@ import numpy as np
 from scipy import stats
 
 from .._checks import whole
+from .._limits import moderate
 from .._typing import Array
 from ..estimators.fitting import method_sample
 from ..estimators.methods import METHODS
@@ -38,12 +42,12 @@ from .result import HypothesisTest, Reference, trivial_test
 from .single_imputation import imputes_missing
 
 _TITLE = "Test of time reversibility"
-# How many frequencies' inner products with all the others are held at a time.
-_BLOCK = 64
-
-# The constants below are this package's own.
-# On a long series, the variance is estimated from at most this many evenly spaced frequencies.
-_SAMPLED_FREQUENCIES = 500
+NOTE = (
+    "The statistic is scaled to Satterthwaite's chi-squared, by its mean and variance when each "
+    "frequency is reversed at random."
+)
+# How many frequencies' terms, or inner products with all the others, are held at a time.
+_BLOCK = 256
 # The periods that white noise needs for a reliable test. A persistent series needs more.
 _FEWEST_PERIODS = 50
 
@@ -65,8 +69,15 @@ def reversibility(fit: MatrixARFit, nlags: int | None, signif: float) -> Hypothe
     mean, variance = asymmetry.null_moments()
     scale = 2 * mean / variance
     df = float(scale * mean)
-    reference = Reference(stats.chi2(df), df, caveats=_caveats(white))
+    reference = Reference(stats.chi2(df), df, [NOTE], _caveats(white))
     return reference.test(_TITLE, h0, float(scale * asymmetry.squared_norm()), signif)
+
+
+def gram_costs(count: int, k: int, nlags: int) -> tuple[float, float]:
+    """Return the operations for the terms' Gram matrix between frequencies, and between entries."""
+    frequencies = count / 2
+    entries = nlags * k * (k - 1) / 2
+    return 8 * frequencies**2 * k, frequencies * entries**2 if moderate(2 * entries**2) else np.inf
 
 
 class _Asymmetry:
@@ -88,7 +99,7 @@ class _Asymmetry:
         """Return the squared norm of the sum of the terms, by lag or by frequency as is cheaper."""
         frequencies, k = self.real.shape
         if k > frequencies:
-            return sum(block.sum() for block in self._inner_products(np.arange(frequencies)))
+            return sum(block.sum() for block in self._inner_products())
         halves = (self.real.T @ (self.imaginary * sine[:, None]) for sine in self.sines.T)
         return sum(((half - half.T) ** 2).sum() / 2 for half in halves)
 
@@ -99,15 +110,32 @@ class _Asymmetry:
         # The inner product of each term with itself, which no sign changes.
         own = (a**2).sum(axis=1) * (b**2).sum(axis=1) - (a * b).sum(axis=1) ** 2
         own *= (self.sines**2).sum(axis=1)
-        sampled = np.arange(0, len(own), len(own) // _SAMPLED_FREQUENCIES + 1)
-        squares = sum((block**2).sum() for block in self._inner_products(sampled))
-        return own.sum(), 2 * (squares - (own[sampled] ** 2).sum()) * len(own) / len(sampled)
+        return own.sum(), 2 * (self._gram_norm() - own @ own)
 
-    def _inner_products(self, frequencies: Array) -> Iterator[Array]:
-        """Yield, a block at a time, those of the terms of some `frequencies` with all the terms."""
+    def _gram_norm(self) -> float:
+        """Return the sum of the terms' squared inner products, from the cheaper Gram matrix."""
+        frequencies, k = self.real.shape
+        by_frequency, by_entry = gram_costs(2 * frequencies, k, self.sines.shape[1])
+        if by_frequency <= by_entry:
+            return sum(np.vdot(block, block) for block in self._inner_products())
+        i, j = np.triu_indices(k, 1)
+        gram = np.zeros((self.sines.shape[1] * len(i),) * 2)
+        for block in self._blocks():
+            a = self.real[block]
+            b = self.imaginary[block]
+            terms = self.sines[block, :, None] * (a[:, i] * b[:, j] - b[:, i] * a[:, j])[:, None]
+            terms = terms.reshape(len(block), -1)
+            gram += terms.T @ terms
+        return float(np.vdot(gram, gram))
+
+    def _blocks(self) -> list[Array]:
+        return np.array_split(np.arange(len(self.real)), len(self.real) // _BLOCK + 1)
+
+    def _inner_products(self) -> Iterator[Array]:
+        """Yield, a block of frequencies at a time, those of their terms with all the terms."""
         a = self.real
         b = self.imaginary
-        for block in np.array_split(frequencies, len(frequencies) // _BLOCK + 1):
+        for block in self._blocks():
             inner = (a[block] @ a.T) * (b[block] @ b.T) - (a[block] @ b.T) * (b[block] @ a.T)
             yield inner * (self.sines[block] @ self.sines.T)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import draw, factors, flat
+from support import close, draw, factors, flat
 
 from statsmodels_mar import MatrixAR
 
@@ -26,4 +26,17 @@ def test_reversibility_matches_sign_flipping(shape, length):
     test = MatrixAR(x).fit(1).test_reversibility()
     assert test.df == pytest.approx(2 * null.mean() ** 2 / null.var(), rel=0.1)
     assert test.pvalue == pytest.approx((null >= asymmetry(white)).mean(), abs=0.05)
-    assert "Not reliable" in test.notes[0]
+    assert "Satterthwaite" in test.notes[0] and "Not reliable" in test.notes[1]
+
+
+@pytest.mark.parametrize(("shape", "length"), [((2, 2), 1201), ((4, 3), 41)])
+def test_the_moments_are_exact_by_either_gram_matrix(shape, length):
+    x = draw(factors(*shape, 0.5, symmetric=True), length)
+    spectrum = np.fft.rfft(np.linalg.qr(flat(x - x.mean(axis=0)))[0], axis=0)[1:]
+    periodogram = spectrum[:, :, None] * spectrum[:, None].conj()
+    sines = np.sin(2 * np.pi / length * np.outer(np.arange(1, len(spectrum) + 1), [1, 2]))
+    terms = flat(sines[:, :, None, None] * periodogram.imag[:, None])
+    gram = terms @ terms.T
+    scale = gram.trace() / ((gram**2).sum() - (gram.diagonal() ** 2).sum())
+    test = MatrixAR(x).fit(1).test_reversibility(2)
+    close([test.test_statistic, test.df], [scale * gram.sum(), scale * gram.trace()])
