@@ -141,7 +141,7 @@ def _draw_distances(axes: Any, distances: ResidualDistances, labels: Labels, sta
     axes.axhline(reference.ppf(0.99), color="C3", ls="--", lw=1, label="99% point if normal")
     if outliers:
         axes.plot(times[outliers], squares[outliers], "o", color="C3", ms=5, label="outlier")
-    for t in outliers[:_DATED_OUTLIERS]:
+    for t in sorted(outliers, key=lambda t: -squares[t])[:_DATED_OUTLIERS]:
         (date,) = LabelNames(labels).dates(start + t, start + t + 1)
         axes.annotate(date, (times[t], squares[t]), (5, 0), textcoords="offset points", fontsize=8)
     axes.set_title("Squared Mahalanobis distance of each period")
