@@ -128,14 +128,11 @@ def _reversibility(fit: MatrixARFit, misspecified: bool) -> Findings:
 
 def _screens(fit: MatrixARFit) -> Findings:
     screens = fit.completed.residuals.screens
-    clustering = screens.heteroskedasticity_pvalue, screens.clustering_z
-    outlier = screens.outlier_pvalue, screens.outlier_t, f"{screens.outlier_df:g}"
-    return Findings(
-        [
-            Outcome("Homoskedasticity (rank autocorrelation, z)", *clustering),
-            Outcome("No outlier (Bonferroni, largest t)", *outlier),
-        ]
-    )
+    tests = {
+        "No ARCH (Dufour-Roy, Bonferroni chi2)": screens.clustering,
+        "No outlier (Rosner's ESD, Bonferroni t)": screens.extreme,
+    }
+    return Findings([Outcome(name, p, value, str(df)) for name, (value, df, p) in tests.items()])
 
 
 def _normality_cost(fit: MatrixARFit) -> float:

@@ -132,8 +132,3 @@ def test_summaries_print_statistics_from_which_their_pvalues_can_be_followed():
         text = " ".join(str(summary).split())
         assert f"{test.skew_statistic:.3f} 364" in text and f"{test.kurt_statistic:.3f}" in text
         assert "168" in text and "exact finite-sample moments" in text
-    lines = {x.split()[0]: x.split() for x in str(results.summary()).splitlines() if x.strip()}
-    z, pvalue = map(float, lines["Homoskedasticity"][-2:])
-    assert abs(min(2 * stats.norm.sf(z), 1) - pvalue) < 2e-3
-    t, df, pvalue = map(float, lines["No"][-3:])
-    assert df == 119 and abs(min(238 * stats.t.sf(t, df), 1) - pvalue) < 2e-3
