@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from shocks import design, volatile
-from support import draw, factors, within
+from rejections import POWER, SIZE, judge
+from shocks import design, volatile, with_2020
+from support import draw, factors
 
 from statsmodels_mar import MatrixAR
 
@@ -23,7 +24,7 @@ def sizes(kind, m, n, length, volatility, count=200, **options):
             1, **options
         )
         rejected.append([test.pvalue < 0.05 for test in three_tests(results)])
-    return np.mean(rejected, axis=0)
+    return rejected
 
 
 @pytest.mark.parametrize("volatility", ["common", "by row"])
@@ -31,7 +32,7 @@ def sizes(kind, m, n, length, volatility, count=200, **options):
 @pytest.mark.parametrize("kind", KINDS)
 def test_robust_size(kind, size, volatility):
     found = sizes(kind, *size, volatility, cov_type="robust")
-    within(f"size of Granger, Kronecker, whiteness; {kind}, {size}, {volatility}", found, 0.02, 0.1)
+    judge(f"size of Granger, Kronecker, whiteness; {kind}, {size}, {volatility}", found, SIZE)
 
 
 @pytest.mark.parametrize("volatility", [None, "common"])
@@ -53,17 +54,30 @@ def test_robust_power(volatility):
             for x, y, z in fits
         ]
         rejected.append([[test.pvalue < 0.05 for test in line] for line in tests])
-    within(f"power, plain and robust; volatility {volatility}", np.mean(rejected, axis=0), 0.15, 1)
+    # The departures are small on purpose, so the power need only be above any allowed size.
+    judge(f"power, plain and robust; volatility {volatility}", rejected, (SIZE[1], 1))
 
 
-@pytest.mark.parametrize(
-    ("volatility", "low", "high"), [("common", 0.9, 1), ("by row", 0.9, 1), (None, 0, 0.07)]
-)
-def test_plain_fits_notice(volatility, low, high):
-    def flagged(kind, m, n, length):
-        data = (volatile(design(kind, m, n, 0.7), length, seed, volatility) for seed in range(300))
-        return np.mean([not MatrixAR(x).fit(1).test_causality("r0").reliable for x in data])
+@pytest.mark.parametrize("volatility", ["common", "by row", None])
+def test_plain_fits_notice(volatility):
+    def flagged(kind, m, n, length, seed):
+        x = volatile(design(kind, m, n, 0.7), length, seed, volatility)
+        return bool(MatrixAR(x).fit(1)._fit.caveats("tests"))
 
-    within(
-        f"flagged; {volatility}", [flagged(x, *size) for x in KINDS for size in SIZES], low, high
-    )
+    found = [[flagged(x, *size, seed) for x in KINDS for size in SIZES] for seed in range(300)]
+    # Each of the two screens has a level of 1%.
+    judge(f"flagged; {volatility}", found, POWER if volatility else (0, 0.02))
+
+
+@pytest.mark.parametrize("size", [(4, 3, 200), (7, 4, 60), (20, 10, 30)])
+def test_the_screens_hold_their_level_and_find_an_outlier(size):
+    def screens(x):
+        return MatrixAR(x).fit(1, n_starts=1)._fit.residuals.screens
+
+    samples = [volatile(design("near-diagonal", *size[:2], 0.7), size[2], x) for x in range(300)]
+    clean = [screens(x) for x in samples]
+    judge(f"size of Dufour-Roy; {size}", [x.clustering.pvalue < 0.05 for x in clean], SIZE)
+    # Bonferroni's bound promises no least size.
+    judge(f"size of Rosner; {size}", [x.extreme.pvalue < 0.05 for x in clean], (0, SIZE[1]))
+    found = [bool(screens(with_2020(x, 20)).outliers) for x in samples[:100]]
+    judge(f"outlier found; {size}", found, POWER)

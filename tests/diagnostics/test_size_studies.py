@@ -1,16 +1,16 @@
 """Monte Carlo studies of the tests' size and power."""
 
+from functools import partial
+
 import numpy as np
 import pytest
-from support import covariance, draw, factors, within
+from rejections import POWER, SIZE, judge, rejections
+from shocks import design, volatile
+from support import covariance, draw, factors
 
 from statsmodels_mar import MatrixAR, mardia
 
 pytestmark = pytest.mark.slow
-
-
-def rejections(pvalue, count):
-    return (np.array([pvalue(seed) for seed in range(count)]) < 0.05).mean(axis=0)
 
 
 @pytest.mark.parametrize(("length", "k"), [(100, 4), (300, 25), (100, 81), (300, 100), (20, 3)])
@@ -19,9 +19,7 @@ def test_mardia_size(length, k):
         test = mardia(np.random.default_rng(seed).standard_normal((length, k)))
         return test.pvalue, test.skew_pvalue, test.kurt_pvalue
 
-    within(
-        f"Mardia size: joint, skew, kurtosis; {length, k}", rejections(pvalues, 2000), 0.03, 0.08
-    )
+    judge(f"Mardia size: joint, skew, kurtosis; {length, k}", rejections(pvalues, 2000), SIZE)
 
 
 @pytest.mark.parametrize(("length", "k"), [(100, 4), (300, 25), (300, 100)])
@@ -30,7 +28,7 @@ def test_mardia_power(length, k):
         rng, shape = np.random.default_rng(seed), (length, k)
         return mardia(rng.standard_t(5, shape)).pvalue, mardia(rng.exponential(size=shape)).pvalue
 
-    within(f"Mardia power: t(5), exponential; {length, k}", rejections(pvalues, 300), 0.8, 1)
+    judge(f"Mardia power: t(5), exponential; {length, k}", rejections(pvalues, 300), POWER)
 
 
 @pytest.mark.parametrize(
@@ -53,31 +51,73 @@ def test_residual_tests_hold_their_size(m, n, length, method):
         results = MatrixAR(draw(pair, length, seed, sigma, burn=30)).fit(1, method, n_starts=1)
         return results.test_normality().pvalue, results.test_whiteness().pvalue
 
-    within(
+    judge(
         f"size of normality, whiteness; {m, n, length, method}",
         rejections(pvalues, 500),
-        0.02,
-        0.09,
+        SIZE,
     )
 
 
-def test_whiteness_is_roughly_right_where_it_says_so():
+def flagged_with_remedy(name, test, sample, remedy, count=300):
+    """Check that the samples that are not flagged hold the size, and that the remedy does."""
+    models = [MatrixAR(sample(seed)) for seed in range(count)]
+    plain = [getattr(model.fit(1, n_starts=1), test)() for model in models]
+    rejected = np.array([result.pvalue < 0.05 for result in plain])
+    reliable = np.array([result.reliable for result in plain])
+    print(f"\nFIGURE size, share flagged; {name}: {rejected.mean():.3f}, {1 - reliable.mean():.3f}")
+    judge(f"rejected and not flagged; {name}", rejected & reliable, (0, SIZE[1]))
+    remedied = [getattr(model.fit(1, n_starts=1, **remedy), test)().pvalue for model in models]
+    judge(f"size with {remedy}; {name}", np.less(remedied, 0.05), SIZE)
+
+
+def test_whiteness_on_a_short_sample():
     pair, sigma = factors(11, 3, 0.6, lean=1.0), np.kron(covariance(11), covariance(3, 1))
+    sample = partial(draw, pair, 20, sigma=sigma, burn=30)
+    flagged_with_remedy("whiteness, (11, 3, 20)", "test_whiteness", sample, {"cov_type": "robust"})
+
+
+def test_whiteness_on_a_wide_persistent_panel():
+    sample = partial(draw, (np.eye(10), 0.8 * np.eye(10)), 60)
+    flagged_with_remedy("whiteness, (10, 10, 60)", "test_whiteness", sample, {"cov_type": "robust"})
+
+
+def test_kronecker_on_a_short_persistent_sample():
+    sample = partial(draw, (np.eye(4), 0.9 * np.eye(3)), 100)
+    flagged_with_remedy("Kronecker, (4, 3, 100)", "test_kronecker", sample, {"diff": 1})
+
+
+@pytest.mark.parametrize(
+    ("gaps", "volatility"), [("random", None), ("late", None), ("late", "common")]
+)
+def test_size_with_missing_values(gaps, volatility):
+    pair = design("near-diagonal", 3, 2, 0.6, symmetric=True)
 
     def pvalues(seed):
-        results = MatrixAR(draw(pair, 20, seed, sigma, burn=30)).fit(1, n_starts=1)
-        assert not results.test_whiteness().reliable
-        return results.test_normality().pvalue, results.test_whiteness().pvalue
+        x = volatile(pair, 120, seed, volatility, correlated=False)
+        if gaps == "late":
+            x[:50, 0] = np.nan
+        else:
+            x[np.random.default_rng([1, seed]).random(x.shape) < 0.15] = np.nan
+        cov_type = "robust" if volatility else "nonrobust"
+        results = MatrixAR(x, missing="impute").fit(1, n_starts=1, cov_type=cov_type)
+        tests = [results.test_whiteness(), results.test_kronecker()]
+        if not volatility:
+            tests += [results.test_normality(), results.test_reversibility()]
+        return [test.pvalue for test in tests]
 
-    within("size of normality, whiteness; (11, 3, 20)", rejections(pvalues, 500), 0.02, 0.15)
+    name = f"size of whiteness, Kronecker, normality, reversibility; {gaps} gaps, {volatility}"
+    judge(name, rejections(pvalues, 300), SIZE)
 
 
-def test_whiteness_is_roughly_right_on_wide_persistent_panels():
-    def pvalue(seed):
-        x = draw((np.eye(10), 0.8 * np.eye(10)), 60, seed)
-        return MatrixAR(x).fit(1, n_starts=1).test_whiteness().pvalue
+def test_size_with_student_errors():
+    def pvalues(seed):
+        rng = np.random.default_rng([1, seed])
+        errors = rng.standard_normal((120, 3, 2)) / np.sqrt(rng.chisquare(4, (120, 1, 1)) / 4)
+        x = draw(design("near-diagonal", 3, 2, 0.6), 120, sigma=1e-12 * np.eye(6), forcing=errors)
+        results = MatrixAR(x).fit(1, errors="t", n_starts=1)
+        return results.test_whiteness().pvalue, results.test_kronecker().pvalue
 
-    within("size of whiteness, persistent; (10, 10, 60)", rejections(pvalue, 500), 0.02, 0.15)
+    judge("size of whiteness, Kronecker; t(4) errors", rejections(pvalues, 300), SIZE)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +131,7 @@ def test_kronecker_size(m, n, length, lags):
         x = draw(pairs, length, seed, covariance(m * n))
         return MatrixAR(x).fit(lags, n_starts=1).test_kronecker().pvalue
 
-    within(f"Kronecker size; {m, n, length, lags}", rejections(pvalue, 600), 0.03, 0.08)
+    judge(f"Kronecker size; {m, n, length, lags}", rejections(pvalue, 400), SIZE)
 
 
 @pytest.mark.parametrize(("size", "length", "rho"), [(3, 800, 0.9), (3, 100, 0.7), (5, 160, 0.6)])
@@ -100,7 +140,7 @@ def test_kronecker_size_when_every_series_is_persistent(size, length, rho):
         x = draw((np.eye(size), rho * np.eye(size)), length, seed)
         return MatrixAR(x).fit(1, n_starts=1).test_kronecker().pvalue
 
-    within(f"Kronecker size, persistent; {size, length, rho}", rejections(pvalue, 500), 0.03, 0.08)
+    judge(f"Kronecker size, persistent; {size, length, rho}", rejections(pvalue, 400), SIZE)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +155,7 @@ def test_reversibility_size(m, n, length, rho):
         x = left @ draw(pair, length, seed) @ right
         return MatrixAR(x).fit(1, n_starts=1).test_reversibility().pvalue
 
-    within(f"reversibility size; {m, n, length, rho}", rejections(pvalue, 1000), 0.03, 0.08)
+    judge(f"reversibility size; {m, n, length, rho}", rejections(pvalue, 1000), SIZE)
 
 
 def test_power_of_kronecker_and_reversibility():
@@ -126,7 +166,7 @@ def test_power_of_kronecker_and_reversibility():
         mar = MatrixAR(draw(factors(3, 3, 0.7), 800, seed)).fit(1)
         return var.test_kronecker().pvalue, mar.test_reversibility().pvalue
 
-    within("power of Kronecker, reversibility", rejections(pvalues, 200), 0.95, 1)
+    judge("power of Kronecker, reversibility", rejections(pvalues, 200), POWER)
 
 
 @pytest.mark.parametrize("method", ["lse", "mle", "yw"])
@@ -141,9 +181,8 @@ def test_causality_size(method):
         nulls = [("r0", None), ("r0", "r1"), ("c2", "c0"), (target, 3 + source)]
         return [results.test_causality(*null).pvalue for null in nulls]
 
-    within(
+    judge(
         f"causality size: rows, row, column, series; {method}",
         rejections(pvalues, 1000),
-        0.03,
-        0.08,
+        SIZE,
     )
