@@ -117,7 +117,7 @@ class _Asymmetry:
         frequencies, k = self.real.shape
         by_frequency, by_entry = gram_costs(2 * frequencies, k, self.sines.shape[1])
         if by_frequency <= by_entry:
-            return sum(np.vdot(block, block) for block in self._inner_products())
+            return sum(float(np.vdot(block, block)) for block in self._inner_products())
         i, j = np.triu_indices(k, 1)
         gram = np.zeros((self.sines.shape[1] * len(i),) * 2)
         for block in self._blocks():

@@ -217,12 +217,6 @@ class ConditionalNormal:
         start = np.repeat(self.mean[: self.cells.order, None], errors.shape[1], axis=1)
         return np.concatenate([start, self.polynomial.run(errors + self.forcing[:, None], start)])
 
-    def gaussian_errors(self, count: int, rng: np.random.Generator) -> Array:
-        """Draw normal errors ``(N, count, m, n)`` with each period's covariance."""
-        shape = (len(self.weights), count, *self.polynomial.shape)
-        errors = self.covariance.colour(rng.standard_normal(shape))
-        return errors / np.sqrt(self.weights)[:, None, None, None]
-
     def draw(self, rng: np.random.Generator) -> Array:
         """Return the data ``(T, m, n)`` with the unknown cells drawn at random.
 

@@ -47,11 +47,11 @@ def as_version_2(value):
 
 
 def outline(value):
-    """Blank what may vary in some JSON: computed numbers, and the wording of a message."""
+    """Blank what may vary in some JSON: computed numbers, the screens' verdict, and wording."""
     if isinstance(value, dict):
         return {
             key: type(x) if key in ("n_iter", "withheld") else outline(x)
-            for key, x in value.items()
+            for key, x in (value | {"unsteady": None} if "unsteady" in value else value).items()
         }
     if isinstance(value, list):
         return [outline(x) for x in value]
