@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from aims import covers, report
 from statsmodels.tools.sm_exceptions import ValueWarning
-from support import covariance, draw, within
+from support import covariance, draw
 
 from statsmodels_mar import MatrixAR
 
@@ -36,7 +36,7 @@ def test_bands_cover(identification, structure):
                 lower, upper = irf.bands(kind="orthogonal", method=method, repl=200, rng=seed)
             found.append(((lower <= truth) & (truth <= upper))[np.abs(truth) > 1e-9].mean())
     for method, found in hits.items():
-        within(f"{identification}, {structure}, {method}", np.mean(found), 0.9, 0.98)
+        covers(f"{identification}, {structure}, {method}", found)
 
 
 def true_responses(identification, sigma):
