@@ -15,6 +15,7 @@ from ..covariance.standard_errors import requested_estimator
 from ..design.data import Data
 from ..distributions.normal import Normal, squared_distances
 from ..estimators.coefficients import Coefficients
+from ..estimators.missing.undiscounted import undiscounted_llf
 from ..linalg.covariance import Covariance
 from ..resampling.draws import Draws
 from ..residuals.discounting import spent_share
@@ -126,7 +127,8 @@ class MatrixARFit(Fit):
         """The covariance at which `llf` is taken.
 
         The likelihood counts all periods alike. So on the complete sample of a discounted fit it
-        has a covariance of its own, which is not discounted.
+        has a covariance of its own, which is not discounted. After EM only the structure is this
+        one's; see `undiscounted_llf`.
         """
         if self.spec.discount < 1 and self.origin is None and not self.past.has_missing:
             return error_covariance(self.residuals, discounted=False)
@@ -142,6 +144,11 @@ class MatrixARFit(Fit):
             if gaussian and self.origin is None and errors.structure != "shrunk":
                 # The covariance is at its maximum, where the quadratic form is a constant.
                 self._logdet = errors.mle.logdet()
+            elif errors.discount < 1 and self.origin is None:
+                # Only EM leaves a discounted covariance in `scored_errors`.
+                residuals = cast(IncompleteResiduals, self.residuals)
+                llf = undiscounted_llf(self.coefficients, residuals.data, residuals.expected)
+                self._logdet = 2 * (log_likelihood(0.0, self.nobs, self.width) - llf) / self.nobs
             else:
                 self._logdet = self.residuals.scored_logdet(errors.mle)
         return self._logdet

@@ -67,3 +67,12 @@ def test_the_effective_number_of_periods_sets_the_bands_and_the_structure():
     assert (results.covariance, shorter.covariance) == ("full", "separable")
     assert "9 effective observations" in " ".join(str(shorter.summary()).split())
     close(np.kron(shorter.sigma_row, shorter.sigma_col), shorter.sigma_u_mle)
+
+
+@pytest.mark.parametrize("errors", ["normal", "t"])
+def test_one_missing_value_barely_moves_the_likelihood(errors):
+    x = CALMED.copy()
+    x[100, 0, 0] = np.nan
+    options = {"discount": 0.92, "errors": errors, "covariance": "separable"}
+    complete, incomplete = (MatrixAR(y, missing="impute").fit(1, **options) for y in (CALMED, x))
+    assert incomplete.llf == pytest.approx(complete.llf, 0.01)

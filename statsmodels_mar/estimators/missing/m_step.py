@@ -89,7 +89,8 @@ class EMMap:
         shares = np.asarray(discounted(weights))
         errors = (data.values[self.spec.lags :] - predicted) * np.sqrt(shares)[:, None, None]
         self._choose_mix(errors)
-        covariance = self._covariance(expected_errors(fitted, errors, pseudo))
+        joined = expected_errors(fitted, errors, pseudo)
+        covariance = structured_covariance(joined, self.nobs, self.structure, self.mix)
         covariance = covariance.scaled(distribution.variance_ratio / shares.mean())
 
         variances = covariance.variances()
@@ -125,17 +126,21 @@ class EMMap:
         self.mix = choose_mix(errors)
         self._mixes_to_choose -= 1
 
-    def _covariance(self, errors: Array) -> Covariance:
-        if self.mix:
-            return shrunk_covariance(errors, self.mix)
-        if self.structure == "separable":
-            m, n = errors.shape[1:]
-            return fit_separable(errors, (m > self.nobs * n, n > self.nobs * m), 1e-7)[0]
-        flat = errors.reshape(len(errors), -1)
-        full = flat.T @ flat / len(flat)
-        if len(full) >= self.nobs or independence(full).min() < DEPENDENT**0.5:
-            raise ValueError(
-                'covariance="full" is singular for so many series and missing values. Use the '
-                'default, covariance="shrunk".'
-            )
-        return Covariance(full)
+
+def structured_covariance(
+    errors: Array, nobs: int, structure: str, mix: tuple[float, float] | None
+) -> Covariance:
+    """Return the covariance of `expected_errors`, which stand for `nobs` periods."""
+    if mix:
+        return shrunk_covariance(errors, mix)
+    if structure == "separable":
+        m, n = errors.shape[1:]
+        return fit_separable(errors, (m > nobs * n, n > nobs * m), 1e-7)[0]
+    flat = errors.reshape(len(errors), -1)
+    full = flat.T @ flat / len(flat)
+    if len(full) >= nobs or independence(full).min() < DEPENDENT**0.5:
+        raise ValueError(
+            'covariance="full" is singular for so many series and missing values. Use the '
+            'default, covariance="shrunk".'
+        )
+    return Covariance(full)
