@@ -88,10 +88,15 @@ class Prediction(Displayed):
         return pd.concat({"lower": self._wrap(lower), "upper": self._wrap(upper)}, axis=1)
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Return the mean, its standard error and its interval for each (time, row, column)."""
+        """Return the mean, its standard error and its interval for each (time, row, column).
+
+        For a plain frame of series, the index is (time, series).
+        """
         levels = [self._periods, self._labels.rows, self._labels.columns]
         codes = np.indices(self._mean.shape).reshape(3, -1)
         index = pd.MultiIndex(levels, codes, names=[level.name for level in levels])
+        if self._labels.plain:
+            index = index.droplevel(1)
         columns = {"mean": self._mean, "mean_se": self._distribution.standard_errors()}
         columns["mean_ci_lower"], columns["mean_ci_upper"] = self._bounds(alpha)
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index=index)

@@ -43,6 +43,7 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
     endog : array_like, DataFrame or DataArray
         An array ``(T, m, n)``; a frame whose columns have the two levels (row, column); a frame
         indexed by (entity, time) or (time, entity); or an xarray array of three dimensions.
+        A plain frame of series, or a Series, is one row, and so a VAR; results keep its names.
         It is copied, unless it is a ``numpy.memmap``.
     exog : array_like, Series or DataFrame, optional
         ``(T, q)`` regressors common to all series, each series with its own coefficients.
@@ -60,7 +61,8 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
     Warns
     -----
     ValueWarning
-        If a number, such as -999, looks like a code for a missing value.
+        If a number, such as -999, looks like a code for a missing value, or the names of a
+        plain frame form a grid, as "US_gdp" and its like do.
 
     Attributes
     ----------

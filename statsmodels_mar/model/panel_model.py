@@ -45,7 +45,7 @@ class PanelModel(TimeSeriesModel, Picklable):
 
     @property
     def endog_names(self) -> list[str]:
-        """The series' names, as ``row_column``."""
+        """The series' names, as ``row_column``, or those of a plain frame's columns."""
         return list(self._panel.labels.names)
 
     @property
@@ -54,7 +54,10 @@ class PanelModel(TimeSeriesModel, Picklable):
         return self._panel.labels.exog_names or None
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the data as a wide frame of time by (row, column), to hand to ``VAR``."""
+        """Return the data as a wide frame of time by (row, column), to hand to ``VAR``.
+
+        A plain frame of series keeps its one level of columns.
+        """
         return self._data.to_frame()
 
     def _attach(self, panel: Panel, has_data: bool) -> None:

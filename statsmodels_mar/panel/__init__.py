@@ -2,8 +2,8 @@
 
 All data pass through one pipeline, which `pipeline.read_panel` shows from top to bottom:
 
-1. **Form.** Recognise an array, a ``DataArray``, or a wide, stacked or long frame, and choose its
-   reader (`readers.forms`).
+1. **Form.** Recognise an array, a ``DataArray``, or a wide, stacked, plain or long frame, and
+   choose its reader (`readers.forms`).
 2. **Keys.** The reader finds what labels the periods, the rows and the columns, and sets aside
    footers and columns that hold no series. It gives a `readers.source.Source`.
 3. **Calendar.** The time labels are interpreted, sorted and checked to be regular, which gives a

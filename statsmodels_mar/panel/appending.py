@@ -16,7 +16,7 @@ from .exog import SampleExog, read_exog_like
 from .keys import has_default_index
 from .labels import Labels
 from .messages import count, listing, show
-from .readers.new_data import read_table_like
+from .readers.new_data import read_table_like, with_pair_columns
 from .table import Table, note_skipped
 from .time.continuation import place_after, place_on
 from .time.placement import place
@@ -83,7 +83,8 @@ def append_incomplete(panel: Panel, endog: Any, exog: Any) -> Joined:
 def _read_incomplete(labels: Labels, endog: Any, exog: Any) -> tuple[Table, Any]:
     """Read new data on the sample's calendar, or on their own if the sample has no dates."""
     if labels.labelled:
-        _check_dated(endog, labels.timeline.index)
+        wide = with_pair_columns(endog, labels) if labels.plain else endog
+        _check_dated(wide, labels.timeline.index)
         return read_table_like(labels, endog, exog, partial(place_on, labels.timeline))
     table, exog = read_table_like(labels, endog, exog, partial(place, allow_skips=True))
     return table.with_skipped_periods(), exog

@@ -53,6 +53,8 @@ def causality_sets(
 
 def _infer_grouping(labels: Labels, caused: Any) -> str:
     """Say whether `caused` names rows or columns; anything else is taken for series."""
+    if labels.plain:
+        return "series"
     keys = caused if isinstance(caused, list) else [caused]
     found = []
     with suppress(TypeError):

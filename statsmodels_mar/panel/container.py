@@ -62,15 +62,17 @@ class Panel:
             layout=table.layout,
             left_out=table.left_out,
             impute=impute,
+            plain=table.plain,
         )
-        panel = _read_only(table.values, regressors, labels, (*table.notes, *exog_notes))
+        notes = [_describe_plain(labels)] if table.plain else []
+        panel = _read_only(table.values, regressors, labels, (*notes, *table.notes, *exog_notes))
         if impute:
             message = describe_short_series(table.values, labels, table.selection_code)
             object.__setattr__(panel, "_scarce", message)
         return panel
 
     def to_frame(self) -> pd.DataFrame:
-        """Copy the values into a frame of shape (T, m n) with (row, column) columns."""
+        """Copy the values into a frame of shape (T, m n) with a column for each series."""
         return self.labels.frame(self.values, 0)
 
     def check_series(self) -> None:
@@ -131,6 +133,13 @@ class Panel:
     def _add_notes(self, notes: list[str]) -> None:
         if notes:
             object.__setattr__(self, "notes", tuple(dict.fromkeys([*self.notes, *notes])))
+
+
+def _describe_plain(labels: Labels) -> str:
+    n = labels.shape[1]
+    if n == 1:
+        return "The data are one series, so the model is an autoregression."
+    return f"The data are a plain frame of {n} series: one row, so the model is a VAR."
 
 
 def _read_only(values: Array, exog: Array | None, labels: Labels, notes: tuple[str, ...]) -> Panel:

@@ -100,6 +100,10 @@ class Axis:
         return {label: position for position, label in enumerate(self.labels)}
 
 
+#: The one row of a plain frame of series.
+PLAIN_ROW = Axis(("all",))
+
+
 @lru_cache(maxsize=64)
 def numbered_axis(prefix: str, size: int) -> Axis:
     """Label an axis that came without labels: r0, r1, ... or c0, c1, ..."""

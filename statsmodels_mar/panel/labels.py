@@ -37,6 +37,9 @@ class Labels:
         The rows that ``missing="drop-rows"`` left out, which new data may still have.
     impute : bool
         Whether the panel was read with ``missing="impute"``, so that it and new data may have NaN.
+    plain : bool
+        Whether the data were a plain frame of series. The panel then has one row, and each series
+        goes by the label of its column alone.
     """
 
     timeline: Timeline
@@ -47,6 +50,7 @@ class Labels:
     layout: LongLayout | None = None
     left_out: tuple[Any, ...] = ()
     impute: bool = False
+    plain: bool = False
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -70,14 +74,16 @@ class Labels:
         return self.column_axis.index.copy()
 
     @property
-    def series(self) -> pd.MultiIndex:
-        """The (row, column) pairs in row-major order, shape (m n,)."""
+    def series(self) -> pd.Index:
+        """The (row, column) pairs in row-major order, shape (m n,); if `plain`, the columns."""
         return self._series.copy()
 
     @property
     def names(self) -> list[str]:
-        """The series as ``row_column``, in row-major order."""
+        """The series as ``row_column``, in row-major order; if `plain`, as ``column``."""
         columns = self.column_axis.labels
+        if self.plain:
+            return list(map(str, columns))
         return [f"{row}_{column}" for row in self.row_axis.labels for column in columns]
 
     @property
@@ -181,18 +187,25 @@ class Labels:
         return read_conditions(self, given, steps)
 
     @cached_property
-    def _series(self) -> pd.MultiIndex:
+    def _series(self) -> pd.Index:
+        if self.plain:
+            return self.column_axis.index
         # Unlike from_product, this copes with tuples and with labels that cannot be sorted.
         m, n = self.shape
         levels = [self.row_axis.index, self.column_axis.index]
         codes = np.divmod(np.arange(m * n), n)
         return pd.MultiIndex(levels, codes, names=[level.name for level in levels])
 
+    def _is_name(self, key: Any) -> bool:
+        return isinstance(key, str) and key in self.names
+
     def _series_position(self, key: Any) -> int:
         m, n = self.shape
         if isinstance(key, tuple) and len(key) == 2:
             row = self.row_axis.locate(key[0], "row")
             return row * n + self.column_axis.locate(key[1], "column")
+        if self.plain and (self.column_axis.has(key) or not self._is_name(key)):
+            return self.column_axis.locate(key, "series")
         if is_integer(key) and -m * n <= key < m * n:
             return int(key) % (m * n)
         names = self.names

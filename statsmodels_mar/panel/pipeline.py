@@ -26,7 +26,8 @@ def read_panel(
     ----------
     endog : array_like, DataFrame or DataArray
         An array of shape (T, m, n), a frame with (row, column) columns, a frame indexed by
-        (entity, time) or (time, entity), or a ``DataArray`` with three dimensions.
+        (entity, time) or (time, entity), a plain frame of series or a Series, or a ``DataArray``
+        with three dimensions.
     exog : array_like, shape (T, q), optional
         Regressors common to all series, aligned by their index if they have one.
     dates : sequence, shape (T,), optional

@@ -77,6 +77,8 @@ class Table:
         The labels of the rows that were dropped for their missing values.
     selection_code : callable, optional
         Writes the expression that selects a `Subset` from the input, which it calls ``data``.
+    plain : bool
+        Whether the input was a plain frame of series, which is the one row.
     """
 
     values: Array
@@ -91,10 +93,12 @@ class Table:
     absent_series: str | None = None
     left_out: tuple[Any, ...] = ()
     selection_code: Callable[[Subset], str] | None = None
+    plain: bool = False
 
     def show_series(self, row: int, column: int) -> str:
         """Write the labels of the series at this position, for a message."""
-        return show((self.rows.labels[row], self.columns.labels[column]))
+        label = self.columns.labels[column]
+        return show(label if self.plain else (self.rows.labels[row], label))
 
     def without_rows(self, positions: list[int]) -> "Table":
         """Leave out the rows at these positions."""

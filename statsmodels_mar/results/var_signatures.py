@@ -41,6 +41,8 @@ def unflattened(labels: Labels, data: Any) -> Any:
     if isinstance(data, pd.DataFrame):
         if data.columns.nlevels > 1 or data.index.nlevels > 1 or data.shape[1] != m * n:
             return data
+        if labels.plain and set(data.columns) == set(labels.columns):
+            return data
         for names in (labels.names, range(m * n)):
             if set(data.columns) == set(names):
                 return data[list(names)].set_axis(labels.series, axis=1)

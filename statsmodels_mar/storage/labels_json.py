@@ -64,6 +64,8 @@ def describe_labels(labels: Labels, time: Json, dump: Callable[[Any], Any]) -> J
         data["left_out"] = dump(labels.left_out)
     if labels.impute:
         data["impute"] = True
+    if labels.plain:
+        data["plain"] = True
     return data
 
 
@@ -86,6 +88,7 @@ def rebuild_labels(data: Json, timeline: Timeline, load: Callable[[Any], Any]) -
         layout=layout,
         left_out=tuple(load(data.get("left_out", ()))),
         impute=bool(data.get("impute", False)),
+        plain=bool(data.get("plain", False)),
     )
 
 

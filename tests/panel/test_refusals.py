@@ -28,7 +28,10 @@ from statsmodels_mar.panel import read_long, read_panel
 # name: (reader, pattern of the message)
 REFUSED = {
     "2-D array": (lambda: read_panel(VALUES[:, 0]), r"shape \(30, 2\).*from_long.*\(T, m, n\)"),
-    "2-D frame": (lambda: read_panel(wide()["US"]), "two column levels.*from_long"),
+    "three column levels": (
+        lambda: read_panel(pd.concat({"a": wide()}, axis=1)),
+        "two column levels.*from_long",
+    ),
     "long frame to the wide reader": (lambda: read_panel(long()), "from_long"),
     "wide frame to the long reader": (lambda: from_long(wide()), "MatrixAR itself"),
     "file name": (lambda: read_panel("panel.csv"), "Read a file with pandas"),

@@ -67,7 +67,7 @@ def apply_missing_policy(
     if missing is not None:
         sentences += [
             advise_trimming(table, complete),
-            _advise_dropping_rows(incomplete_rows, exog_complete),
+            "" if table.plain else _advise_dropping_rows(incomplete_rows, exog_complete),
             advise_subset(table, complete, exog_complete),
         ]
     raise ValueError(" ".join(filter(None, sentences)))

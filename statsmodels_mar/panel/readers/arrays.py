@@ -130,6 +130,8 @@ def _describe_wrong_shape(endog: Any, array: Array) -> str:
     found = f"has shape {array.shape}" if array.ndim else f"is of type {type(endog).__name__}"
     may_be_a_path = array.dtype.kind in "UO" and not array.ndim
     advice = " Read a file with pandas first." if may_be_a_path else ""
+    if array.ndim in (1, 2):
+        advice += " For a VAR of these series, pass pd.DataFrame(data)."
     return f"endog must hold a table for each period, but {found}.{advice} {ACCEPTED_FORMS}"
 
 

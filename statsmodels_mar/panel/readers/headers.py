@@ -33,6 +33,11 @@ def find_column(data: pd.DataFrame, name: Any, role: str) -> Any:
     raise ValueError(f"The data have no column {show(name)} for {role}. {remedy}")
 
 
+def is_unnamed_column(name: Any) -> bool:
+    """Tell whether `name` is what pandas calls a column whose cell in the header is empty."""
+    return str(name).startswith("Unnamed: ")
+
+
 def describe_misread_header(frame: pd.DataFrame, wanted: Sequence[Any] = ()) -> str | None:
     """Say why the column names are not the file's header, or return None if they seem to be.
 
@@ -43,7 +48,7 @@ def describe_misread_header(frame: pd.DataFrame, wanted: Sequence[Any] = ()) -> 
     for separator in (";", "\t", "|"):
         if len(names) <= 1 and header.count(separator) > 1:
             return f"The header was not split into columns: read the file with sep={separator!r}."
-    n_unnamed = sum(str(name).startswith("Unnamed: ") for name in names)
+    n_unnamed = sum(map(is_unnamed_column, names))
     mostly_unnamed = len(names) > 1 and n_unnamed >= max(len(names) - 1, 2)
     if mostly_unnamed or not set(map(fold, wanted)).isdisjoint(map(fold, _top_cells(frame))):
         return (

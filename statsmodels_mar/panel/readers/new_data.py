@@ -13,14 +13,14 @@ import numpy as np
 import pandas as pd
 
 from ..._typing import Array
-from ..keys import Axis, fold, numbered_axis
+from ..keys import PLAIN_ROW, Axis, fold, numbered_axis
 from ..messages import listing, show
 from ..table import LongLayout, Table
 from ..time.detection import is_time
 from ..time.placement import Placement, Placer
 from ..time.timeline import Timeline
 from .arrays import as_array, is_data_array
-from .forms import all_pairs, choose_reader
+from .forms import all_pairs, choose_reader, is_plain
 from .headers import explain_shifted_columns
 from .long import LongSource
 from .long_layout import find_layout, with_keys_as_columns
@@ -55,9 +55,10 @@ def read_table_like(labels: Labels, endog: Any, exog: Any, placer: Placer) -> tu
     if layout is not None and _is_long(endog, layout):
         table, exog = _read_long_like(labels, layout, endog, exog, placer)
     else:
-        endog = with_pair_columns(endog, labels) if is_fragment else endog
+        endog = with_pair_columns(endog, labels) if is_fragment or labels.plain else endog
         endog, dated = _with_time_axis(endog, labels)
-        source = choose_reader(endog)(endog, None, labels.column_axis if is_fragment else None)
+        reader = choose_reader(endog, allow_plain=False)
+        source = reader(endog, None, labels.column_axis if is_fragment else None)
         table = source.read_values(source.place_time(placer if dated else _place_undated))
         table.labelled = table.labelled and dated
     table = _without_rows_left_out(table, labels)
@@ -67,6 +68,7 @@ def read_table_like(labels: Labels, endog: Any, exog: Any, placer: Placer) -> tu
     table.rows = labels.row_axis
     table.columns = labels.column_axis
     table.layout = layout
+    table.plain = labels.plain
     return table, exog
 
 
@@ -74,14 +76,14 @@ def with_pair_columns(data: Any, labels: Labels) -> Any:
     """Turn columns that are named as ``US_rate`` into (row, column) pairs; leave other data."""
     if not isinstance(data, pd.DataFrame | pd.Series) or data.index.nlevels > 1:
         return data
+    if labels.plain:
+        return _with_plain_row(data, labels)
     frame = data.to_frame() if isinstance(data, pd.Series) else data
     if frame.columns.nlevels > 1 or _is_one_period(frame, labels):
         return frame
     if labels.layout is not None and _is_long(data, labels.layout):
         return data
-    time = labels.timeline.index.name
-    if time is not None and (found := [name for name in frame.columns if fold(name) == fold(time)]):
-        frame = frame.set_index(found[0])
+    frame = _indexed_by_time(frame, labels)
     names = list(frame.columns)
     if not names or not all_pairs([name for name in names if not isinstance(name, str)]):
         return data
@@ -91,6 +93,43 @@ def with_pair_columns(data: Any, labels: Labels) -> Any:
         series[labels.select_series(name)[0]] if isinstance(name, str) else name for name in names
     ]
     return frame.set_axis(pd.MultiIndex.from_tuples(pairs), axis=1)
+
+
+def _with_plain_row(data: pd.DataFrame | pd.Series, labels: Labels) -> Any:
+    """Put the row of a plain panel before the names of the series in `data`.
+
+    A Series is one series if it has the name of one, and otherwise one period.
+    """
+    columns = labels.column_axis
+    if isinstance(data, pd.Series):
+        is_named = columns.has(data.name)
+        is_period = len(data) > 0 and all(map(columns.has, data.index))
+        if is_named and is_period:
+            raise ValueError(
+                f"The Series {show(data.name)} may be one period or one series. Pass a frame."
+            )
+        if is_period:
+            return pd.concat({PLAIN_ROW.labels[0]: data})
+        if data.name is None and len(columns) == 1:
+            data = data.rename(columns.labels[0])
+        if data.name is None:
+            raise ValueError(
+                "The Series does not say which series it is. Name it, as in "
+                f".rename({show(columns.labels[0])}), or index it by the names of the series."
+            )
+        data = data.to_frame()
+    if not is_plain(data):
+        return data
+    return pd.concat({PLAIN_ROW.labels[0]: _indexed_by_time(data, labels)}, axis=1)
+
+
+def _indexed_by_time(frame: pd.DataFrame, labels: Labels) -> pd.DataFrame:
+    """Make a column the index if it has the name of the sample's time, and is no plain series."""
+    time = labels.timeline.index.name
+    if time is None or (labels.plain and labels.column_axis.has(time)):
+        return frame
+    found = [name for name in frame.columns if fold(name) == fold(time)]
+    return frame.set_index(found[0]) if found else frame
 
 
 def _is_long(endog: Any, layout: LongLayout) -> bool:
@@ -169,7 +208,7 @@ def _with_time_axis(endog: Any, labels: Labels) -> tuple[Any, bool]:
 
 def _is_one_period(frame: pd.DataFrame, labels: Labels) -> bool:
     """Tell whether a frame is one period's table, of rows by columns or of columns by rows."""
-    if not frame.index.nlevels == frame.columns.nlevels == 1:
+    if labels.plain or not frame.index.nlevels == frame.columns.nlevels == 1:
         return False
     has_the_shape = sorted(frame.shape) == sorted(labels.shape)
     if not labels.impute:

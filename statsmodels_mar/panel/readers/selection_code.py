@@ -52,6 +52,15 @@ def wide_code(header: pd.Index, line_periods: Array, axes: Sequence[Axis], subse
     return f"data.iloc[{lines}, {kept}]"
 
 
+def plain_code(line_periods: Any, columns: Axis, subset: Subset) -> str:
+    """Select from a plain frame of series, or from a Series."""
+    code = f"data.iloc[{_line_indexer(line_periods, subset)}]"
+    dropped = list(map(_without_numpy, columns.labels_at(subset.dropped_columns)))
+    if all(map(_is_literal, dropped)):
+        return f"{code}.drop(columns={dropped})" if dropped else code
+    return f"{code}.drop(columns=data.columns[{subset.dropped_columns}])"
+
+
 def long_code(
     times: dict[str, pd.Series],
     keys: Sequence[str],

@@ -53,7 +53,7 @@ class WideSource(Source):
         self.rows, self.columns, self.series = _read_header(frame.columns)
         # In a fragment of a known panel, absent series are no sign of a fault in the header.
         label_notes = self._check_grid(frame) if known_columns is None else []
-        self.kept, footer_notes = _find_dated_lines(frame, time)
+        self.kept, footer_notes = find_dated_lines(frame, time)
         all_kept = self.kept.all()
         self.frame = frame if all_kept else frame.iloc[self.kept]
         self.time_labels = time if all_kept else time[self.kept]
@@ -137,7 +137,7 @@ def _time_labels(frame: pd.DataFrame, dates: Any) -> pd.Index:
     return labels.get_level_values(0)
 
 
-def _find_dated_lines(frame: pd.DataFrame, time: pd.Index) -> tuple[Array, list[str]]:
+def find_dated_lines(frame: pd.DataFrame, time: pd.Index) -> tuple[Array, list[str]]:
     """Mark the lines that are no footer or units, shape (N,), with a note on the others."""
     has_time_type = time.dtype.kind in "iufmM" or isinstance(time, pd.PeriodIndex)
     if has_time_type and not time.hasnans:

@@ -9,7 +9,10 @@ import pandas as pd
 from ..keys import flat_index, fold, is_blank
 from .spellings import interpret_times
 
-_TIME_NAMES = re.compile(r"t|yr|qtr|(year|quarter|month|week|day|date|time|period)(s|stamp|_\w+)?")
+_UNITS = "year|quarter|month|week|day|date|time|period"
+#: Names that can hardly mean anything but time, unlike "time_deposits" or "days".
+TIME_WORDS = re.compile(rf"t|yr|qtr|({_UNITS})(stamp|_?id)?")
+_TIME_NAMES = re.compile(rf"t|yr|qtr|({_UNITS})(s|stamp|_\w+)?")
 
 
 class Evidence(IntEnum):
