@@ -117,6 +117,8 @@ def read_like(labels: Labels, endog: Any, exog: Any = None) -> Panel:
     """Read other data, of any dates, with the rows, columns and regressors of `labels`."""
     table, exog = read_table_like(labels, endog, exog, partial(place, allow_skips=labels.impute))
     table = replace(table.with_skipped_periods(), left_out=labels.left_out)
+    if labels.labelled and table.labelled:
+        table.timeline = table.timeline.on_calendar_of(labels.timeline)
     if labels.impute:
         # The code would go by the data's own order of rows and columns, which the table has lost.
         table.selection_code = None

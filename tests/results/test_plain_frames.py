@@ -158,3 +158,20 @@ def test_a_series_takes_new_data_as_a_series():
     series = GROWTH["realgdp"].rename(None)
     results = MatrixAR(series.iloc[:-4]).fit(1).append(series.iloc[-4:])
     assert results.model.to_frame()["y"].equals(series)
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        pd.period_range("1959Q2", periods=len(GROWTH), freq="Q").to_timestamp(),
+        pd.bdate_range("2021-03-04", periods=len(GROWTH)),
+        pd.Index(range(0, 5 * len(GROWTH), 5)),
+    ],
+)
+@pytest.mark.parametrize("lags", [1, 2])
+def test_a_forecast_from_a_few_dates_continues_the_calendar(dates, lags):
+    data = GROWTH.set_axis(pd.Index(dates.tolist()))
+    results = MatrixAR(data.iloc[:-4]).fit(lags)
+    for stop in (-4, -2):
+        forecasts = results.forecast(data.iloc[stop - lags : stop], 2)
+        assert forecasts.index.tolist() == dates[stop:][:2].tolist()

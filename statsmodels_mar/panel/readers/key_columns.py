@@ -26,6 +26,7 @@ _IF_SERIES = (
 )
 # Two columns are keys if no pair of their values repeats, where chance would repeat this many.
 _EXPECTED_REPEATS = 7.0
+_SAMPLE_SIZE = 16
 
 
 def refuse_key_columns(frame: pd.DataFrame, time: pd.Index) -> None:
@@ -93,7 +94,9 @@ def _holds_time(name: Any, column: Array) -> bool:
     if TIME_WORDS.fullmatch(fold(name)) and (is_sorted or is_whole):
         return True
     labels = pd.Index(distinct)
-    is_suspect = is_sorted or time_score(labels.rename(name)) >= Evidence.YEARS
+    # A few values settle it for nearly every series, and reading all as dates would be slow.
+    sample = labels[:: len(labels) // _SAMPLE_SIZE + 1].rename(name)
+    is_suspect = is_sorted or time_score(sample) >= Evidence.YEARS
     return len(distinct) > 2 and is_suspect and _is_regular(labels)
 
 
