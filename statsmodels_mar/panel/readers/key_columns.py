@@ -26,6 +26,8 @@ _IF_SERIES = (
 )
 # Two columns are keys if no pair of their values repeats, where chance would repeat this many.
 _EXPECTED_REPEATS = 7.0
+# A long frame is taken to have a line for at least one in this many pairs of entity and period.
+_SPARSEST = 20
 _SAMPLE_SIZE = 16
 
 
@@ -133,8 +135,18 @@ def _find_keys(columns: dict[Any, Array]) -> list[Any]:
         n_cells = first.size * second.size
         # With more candidates, chance has more tries.
         is_unlikely = expected > _EXPECTED_REPEATS + 2 * np.log(len(candidates) / 2)
-        if n_cells == n_lines or (n_cells > n_lines and is_unlikely):
+        if n_cells == n_lines or (n_lines < n_cells <= _SPARSEST * n_lines and is_unlikely):
             pairs = first.codes * second.size + second.codes
-            if len(np.unique(pairs)) == n_lines:
+            if _all_differ(pairs):
                 return [first.name, second.name]
     return []
+
+
+def _all_differ(values: Array) -> bool:
+    """Tell whether no value repeats. Longer and longer heads find an early repeat quickly."""
+    size = 64
+    while len(set(head := values[:size].tolist())) == len(head):
+        if size >= len(values):
+            return True
+        size *= 4
+    return False

@@ -83,7 +83,7 @@ def _check_header(frame: pd.DataFrame) -> None:
     if any(frame[name].dtype.kind == "O" for name in made_up) and frame.index.dtype.kind == "O":
         raise ValueError(
             f"The column {listing(made_up, 3)} suggests a header of two lines, of which one was "
-            "read as data. Read the file with header=[0, 1], so that the columns have the two "
+            "read as data. Read the file with header=[0, 1], which gives the frame two column "
             "levels (row, column); otherwise name each series."
         )
 
