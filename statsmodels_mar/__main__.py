@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from . import MatrixAR, datasets
+from . import MatrixAR, MatrixARResults, datasets
 from ._tables import Table, number
 
 _GROWTH: dict[str, Any] = {"maxlags": 1, "log": True, "diff": 1}
@@ -54,6 +54,17 @@ def _forecasts(frame: pd.DataFrame) -> Table:
     return Table(rows, header, f"Forecast for {year}, with 95% bootstrap intervals")
 
 
+def _reading(results: MatrixARResults) -> str:
+    """Put two of the average effects in words."""
+    effects = results.average_effects().set_index(["response", "source"])["coef"]
+    return (
+        f"To read the first table of effects: {effects['capital', 'capital']:.2f} of a year's "
+        "extra growth in a country's capital carries over to the next year, and a point more of "
+        f"GDP growth adds {effects['employment', 'gdp']:.2f} points to next year's "
+        "growth in employment."
+    )
+
+
 def _main() -> None:
     ArgumentParser(prog="python -m statsmodels_mar", description=__doc__).parse_args()
     model = MatrixAR(datasets.load_pwt(levels=True))
@@ -64,8 +75,10 @@ def _main() -> None:
     print("Four indicators of the G7, in levels, from the Penn World Table 10.0\n")
     print(_comparison(model, models).as_text())
     call = ", ".join(f"{name}={x!r}" for name, x in chosen.items())
-    print("\n" + fill(f"lse, pooled is fit({call}):", 100) + "\n")
+    pooled = "gives all countries the same coefficients, on their own past and on the G7's mean"
+    print("\n" + fill(f"lse, pooled {pooled}. It is fit({call}):", 100) + "\n")
     print(results.summary())
+    print("\n" + fill(_reading(results), 100))
     forecast = results.get_forecast(1, method="bootstrap", repl=200, rng=0)
     print("\n" + _forecasts(forecast.summary_frame()).as_text())
     print("The data end in 2019, so the forecast knows nothing of the pandemic.")

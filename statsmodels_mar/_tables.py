@@ -64,22 +64,24 @@ def alike(values: Sequence[float]) -> list[str]:
     return [f"{round(x, decimals) + 0.0:.{decimals}f}" for x in values]
 
 
-def common_format(values: ArrayLike, errors: ArrayLike = ()) -> Callable[[float], str]:
+def common_format(
+    values: ArrayLike, errors: ArrayLike = (), *, decimals: int = 3
+) -> Callable[[float], str]:
     """Return one format for all of a table's `values` and standard `errors`.
 
-    It has three decimals, or as many as give the median of each three significant digits and the
-    smallest error one. Where that would be too wide, it is scientific notation.
+    It has these `decimals`, or as many as give the median of each three significant digits and
+    the smallest error one. Where that would be too wide, it is scientific notation.
     """
     sizes, spreads = (np.abs(np.asarray(x, dtype=float)).ravel() for x in (values, errors))
     sizes, spreads = (x[np.isfinite(x) & (x > 0)] for x in (sizes, spreads))
     # The last digit that each of these needs, as a power of ten.
     needs = [math.floor(math.log10(np.median(x))) - 2 for x in (sizes, spreads) if len(x)]
     needs += [math.floor(math.log10(spreads.min()))] if len(spreads) else []
-    decimals = max(-min(needs, default=-3), 0)
+    needed = max(-min(needs, default=-3), 0)
     whole_digits = math.floor(math.log10(max(sizes.max(initial=1.0), spreads.max(initial=1.0)))) + 1
-    if decimals > _MOST_DECIMALS or whole_digits + decimals > _MOST_DIGITS:
+    if needed > _MOST_DECIMALS or whole_digits + needed > _MOST_DIGITS:
         return lambda x: f"{x + 0.0:.2e}"
-    decimals = max(decimals, min(3, _MOST_DIGITS - whole_digits))
+    decimals = max(needed, min(decimals, _MOST_DIGITS - whole_digits))
     # Adding zero turns -0.0 into 0.0.
     return lambda x: f"{round(float(x), decimals) + 0.0:.{decimals}f}"
 
@@ -178,6 +180,12 @@ class Table(SimpleTable):
     def _cells(self) -> Cells:
         """The content under the current title, which the user may have changed."""
         return self._given._replace(title=self.title)
+
+    def with_notes(self, notes: Sequence[str]) -> Table:
+        """Return the table with these further `notes`."""
+        rows, headed, title, earlier, left, depth = self._cells
+        header = rows[0] if headed else None
+        return Table(rows[int(headed) :], header, title, [*earlier, *notes], left, depth)
 
     def as_text(self, **fmt_dict: Any) -> str:
         """Return the table as plain text."""

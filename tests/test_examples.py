@@ -18,7 +18,7 @@ def test_the_readme_example(tmp_path, monkeypatch, capsys):
     exec(code, {})
     printed = capsys.readouterr().out
     assert len(code.splitlines()) <= 10
-    assert "B1: column effects" in printed and "kronecker_pvalue" in printed
+    assert "Average effects within each country" in printed and "kronecker_pvalue" in printed
     assert (tmp_path / "forecast.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -218,7 +218,7 @@ def _caveats(fit: MatrixARFit, separable: bool, inefficient: bool) -> list[str]:
     if fit.report.shrinkage:
         return [
             "Shrinkage leaves some autocorrelation on purpose, so a rejection need not mean that "
-            "the model is wrong. To test the model, fit without it."
+            "the model is wrong. To test the model, fit with shrinkage=0."
         ]
     if fit.nobs < _FEWEST_RESIDUALS or is_overfitted(fit):
         if fit.heteroskedastic:

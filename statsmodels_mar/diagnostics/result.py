@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from statsmodels.iolib.table import SimpleTable
@@ -39,6 +39,8 @@ class HypothesisTest(Displayed):
     signif: float
     notes: tuple[str, ...] = ()
     reliable: bool = True
+    # Those of the notes that say why it is not reliable.
+    _caveats: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def conclusion(self) -> str:
@@ -83,6 +85,7 @@ class Reference(NamedTuple):
             signif=signif,
             notes=(*self.notes, *self.caveats),
             reliable=not self.caveats,
+            _caveats=tuple(self.caveats),
         )
 
 

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from ..estimators.methods import METHODS
-from ..fitted.description import Findings, Notes, Outcome
+from ..fitted.description import Findings, Notes, Outcome, Remark
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..residuals.screens import SHORTEST_SCREENED
 from .mardia import SMALL_SAMPLE_NOTE, residual_normality
 from .portmanteau import whiteness
 from .single_imputation import NOTE as FILLED
-from .time_reversibility import NOTE as SIGNS
 from .time_reversibility import gram_costs, reversibility
 
 _LEVEL = 0.05
@@ -48,11 +47,13 @@ def summary_tests(fit: MatrixARFit, misspecified: bool) -> list[Findings]:
             findings.append(_left_out(f"{name}() could not be run. {error}"))
     if fit.nobs >= SHORTEST_SCREENED:
         findings.append(_screens(fit))
+    if fit.past.has_missing:
+        findings.append(Findings(methods=[FILLED.replace("It uses", "All use")]))
     return findings
 
 
 def _left_out(reason: str) -> Findings:
-    return Findings(notes=Notes(remarks=[reason]))
+    return Findings(notes=Notes(remarks=[Remark("", reason)]))
 
 
 def _normality(fit: MatrixARFit, misspecified: bool) -> Findings:
@@ -64,23 +65,15 @@ def _normality(fit: MatrixARFit, misspecified: bool) -> Findings:
         Outcome(f"  kurtosis, z ({kurtosis})", test.kurt_pvalue, test.kurt_statistic),
     ]
     cautions = []
-    if test.pvalue < _LEVEL and not misspecified and not fit.caveats("tests"):
+    expected = fit.spec.errors == "t"
+    if test.pvalue < _LEVEL and not (expected or misspecified or fit.caveats("tests")):
         cautions.append(
-            'The errors are not normal, as errors="t" expects. For forecast intervals that follow '
-            'their tails, use get_forecast(method="bootstrap").'
-            if fit.spec.errors == "t"
-            else "The errors are not normal. The coefficients do not rest on that, but the default "
+            "The errors are not normal. The coefficients do not rest on that, but the default "
             'forecast intervals do. Use get_forecast(method="bootstrap").'
         )
-    remarks = [f"{note} See test_normality()." for note in test.notes if note != FILLED]
-    return Findings(
-        outcomes,
-        Notes(
-            cautions=cautions,
-            remarks=remarks,
-            reading=[f"{SMALL_SAMPLE_NOTE} For b1 and b2, see test_normality()."],
-        ),
-    )
+    methods = [SMALL_SAMPLE_NOTE, *(note for note in test.notes if note != FILLED)]
+    methods += ["Student-t errors are expected to fail it."] if expected else []
+    return Findings(outcomes, Notes(cautions=cautions), methods)
 
 
 def _whiteness(fit: MatrixARFit, misspecified: bool) -> Findings:
@@ -93,11 +86,11 @@ def _whiteness(fit: MatrixARFit, misspecified: bool) -> Findings:
             "The residuals are autocorrelated, so some dynamics are left out. See whether "
             "select_order() or backtest() favours more lags."
         )
-    said_elsewhere = [*fit.caveats("tests"), FILLED]
-    said = " ".join(note for note in test.notes if note not in said_elsewhere)
-    remarks = [f"Whiteness: {said} See test_whiteness()."] if said else []
+    own_caveats = [note for note in test._caveats if note not in fit.caveats("tests")]
+    cautions += [f"Whiteness test: {note}" for note in own_caveats]
+    method = " ".join(note for note in test.notes if note not in (*test._caveats, FILLED))
     outcome = Outcome(hypothesis, test.pvalue, test.test_statistic, test._df)
-    return Findings([outcome], Notes(cautions=cautions, remarks=remarks))
+    return Findings([outcome], Notes(cautions=cautions), [f"Whiteness: {method}"] if method else [])
 
 
 def _reversibility(fit: MatrixARFit, misspecified: bool) -> Findings:
@@ -105,7 +98,6 @@ def _reversibility(fit: MatrixARFit, misspecified: bool) -> Findings:
     test = reversibility(fit, None, _LEVEL)
     troubles = []
     cautions = []
-    remarks = []
     if test.conclusion == "reject":
         lattice = 'method="nuttall-strand" or ' if fit.width < fit.nobs else ""
         troubles.append(
@@ -117,13 +109,11 @@ def _reversibility(fit: MatrixARFit, misspecified: bool) -> Findings:
             "Beyond one lag Burg's method is approximate even for a reversible process, and "
             'its standard errors come from a seeded bootstrap. Compare with method="lse".'
         )
-    if not test.reliable:
-        said = " ".join(note for note in test.notes if note not in (FILLED, SIGNS))
-        remarks.append(f'Symmetry test: {said} Compare the fit with method="lse".')
+    cautions += [f'Reversibility test: {x} Compare with method="lse".' for x in test._caveats]
     outcome = Outcome(
         "Time reversibility (Satterthwaite)", test.pvalue, test.test_statistic, test._df
     )
-    return Findings([outcome], Notes(troubles, cautions, remarks))
+    return Findings([outcome], Notes(troubles, cautions))
 
 
 def _screens(fit: MatrixARFit) -> Findings:

@@ -26,17 +26,31 @@ class Names(Protocol):
         """Return the number of periods in the calendar's cycle, or 0 if it has none."""
 
 
+class Remark(NamedTuple):
+    """A `fact` that defines some of a summary's numbers, and any `advice` that goes with it."""
+
+    fact: str
+    advice: str = ""
+
+    def text(self, advise: bool) -> str:
+        """Return the note, with its advice only if asked."""
+        return f"{self.fact} {self.advice}".strip() if advise else self.fact
+
+
 class Notes(NamedTuple):
-    """The notes of a summary by grade, the gravest first. Each ends with what to do."""
+    """The notes of a summary by grade, the gravest first.
+
+    The first two grades say what is wrong, what it affects and what to do.
+    """
 
     #: What makes the fit mislead.
     troubles: Sequence[str] = ()
     #: What leaves the coefficients standing, but distorts standard errors or intervals.
     cautions: Sequence[str] = ()
     #: What was done that the user may not expect.
-    remarks: Sequence[str] = ()
+    remarks: Sequence[Remark] = ()
     #: How to read the estimates and their standard errors.
-    reading: Sequence[str] = ()
+    reading: Sequence[Remark] = ()
 
 
 class Outcome(NamedTuple):
@@ -53,6 +67,8 @@ class Findings(NamedTuple):
 
     outcomes: Sequence[Outcome] = ()
     notes: Notes = Notes()
+    #: How its p-values were found, to print below the table.
+    methods: Sequence[str] = ()
 
 
 class Description(ABC):
@@ -79,8 +95,8 @@ class Description(ABC):
         """Return the troubles that call for a warning as soon as the model is fitted."""
 
     @abstractmethod
-    def notes(self) -> Notes:
-        """Return the notes of the summary."""
+    def notes(self, factors: bool = False) -> Notes:
+        """Return the notes of a summary that shows the average effects, or else the `factors`."""
 
     @property
     @abstractmethod

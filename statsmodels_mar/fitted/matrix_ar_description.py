@@ -9,7 +9,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning, ValueWarning
 
 from ..covariance.standard_errors import is_withheld
 from .caveats import near_unit_root
-from .description import Alarm, Description, Names, Notes
+from .description import Alarm, Description, Names, Notes, Remark
 from .notes import on_errors, on_estimation, on_missing_values, on_standard_errors, on_stationarity
 from .overview import goodness_lines, model_lines
 
@@ -39,8 +39,11 @@ class MatrixARDescription(Description):
             *((ValueWarning, message) for message in values),
         ]
 
-    def notes(self) -> Notes:
-        return Notes(self._troubles(), self._cautions(), self._remarks(), self._reading())
+    def notes(self, factors: bool = False) -> Notes:
+        cautions = self._cautions()
+        if self.shows_standard_errors:
+            cautions += on_standard_errors.uncertain_norm(self._fit, factors)
+        return Notes(self._troubles(), cautions, self._remarks(), self._reading())
 
     @property
     def shows_standard_errors(self) -> bool:
@@ -89,7 +92,7 @@ class MatrixARDescription(Description):
             notes += on_standard_errors.rare_regressors(fit)
         return notes
 
-    def _remarks(self) -> list[str]:
+    def _remarks(self) -> list[Remark]:
         fit = self._fit
         return [
             *on_missing_values.shares_missing(fit, self._names),
@@ -100,9 +103,8 @@ class MatrixARDescription(Description):
             *on_errors.simplified_covariance(fit, self._names),
         ]
 
-    def _reading(self) -> list[str]:
+    def _reading(self) -> list[Remark]:
         notes = on_stationarity.transformed_scale(self._fit)
         if self.shows_standard_errors:
-            notes += on_standard_errors.uncertain_norm(self._fit)
-            return [*notes, f"Standard errors: {self._fit.inference.description}."]
-        return notes + self._unavailable
+            return [*notes, Remark(f"Standard errors: {self._fit.inference.description}.")]
+        return notes + [Remark("", reason) for reason in self._unavailable]

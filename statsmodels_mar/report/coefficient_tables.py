@@ -1,51 +1,60 @@
-"""The summary's tables of A, of B, and of the coefficients of deterministic terms and exog."""
+"""The summary's tables of the lags, of deterministic terms and exog, and of each series' fit."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .._tables import abridged, clip
+from .._tables import Table, abridged, clip
 from .._typing import Array
 from ..distributions.normal import critical_value
-from .estimates_tables import Cell, cells, label_key, matrix_table, stars_legend
-from .parameters import Parameters, design_names, season_labels, term_names
+from ..fitted.description import Remark
+from .equation_tables import equation_tables
+from .estimates_tables import cells, label_key, matrix_table, stars_legend
+from .lag_views import AverageView, FactorView, LagView
+from .parameters import Parameters, design_names, season_labels
 from .summary import EstimateTables
 
-_FACTORS_LEGEND = (
-    "Entry (i, j) of A or B is the effect of lagged j on i. Only their product is identified: "
-    "A has unit norm and positive trace, and B carries the size. For the effect of one series "
-    "on another, use implied_effects()."
-)
-
-
-class _Matrix(NamedTuple):
-    """The first arguments of `matrix_table`."""
-
-    title: str
-    cell: Cell
-    rows: Sequence[Any]
-    columns: Sequence[Any]
+_NEGATIVE = "Where it is negative, the model fits that series worse than its own mean does."
 
 
 def coefficient_tables(
-    parameters: Parameters, with_errors: bool, alpha: float, max_labels: int | None
+    parameters: Parameters,
+    rsquared: Array | None,
+    with_errors: bool,
+    alpha: float,
+    max_labels: int | None,
+    factors: bool,
+    advise: bool,
 ) -> EstimateTables:
     """Return the tables of all `parameters`; see ``MatrixARResults.summary`` for the options."""
     layout = _Layout(parameters, with_errors, critical_value(alpha), max_labels)
-    matrices = [*layout.listed_factors(), *layout.square_factors(), *layout.design()]
-    tables = [matrix_table(*matrix) for matrix in matrices[:-1]]
-    if matrices:
-        tables.append(matrix_table(*matrices[-1], notes=label_key(*layout.axes)))
-    legend = [f"{stars_legend(alpha)} {_FACTORS_LEGEND}" if with_errors else _FACTORS_LEGEND]
-    longest = max(parameters.fit.shape)
-    if abridged(longest, max_labels) < longest:
-        legend.append(
-            f"Abridged to the first {max_labels} labels. See the rest with "
-            "summary(max_labels=None), or in row_effects, column_effects and params."
-        )
+    view = (FactorView if factors else AverageView)(parameters, with_errors)
+    shape = parameters.fit.shape
+    is_var = min(shape) == 1 and not parameters.coordinates.restricted
+    if is_var and isinstance(view, AverageView):
+        side = int(shape[0] == 1)
+        tables = equation_tables(parameters, view, side, layout.axes[side])
+    else:
+        tables = [*layout.lags(view)]
+        remarks = [remark.text(advise) for remark in view.legend()] if tables else []
+        stars = [stars_legend(alpha)] if with_errors else []
+        first = max(len(tables) - 1, 0)
+        tables += layout.design()
+        if tables:
+            tables[first] = tables[first].with_notes([" ".join(remarks + stars)])
+    if rsquared is not None:
+        table = layout.matrix("R-squared of each series", [rsquared], *layout.axes)
+        negative = rsquared[: len(layout.axes[0]), : len(layout.axes[1])].min() < 0
+        tables.append(table.with_notes([_NEGATIVE] if negative else []))
+    if tables:
+        tables[-1] = tables[-1].with_notes(label_key(*layout.axes))
+    legend = []
+    if abridged(max(shape), max_labels) < max(shape):
+        advice = "See the rest with summary(max_labels=None), or in average_effects() and params."
+        legend.append(Remark(f"Abridged to the first {max_labels} labels.", advice))
     return EstimateTables(tables, legend)
 
 
@@ -60,46 +69,42 @@ class _Layout:
         self._critical = critical
         self._max_labels = max_labels
         self._fit = parameters.fit
-        self._patterns = parameters.coordinates.bases
-        self._terms = term_names(self._fit.polynomial)
-        # An A that is a multiple of the identity gets no table: its size is moved into B.
-        self._only_B = self._patterns[0].name == "identity"
-        self._sides = [1] if self._only_B else [0, 1]
         labels = parameters.labels
         #: The labels of the rows and of the columns that are shown.
         self.axes = [x[: abridged(len(x), max_labels)] for x in (labels.rows, labels.columns)]
 
-    def listed_factors(self) -> Iterator[_Matrix]:
-        """Yield a table for each side that has only a few weights, with a column for each pair."""
-        pairs = list(zip(self._terms, self._fit.polynomial.term_lags, strict=True))
-        for side in self._sides:
-            pattern = self._patterns[side]
-            if pattern.listed_as is not None and pairs:
-                yield _Matrix(
-                    f"{self._title(side)}, as {pattern.listed_as}",
-                    cells([x.T for x in self._weights(side)], self._critical),
-                    pattern.stubs(self.axes[side]),
-                    [f"{'AB'[side]}{term} (lag {lag})" for term, lag in pairs],
-                )
+    def matrix(
+        self,
+        title: str,
+        numbers: list[Array],
+        rows: Sequence[Any],
+        columns: Sequence[Any],
+        free: Array | None = None,
+        prefix: str = "",
+    ) -> Table:
+        """Return the table of as many of the `numbers` as there are `rows` and `columns`."""
+        shown = [x[: len(rows), : len(columns)] for x in numbers]
+        return matrix_table(title, cells(shown, self._critical, free), rows, columns, prefix=prefix)
 
-    def square_factors(self) -> Iterator[_Matrix]:
-        """Yield each of the other factors as a matrix, pair by pair."""
-        weights = {
-            side: self._weights(side)
-            for side in self._sides
-            if self._patterns[side].listed_as is None
-        }
-        for index, term in enumerate(self._terms):
-            for side, numbers in weights.items():
-                pattern = self._patterns[side]
-                title = f"{self._title(side, term)} {self._fit.polynomial.describe_pair(index)}"
-                if not pattern.support.all():
-                    title += " (a dot is fixed at 0)"
+    def lags(self, view: LagView) -> Iterator[Table]:
+        """Yield each side's matrices, or one table of them all if they have only a few weights."""
+        for side in view.sides if view.headings else []:
+            pattern = self._parameters.coordinates.bases[side]
+            numbers = view.numbers(side)
+            axis = self.axes[side]
+            if pattern.listed_as is not None:
+                title = f"{view.title(side, None)}, as {pattern.listed_as}"
+                letter = "AB"[side] if isinstance(view, FactorView) else ""
+                headings = [letter + heading for heading in view.headings]
+                yield self.matrix(title, [x.T for x in numbers], pattern.stubs(axis), headings)
+                continue
+            dots = "" if pattern.support.all() else " (a dot is fixed at 0)"
+            for index, prefix in enumerate(view.prefixes):
                 entries = [pattern.expand(x[index]) for x in numbers]
-                cell = cells(entries, self._critical, pattern.support)
-                yield _Matrix(title, cell, self.axes[side], self.axes[side])
+                title = view.title(side, index) + dots
+                yield self.matrix(title, entries, axis, axis, pattern.support, prefix)
 
-    def design(self) -> Iterator[_Matrix]:
+    def design(self) -> Iterator[Table]:
         """Yield the coefficients of each power of time and of exog, and then the seasons' means."""
         trend = self._fit.trend
         numbers = [self._fit.design_coefs]
@@ -107,12 +112,12 @@ class _Layout:
             numbers.append(self._parameters.design_errors())
         for index, name in enumerate(design_names(self._fit, self._parameters.labels)):
             if not trend.powers <= index < trend.size:
-                cell = cells([x[index] for x in numbers], self._critical)
-                yield _Matrix(f"Coefficients of {clip(name, 60)}", cell, *self.axes)
+                title = f"Coefficients of {clip(name, 60)}"
+                yield self.matrix(title, [x[index] for x in numbers], *self.axes)
         if trend.period:
             yield self._seasons()
 
-    def _seasons(self) -> _Matrix:
+    def _seasons(self) -> Table:
         fit = self._fit
         trend = fit.trend
         means = np.zeros((trend.period, fit.shape[1]))
@@ -125,18 +130,4 @@ class _Layout:
         title = "Seasonal dummies, mean over rows"
         if shown < trend.period:
             title += f" (first {shown})"
-        return _Matrix(title, cells([means], self._critical), stubs[:shown], self.axes[1])
-
-    def _weights(self, side: int) -> list[Array]:
-        """Return one side's weights ``(K, J)``, and then their standard errors if it has any."""
-        coordinates = self._parameters.coordinates
-        weights = coordinates.split(coordinates.vector)
-        numbers = [weights[side]]
-        if self._with_errors:
-            numbers.append(self._parameters.weight_errors()[side])
-        return [x * weights[0] for x in numbers] if self._only_B else numbers
-
-    def _title(self, side: int, term: str = "") -> str:
-        if self._only_B:
-            return f"B{term} / sqrt({self._fit.shape[0]}): every row's own coefficients"
-        return f"{'AB'[side]}{term}: {('row', 'column')[side]} effects"
+        return self.matrix(title, [means], stubs[:shown], self.axes[1])

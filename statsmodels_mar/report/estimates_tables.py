@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
-from .._tables import Table, clip, clip_each, number
+from .._tables import Table, clip, clip_each, common_format
 from .._typing import Array
 
 #: Given a row and a column, the lines of that entry of a table.
@@ -17,8 +17,6 @@ _LABEL = 28
 SERIES_LABEL = 44
 # The width for a label that is spelled out below a table.
 _FULL_LABEL = 300
-# An estimate with at least this standard error is shown to three decimals, however small it is.
-_COARSE_ERROR = 5e-3
 
 
 def matrix_table(
@@ -28,13 +26,14 @@ def matrix_table(
     columns: Sequence[Any],
     notes: Sequence[str] = (),
     width: int = _LABEL,
+    prefix: str = "",
 ) -> Table:
-    """Lay out a matrix with the labels `rows`, clipped to `width`, and `columns`."""
+    """Lay out a matrix with the labels `rows`, clipped to `width`, and `prefix` + `columns`."""
     body = []
     for i, stub in enumerate(clip_each(rows, width)):
         lines = zip(*(cell(i, j) for j in range(len(columns))), strict=True)
         body += [["" if index else stub, *line] for index, line in enumerate(lines)]
-    header = ["", *clip_each(columns, _LABEL)]
+    header = ["", *(prefix + label for label in clip_each(columns, _LABEL))]
     return Table(body, header, title, notes, depth=len(body) // len(rows))
 
 
@@ -50,7 +49,7 @@ def label_key(*axes: Sequence[Any], width: int = _LABEL) -> list[str]:
 
 
 def cells(numbers: list[Array], critical: float, free: Array | None = None) -> Cell:
-    """Format a matrix of estimates for `matrix_table`.
+    """Format a matrix of estimates for `matrix_table`, all alike.
 
     Parameters
     ----------
@@ -61,18 +60,17 @@ def cells(numbers: list[Array], critical: float, free: Array | None = None) -> C
     free : ndarray of bool, optional
         The entries that were estimated. The others are shown as dots.
     """
+    show = common_format(*numbers)
 
     def cell(i: int, j: int) -> list[str]:
         if free is not None and not free[i, j]:
             return [". ", ""][: len(numbers)]
         value = numbers[0][i, j]
         if len(numbers) == 1:
-            return [number(value)]
+            return [show(value)]
         error = numbers[1][i, j]
-        # Digits far below the error say nothing, and their exponent would widen the column.
-        shown = round(value, 3) + 0.0 if error >= _COARSE_ERROR else value
         star = "*" if abs(value) > critical * error > 0 else " "
-        return [number(shown) + star, f"({number(error)})"]
+        return [show(value) + star, f"({show(error)})"]
 
     return cell
 

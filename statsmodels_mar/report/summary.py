@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from .._tables import Table, Tables, number
-from ..fitted.description import Alarm, Description, Findings, Outcome
+from ..fitted.description import Alarm, Description, Findings, Outcome, Remark
 from ..fitted.protocol import Fit
 from ..panel import Labels
 from .label_names import LabelNames
@@ -17,7 +17,7 @@ class EstimateTables(NamedTuple):
     """The tables of estimates in a summary, and the notes that explain their layout."""
 
     tables: list[Table]
-    legend: list[str]
+    legend: list[Remark]
 
 
 def summarize(
@@ -25,6 +25,8 @@ def summarize(
     estimates: EstimateTables,
     tests: Sequence[Findings],
     input_notes: Sequence[str],
+    advise: bool = True,
+    factors: bool = False,
 ) -> Tables:
     """Lay out the summary of any kind of fit.
 
@@ -36,21 +38,28 @@ def summarize(
         Their notes follow the description's own, grade by grade.
     input_notes : sequence of str
         What was noticed when the data were read. They come before the other remarks.
+    advise : bool
+        Otherwise only what defines the numbers is kept.
+    factors : bool
+        Whether the `estimates` are the factors.
     """
     tables = [_overview_table(description), *estimates.tables]
     outcomes = [outcome for test in tests for outcome in test.outcomes]
     if outcomes:
-        tables.append(_tests_table(outcomes))
-    sources = [description.notes(), *(test.notes for test in tests)]
-    notes = [
+        tables.append(_tests_table(outcomes, [line for test in tests for line in test.methods]))
+    sources = [description.notes(factors), *(test.notes for test in tests)]
+    faults = [
         *(note for source in sources for note in source.troubles),
         *(note for source in sources for note in source.cautions),
-        *input_notes,
+    ]
+    remarks = [
+        *map(Remark, input_notes),
         *(note for source in sources for note in source.remarks),
         *(note for source in sources for note in source.reading),
         *estimates.legend,
     ]
-    return Tables(tables, notes)
+    notes = [*(faults if advise else []), *(remark.text(advise) for remark in remarks)]
+    return Tables(tables, [note for note in notes if note])
 
 
 def overview(fit: Fit, labels: Labels, notes: Sequence[str] = ()) -> Table:
@@ -72,9 +81,14 @@ def _overview_table(description: Description, notes: Sequence[str] = ()) -> Tabl
     return Table(rows, title=description.title, notes=notes, left=(0, 3))
 
 
-def _tests_table(outcomes: Sequence[Outcome]) -> Table:
+def _tests_table(outcomes: Sequence[Outcome], methods: Sequence[str]) -> Table:
     rows = [
         [hypothesis, "" if statistic is None else number(statistic), df, f"{pvalue:.3f}"]
         for hypothesis, pvalue, statistic, df in outcomes
     ]
-    return Table(rows, ["", "Statistic", "df", "p-value"], "Diagnostics")
+    return Table(
+        rows,
+        ["", "Statistic", "df", "p-value"],
+        "Diagnostics",
+        [" ".join(methods)] if methods else [],
+    )

@@ -27,8 +27,15 @@ if TYPE_CHECKING:
 class ReportMembers(ResultsBase):
     """The members of ``MatrixARResults`` that print or draw it."""
 
-    def summary(self, alpha: float = 0.05, *, max_labels: int | None = 12) -> Summary:
-        """Summarise the fit: the model, A and B, the diagnostics, and notes.
+    def summary(
+        self,
+        alpha: float = 0.05,
+        *,
+        max_labels: int | None = 12,
+        factors: bool = False,
+        notes: bool = True,
+    ) -> Summary:
+        """Summarise the fit: the model, its effects, how well it fits, diagnostics, and notes.
 
         Parameters
         ----------
@@ -37,6 +44,11 @@ class ReportMembers(ResultsBase):
         max_labels : int or None
             The rows, and columns, to show of a panel that has over a sixth more than that. None
             shows all.
+        factors : bool
+            Show the normalised `A` and `B`. By default the tables hold `average_effects`, which are
+            in the data's units; with one row or column they are laid out as statsmodels' VAR's.
+        notes : bool
+            False leaves out warnings and advice, for a paper. What defines the numbers stays.
 
         Returns
         -------
@@ -45,12 +57,17 @@ class ReportMembers(ResultsBase):
         """
         most = None if max_labels is None else whole(max_labels, "max_labels")
         fraction(alpha, "alpha")
+        factors = flag(factors, "factors")
+        advise = flag(notes, "notes")
         self._fit.require_residuals()
         description = self._fit.describe(LabelNames(self._labels))
         with_errors = description.shows_standard_errors
-        estimates = coefficient_tables(self._parameters, with_errors, alpha, most)
+        rsquared = self._fit.rsquared if self._fit.past.has_data else None
+        estimates = coefficient_tables(
+            self._parameters, rsquared, with_errors, alpha, most, factors, advise
+        )
         tests = summary_tests(self._fit, description.misspecified)
-        return summarize(description, estimates, tests, self.model._panel.notes)
+        return summarize(description, estimates, tests, self.model._panel.notes, advise, factors)
 
     def compare_var(self) -> pd.DataFrame:
         """Set this fit beside statsmodels' VAR of the same sample, order, trend and exog.

@@ -49,10 +49,10 @@ def test_a_caption_floats_what_fits_a_page():
 
 def test_a_divided_table_loses_no_number():
     results = MatrixAR(draw(factors(20, 2), 90)).fit(1, "yw")
-    table = results.summary(max_labels=None).tables[1]
-    wanted = sorted(f"{x:.3f}" for x in np.abs([results.A, results.bse_A]).flat)
+    table = results.summary(max_labels=None, factors=True).tables[1]
+    wanted = sorted(f"{x:.4f}" for x in np.abs([results.A, results.bse_A]).flat)
     for text in (table.as_text(), table.as_latex()):
-        assert "(continued)" in text and sorted(re.findall(r"\d\.\d{3}", text)) == wanted
+        assert "(continued)" in text and sorted(re.findall(r"\d\.\d{4}", text)) == wanted
 
 
 @pytest.fixture(scope="module")

@@ -19,7 +19,7 @@ def test_the_cause_comes_before_its_symptoms_and_the_reading_last():
     found = notes(MatrixAR(np.log(LEVELS)).fit(1, "mle"))
     assert "integrated" in found[0] and "diff=1" in found[0]
     assert sum("diff=1" in note for note in found) == 1
-    assert "Entry (i, j)" in found[-1]
+    assert found[-1].startswith("Standard errors: ")
 
 
 def test_outliers_and_heteroskedasticity_share_one_call():

@@ -20,7 +20,7 @@ def results():
 
 
 def test_summary_shows_the_numbers_under_their_labels(results):
-    summary = results.summary()
+    summary = results.summary(factors=True)
     assert isinstance(summary, Summary)
     lines = list(csv.reader(io.StringIO(summary.as_csv())))
     start = lines.index(["B2: column effects at lag 2"])
@@ -62,7 +62,7 @@ def test_long_labels_stay_apart():
 def test_summary_says_when_units_inflate_the_standard_errors():
     A = np.array([[0.6, 0.0], [0.0, 0.5]])
     x = draw((A, np.eye(2)), 300)
-    plain, mixed = (MatrixAR(x * [[1], [unit]]).fit(1, "mle").summary() for unit in (1, 20))
+    plain, mixed = (MatrixAR(x * [[1], [unit]]).fit(1, "mle").summary(factors=True) for unit in (1, 20))
     assert "different units" in " ".join(str(mixed).split())
     assert "different units" not in " ".join(str(plain).split())
 
@@ -142,11 +142,11 @@ def test_shortened_labels_differ_and_are_spelled_out():
 
 def test_weights_of_a_pattern_share_one_table():
     results = MatrixAR(frame(SERIES)).fit([1, 4], pattern=("common", "diagonal"))
-    lines = list(csv.reader(io.StringIO(results.summary().as_csv())))
+    lines = list(csv.reader(io.StringIO(results.summary(factors=True).as_csv())))
     start = lines.index(["", "A1 (lag 1)", "A4 (lag 4)"])
     label, _, value = lines[start + 3]
     assert label == "mean of all"
-    assert value.strip("*") == f"{results.params['A4[mean]']:.3f}"
+    assert float(value.strip("*")) == pytest.approx(results.params["A4[mean]"], abs=5e-4)
 
 
 def test_every_returned_object_shows_itself():

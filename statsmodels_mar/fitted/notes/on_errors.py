@@ -13,7 +13,7 @@ from ..._typing import Array
 from ...estimators.methods import methods_with
 from ...linalg.gram import most_dependent
 from ...residuals.discounting import discounted_errors, effective_count
-from ..description import Names
+from ..description import Names, Remark
 
 if TYPE_CHECKING:
     from ..matrix_ar_fit import MatrixARFit
@@ -56,12 +56,13 @@ def outliers_and_heteroskedasticity(fit: MatrixARFit, names: Names) -> list[str]
     ]
 
 
-def downweighted_outliers(fit: MatrixARFit, names: Names) -> list[str]:
+def downweighted_outliers(fit: MatrixARFit, names: Names) -> list[Remark]:
     """Name the outliers of a fit with Student-t errors."""
     if fit.spec.errors != "t" or not fit.past.has_data:
         return []
     dates = _outlier_dates(fit, names)
-    return [f"Student-t errors weigh the outliers down: {dates}. See weights."] if dates else []
+    fact = f"Student-t errors weigh the outliers down: {dates}."
+    return [Remark(fact, "See weights.")] if dates else []
 
 
 def _outlier_dates(fit: MatrixARFit, names: Names) -> str:
@@ -129,27 +130,24 @@ def poor_separability(fit: MatrixARFit, names: Names) -> list[str]:
     ]
 
 
-def simplified_covariance(fit: MatrixARFit, names: Names) -> list[str]:
+def simplified_covariance(fit: MatrixARFit, names: Names) -> list[Remark]:
     """Say why the covariance is separable although that was not asked for, or even diagonal."""
+    errors = fit.errors
     notes = []
-    if fit.errors.fallback and fit.errors.discount < 1:
-        notes.append(
-            f"The discounted covariance of {fit.width:,} series rests on "
-            f"{fit.errors.effective_nobs:,} effective observations, so intervals for forecasts "
-            "use the separable kron(sigma_row, sigma_col). For one that follows the residuals "
-            'more closely, use covariance="shrunk".'
-        )
-    elif fit.errors.fallback:
-        notes.append(
-            f"The full residual covariance {_fallback_cause(fit, names)}, so the likelihood, the "
-            "criteria and all intervals for forecasts use the separable kron(sigma_row, "
-            'sigma_col). For one that follows the residuals more closely, use covariance="shrunk".'
-        )
-    for side in compress(("rows", "columns"), fit.errors.diagonal):
-        notes.append(
-            f"The covariance between {side} is singular too, so it is taken as diagonal. Use more "
-            f"periods or fewer {side} to estimate it."
-        )
+    if errors.fallback:
+        if errors.discount < 1:
+            fact = (
+                f"The discounted covariance of {fit.width:,} series rests on "
+                f"{errors.effective_nobs:,} effective observations, so forecast intervals use"
+            )
+        else:
+            cause = _fallback_cause(fit, names)
+            fact = f"The full residual covariance {cause}, so the likelihood and intervals use"
+        advice = 'To follow the residuals more closely, use covariance="shrunk".'
+        notes.append(Remark(f"{fact} a separable one.", advice))
+    for side in compress(("rows", "columns"), errors.diagonal):
+        fact = f"The covariance between {side} is singular too, so it is taken as diagonal."
+        notes.append(Remark(fact, f"Use more periods or fewer {side} to estimate it."))
     return notes
 
 

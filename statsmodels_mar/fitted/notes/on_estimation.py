@@ -8,7 +8,7 @@ from ..._tables import some
 from ...covariance.standard_errors import is_withheld
 from ...estimators.methods import METHODS
 from ..caveats import is_overfitted
-from ..description import Names
+from ..description import Names, Remark
 from .on_missing_values import short_labels
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def overfitting(fit: MatrixARFit) -> list[str]:
     ]
 
 
-def shrinkage(fit: MatrixARFit, names: Names) -> list[str]:
+def shrinkage(fit: MatrixARFit, names: Names) -> list[Remark]:
     """Say how strong any shrinkage is, and whether it was chosen or forced by missing values."""
     if not fit.report.shrinkage:
         return []
@@ -103,30 +103,28 @@ def shrinkage(fit: MatrixARFit, names: Names) -> list[str]:
         reason = f", as missing values leave too few observations of {named}"
         remedy = "drop the short ones"
     fate = "are withheld" if is_withheld(fit.coefficients) else "leave out the bias"
-    return [
-        "A and B are shrunk towards multiples of the identity (strength "
-        f"{fit.report.shrinkage:g}{reason}). The criteria use the effective number of parameters, "
-        f'and standard errors {fate}. For inference, {remedy}, or use pattern=("common", "full").'
-    ]
+    fact = (
+        f"A and B are shrunk towards multiples of the identity (strength {fit.report.shrinkage:g}"
+        f"{reason}). Criteria use the effective number of parameters; standard errors {fate}."
+    )
+    return [Remark(fact, f'For inference, {remedy}, or use pattern=("common", "full").')]
 
 
-def earlier_sample(fit: MatrixARFit) -> list[str]:
+def earlier_sample(fit: MatrixARFit) -> list[Remark]:
     """Note coefficients that were estimated on other data than the fit now holds."""
     only_removed = not fit.past.has_data and fit.inference.nobs == fit.nobs
     if fit.origin is None or only_removed:
         return []
-    return [
+    fact = (
         "The coefficients and all covariances were estimated on an earlier sample of "
-        f"{fit.inference.nobs:,} observations. The likelihood and the tests are for this one. "
-        "To estimate afresh, pass refit=True."
-    ]
+        f"{fit.inference.nobs:,} observations. The likelihood and the tests are for this one."
+    )
+    return [Remark(fact, "To estimate afresh, pass refit=True.")]
 
 
-def no_lags(fit: MatrixARFit) -> list[str]:
+def no_lags(fit: MatrixARFit) -> list[Remark]:
     """Note a model of order 0."""
     if fit.order:
         return []
-    return [
-        "The model has no lags, so its forecasts do not depend on the past. Compare it with "
-        "fit(1) in backtest()."
-    ]
+    fact = "The model has no lags, so its forecasts do not depend on the past."
+    return [Remark(fact, "Compare it with fit(1) in backtest().")]

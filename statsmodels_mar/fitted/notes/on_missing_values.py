@@ -9,7 +9,7 @@ import numpy as np
 from ..._tables import clip, some
 from ...estimators.methods import METHODS
 from ...estimators.missing.sparse_series import undetermined
-from ..description import Names
+from ..description import Names, Remark
 
 if TYPE_CHECKING:
     from ..matrix_ar_fit import MatrixARFit
@@ -23,7 +23,7 @@ def percent_missing(fit: MatrixARFit) -> str:
     return f"{np.isnan(fit.past.values).mean():.1%}" if fit.past.has_missing else ""
 
 
-def shares_missing(fit: MatrixARFit, names: Names) -> list[str]:
+def shares_missing(fit: MatrixARFit, names: Names) -> list[Remark]:
     """Say how much is missing, and name the three series that lack the most."""
     if not fit.past.has_missing:
         return []
@@ -31,11 +31,11 @@ def shares_missing(fit: MatrixARFit, names: Names) -> list[str]:
     worst = [i for i in np.argsort(-shares, kind="stable")[:3] if shares[i]]
     series = names.series()
     named = ", ".join(f"{clip(series[i], 40)} ({shares[i]:.0%})" for i in worst)
-    return [
+    fact = (
         f"{shares.mean():.1%} of the cells are missing, most of all in {named}. The likelihood and "
-        "the standard errors rest on the observed ones. The residual tests fill the others with a "
-        "seeded draw from the fit, so they are conservative. impute() gives the missing values."
-    ]
+        "the standard errors rest on the observed ones."
+    )
+    return [Remark(fact, "impute() gives the missing values.")]
 
 
 def unweighted_fit(fit: MatrixARFit) -> list[str]:

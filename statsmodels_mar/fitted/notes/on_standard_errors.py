@@ -29,9 +29,9 @@ _NOTABLE_BIAS = 2
 _FEWEST_PERIODS = 10
 
 _UNEQUAL_UNITS = (
-    "The rows are in such different units that A's norm is poorly determined, which inflates "
-    "these standard errors. Put the rows in similar units, or use test_causality(), which does "
-    "not depend on them."
+    "The rows are in such different units that A's norm is poorly determined, which inflates the "
+    "standard errors of A and B, but not of their products. Use average_effects() and "
+    "test_causality(), or put the rows in similar units."
 )
 _NOISY_A = (
     "So much of A is noise that B is biased away from zero, and intervals cover too little. Try "
@@ -110,8 +110,8 @@ def rare_regressors(fit: MatrixARFit) -> list[str]:
     ]
 
 
-def uncertain_norm(fit: MatrixARFit) -> list[str]:
-    """Note what giving A a unit norm does to B, if the rows' units differ or A is imprecise."""
+def uncertain_norm(fit: MatrixARFit, factors: bool) -> list[str]:
+    """Note an imprecise A; and if the `factors` are shown, what its norm does in unequal units."""
     coordinates = fit.asymptotics.coordinates
     if not fit.order or not fit.spec.constraint.regular or fit.report.shrinkage:
         return []
@@ -126,7 +126,7 @@ def uncertain_norm(fit: MatrixARFit) -> list[str]:
         slope_A[in_A] = vector[in_A] / squares_A
         slope_B[in_B] = vector[in_B] / (vector[in_B] @ vector[in_B])
         of_B, of_product = (float(x @ covariance @ x) for x in (slope_B, slope_A + slope_B))
-        if of_B > max(_NOTABLE_NORM_ERROR**2, _NOTABLE_NORM_INFLATION**2 * of_product):
+        if factors and of_B > max(_NOTABLE_NORM_ERROR**2, _NOTABLE_NORM_INFLATION**2 * of_product):
             notes.append(_UNEQUAL_UNITS)
         # Sampling error adds to A's norm, and so to B, about half its share of A's squares.
         bias = covariance.diagonal()[in_A].sum() / squares_A / 2

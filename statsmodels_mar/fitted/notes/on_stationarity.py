@@ -12,7 +12,7 @@ from ..._typing import Array
 from ...estimators.fitting import STABLE_RADIUS
 from ...process.priors import interpolated
 from ..caveats import near_unit_root
-from ..description import Names
+from ..description import Names, Remark
 from ..persistence import integrated_columns, seasonal_columns
 
 if TYPE_CHECKING:
@@ -50,20 +50,18 @@ def unit_root(fit: MatrixARFit, advised: bool) -> list[str]:
     return [f"{state}, so standard errors and tests are not reliable. {remedy}"]
 
 
-def transformed_scale(fit: MatrixARFit) -> list[str]:
-    """Say how to read the coefficients of transformed data, or of an error-correction model."""
+def transformed_scale(fit: MatrixARFit) -> list[Remark]:
+    """Say what the coefficients of transformed data, or of an error-correction model, describe."""
+    log, diff, season = fit.transformation
     notes = []
-    if fit.transformation.log or fit.transformation.lost:
-        medians = ", as medians under log" if fit.transformation.log else ""
-        notes.append(
-            "Coefficients, criteria and tests describe the transformed series. For the data's "
-            f"units{medians}, use forecast() and fittedvalues."
-        )
+    if log or diff or season:
+        growth = all(log or [False]) and set(diff) == {1} and not season
+        what = "growth rates (differences of logarithms)" if growth else "the transformed series"
+        advice = "forecast() and fittedvalues give the data's own units."
+        notes.append(Remark(f"Coefficients, criteria and tests describe {what}.", advice))
     if fit.spec.equation.has_unit_roots:
-        notes.append(
-            "A0 and B0 multiply the lagged levels, and the other pairs the lagged differences. "
-            "For the long-run relations and the adjustment to them, see cointegration.summary()."
-        )
+        fact = "The equations are for the differences, on lagged levels and lagged differences."
+        notes.append(Remark(fact, "For the long-run relations, see cointegration.summary()."))
     return notes
 
 
@@ -93,7 +91,7 @@ def missing_transformation(fit: MatrixARFit, names: Names) -> list[str]:
             findings.append(f"{some(found)} {'looks' if len(found) == 1 else 'look'} {kind}")
     if not findings:
         return []
-    lags = max(fit.order - fit.polynomial.level_pairs, 1)
+    lags = fit.spec.keywords()["lags"] or 1
     keywords = _advised_keywords(fit, columns, integrated, bool(seasonal.any()))
     call = ", ".join(f"{name}={value!r}" for name, value in keywords.items() if value)
     return [
