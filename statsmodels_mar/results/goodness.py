@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 import numpy as np
 import pandas as pd
 
@@ -41,6 +43,9 @@ class GoodnessMembers(ResultsBase):
         centred, as in statsmodels' OLS. All periods count alike. The series share coefficients, so
         one that they suit badly can have a negative R².
         """
+        # statsmodels' summary_col would take any attribute of this name for a single number.
+        if sys._getframe(1).f_globals.get("__name__") == "statsmodels.iolib.summary2":
+            raise AttributeError("rsquared")
         values = self._fit.rsquared.copy()
         labels = self._labels
         return pd.DataFrame(values, labels.rows, labels.columns) if labels.labelled else values

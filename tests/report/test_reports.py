@@ -62,7 +62,9 @@ def test_long_labels_stay_apart():
 def test_summary_says_when_units_inflate_the_standard_errors():
     A = np.array([[0.6, 0.0], [0.0, 0.5]])
     x = draw((A, np.eye(2)), 300)
-    plain, mixed = (MatrixAR(x * [[1], [unit]]).fit(1, "mle").summary(factors=True) for unit in (1, 20))
+    plain, mixed = (
+        MatrixAR(x * [[1], [unit]]).fit(1, "mle").summary(factors=True) for unit in (1, 20)
+    )
     assert "different units" in " ".join(str(mixed).split())
     assert "different units" not in " ".join(str(plain).split())
 
