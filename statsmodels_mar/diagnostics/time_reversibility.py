@@ -25,6 +25,7 @@ Biometrics Bulletin.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import stats
@@ -52,9 +53,20 @@ _BLOCK = 256
 _FEWEST_PERIODS = 50
 
 
-@imputes_missing
 def reversibility(fit: MatrixARFit, nlags: int | None, signif: float) -> HypothesisTest:
     """Test ``G_h = G_h'`` for h = 1..nlags; see ``test_reversibility``."""
+    test = _of_completed(fit, nlags, signif)
+    if not fit.past.has_missing or fit.width == 1:
+        return test
+    caveat = (
+        "Not reliable: the fitted model need not be reversible, so with missing values it rejects "
+        "too often. Test a stretch without them."
+    )
+    return replace(test, notes=(*test.notes, caveat), reliable=False)
+
+
+@imputes_missing
+def _of_completed(fit: MatrixARFit, nlags: int | None, signif: float) -> HypothesisTest:
     fit.spec.equation.require_stationary("The test of reversibility")
     count = fit.past.length - fit.transformation.lost
     nlags = max(fit.order, 1) if nlags is None else whole(nlags, "nlags")

@@ -24,3 +24,8 @@ def test_the_draw_is_named_and_does_not_depend_on_cov_type():
     model = MatrixAR(GAPS, missing="impute")
     plain, robust = (model.fit(1, cov_type=x).test_normality() for x in ("nonrobust", "robust"))
     assert plain == robust and "simulated residuals" in plain.notes[0]
+
+
+def test_reversibility_is_not_reliable_on_draws_from_an_irreversible_fit():
+    test = MatrixAR(GAPS, missing="impute").fit(1).test_reversibility()
+    assert not test.reliable and "a stretch without them" in test.notes[-1]
