@@ -54,11 +54,11 @@ _REPLICATIONS = (40, 100)
 # Bradley's liberal criterion: a test at this level has a true size of 0.5 to 1.5 times it.
 _LEVEL = 0.05
 _SIZES = (0.5 * _LEVEL, 1.5 * _LEVEL)
-# A caveat is given below this many residuals, and on a wide panel whose median series has less
-# than this share of its variance left in the residuals.
+# A caveat is given below this many residuals; and with fewer than this many for each series, if the
+# median series has less than this share of its variance left in them.
 _FEWEST_RESIDUALS = 25
+_PERIODS_PER_SERIES = 4
 _LEAST_UNEXPLAINED = 0.6
-_REMEDY = 'Refit with cov_type="robust" to bootstrap it.'
 
 
 @imputes_missing
@@ -199,7 +199,7 @@ def _reference(fit: MatrixARFit, statistic: _Statistic) -> Reference:
                 f"chi-squared with the permutation mean ({mean + excess:,.0f}) and variance, "
                 "corrected for estimation."
             )
-    caveats = fit.caveats("tests") + _caveats(fit, statistic.separable, inefficient)
+    caveats = fit.caveats("tests") + _caveats(fit, inefficient)
     return Reference(distribution, df, notes, caveats)
 
 
@@ -213,7 +213,7 @@ def _wild_bootstrap(fit: MatrixARFit, statistic: _Statistic, repl: int) -> Any:
     return bootstrap_distribution(statistics, repl, resampler.batch)
 
 
-def _caveats(fit: MatrixARFit, separable: bool, inefficient: bool) -> list[str]:
+def _caveats(fit: MatrixARFit, inefficient: bool) -> list[str]:
     """Return the chief reason, if there is one, that this test may not hold its level."""
     if fit.report.shrinkage:
         return [
@@ -223,12 +223,16 @@ def _caveats(fit: MatrixARFit, separable: bool, inefficient: bool) -> list[str]:
     if fit.nobs < _FEWEST_RESIDUALS or is_overfitted(fit):
         if fit.heteroskedastic:
             return ["On so short a sample it rejects too seldom, so only a rejection is reliable."]
-        return [f"Not reliable: on so short a sample it rejects too often. {_REMEDY}"]
-    if separable and not fit.heteroskedastic:
+        return [
+            "Not reliable: on so short a sample it rejects too often. Refit with "
+            'cov_type="robust" to bootstrap it.'
+        ]
+    if _PERIODS_PER_SERIES * fit.width > fit.nobs:
         unexplained = (fit.resid**2).mean(axis=0) / (fit.residuals.sample().variances + 1e-300)
         if np.median(unexplained) < _LEAST_UNEXPLAINED:
             return [
-                f"Not reliable: on a panel so wide and persistent it rejects too often. {_REMEDY}"
+                "Not reliable: on a panel so wide and persistent it rejects too often. Fit and "
+                f"test at most {fit.nobs // (2 * _PERIODS_PER_SERIES):,} series."
             ]
     if inefficient:
         remedy = "" if fit.spec.method == "mle" else ' It is more accurate after method="mle".'

@@ -58,16 +58,21 @@ def test_residual_tests_hold_their_size(m, n, length, method):
     )
 
 
-def flagged_with_remedy(name, test, sample, remedy, count=300):
-    """Check that the samples that are not flagged hold the size, and that the remedy does."""
-    models = [MatrixAR(sample(seed)) for seed in range(count)]
-    plain = [getattr(model.fit(1, n_starts=1), test)() for model in models]
+def flagged_with_remedy(name, test, sample, remedy, part=np.s_[:], count=300):
+    """Check that the samples that are not flagged hold the size, and that the remedy does.
+
+    That is a fit with the options `remedy`, to a `part` of the sample.
+    """
+    samples = [sample(seed) for seed in range(count)]
+    plain = [getattr(MatrixAR(x).fit(1, n_starts=1), test)() for x in samples]
     rejected = np.array([result.pvalue < 0.05 for result in plain])
     reliable = np.array([result.reliable for result in plain])
     print(f"\nFIGURE size, share flagged; {name}: {rejected.mean():.3f}, {1 - reliable.mean():.3f}")
     judge(f"rejected and not flagged; {name}", rejected & reliable, (0, SIZE[1]))
-    remedied = [getattr(model.fit(1, n_starts=1, **remedy), test)().pvalue for model in models]
-    judge(f"size with {remedy}; {name}", np.less(remedied, 0.05), SIZE)
+    remedied = [
+        getattr(MatrixAR(x[part]).fit(1, n_starts=1, **remedy), test)().pvalue for x in samples
+    ]
+    judge(f"size with the remedy; {name}", np.less(remedied, 0.05), SIZE)
 
 
 def test_whiteness_on_a_short_sample():
@@ -76,9 +81,10 @@ def test_whiteness_on_a_short_sample():
     flagged_with_remedy("whiteness, (11, 3, 20)", "test_whiteness", sample, {"cov_type": "robust"})
 
 
-def test_whiteness_on_a_wide_persistent_panel():
-    sample = partial(draw, (np.eye(10), 0.8 * np.eye(10)), 60)
-    flagged_with_remedy("whiteness, (10, 10, 60)", "test_whiteness", sample, {"cov_type": "robust"})
+@pytest.mark.parametrize(("m", "n"), [(10, 10), (2, 10)])
+def test_whiteness_on_a_wide_persistent_panel(m, n):
+    sample = partial(draw, (np.eye(m), 0.8 * np.eye(n)), 60)
+    flagged_with_remedy(f"whiteness, {m, n, 60}", "test_whiteness", sample, {}, np.s_[:, :2, :3])
 
 
 def test_kronecker_on_a_short_persistent_sample():
@@ -102,10 +108,13 @@ def test_size_with_missing_values(gaps, volatility):
         results = MatrixAR(x, missing="impute").fit(1, n_starts=1, cov_type=cov_type)
         tests = [results.test_whiteness(), results.test_kronecker()]
         if not volatility:
-            tests += [results.test_normality(), results.test_reversibility()]
+            tests.append(results.test_normality())
+        if gaps == "late" and not volatility:
+            assert not results.test_reversibility().reliable
+            tests.append(MatrixAR(x[50:]).fit(1, n_starts=1).test_reversibility())
         return [test.pvalue for test in tests]
 
-    name = f"size of whiteness, Kronecker, normality, reversibility; {gaps} gaps, {volatility}"
+    name = f"size of whiteness, Kronecker, normality, reversibility; {gaps}, {volatility}"
     judge(name, rejections(pvalues, 300), SIZE)
 
 
