@@ -101,7 +101,7 @@ def test_a_pickle_names_only_stable_paths(fits):
     ],
     ids=str,
 )
-@pytest.mark.filterwarnings("ignore:These bands show how a shrunk")
+@pytest.mark.filterwarnings("ignore:These bands are percentiles")
 def test_the_bootstrap_is_the_same_even_after_append(options):
     data = SMALL.cumsum(axis=0) if "diff" in options else SMALL
     results = MatrixAR(data[:70]).fit(**options)
