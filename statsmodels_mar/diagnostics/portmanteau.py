@@ -57,7 +57,7 @@ _SIZES = (0.5 * _LEVEL, 1.5 * _LEVEL)
 # A caveat is given below this many residuals; and with fewer than this many for each series, if the
 # median series has less than this share of its variance left in them.
 _FEWEST_RESIDUALS = 25
-_PERIODS_PER_SERIES = 4
+_PERIODS_PER_SERIES = 8
 _LEAST_UNEXPLAINED = 0.6
 
 
@@ -184,6 +184,7 @@ def _reference(fit: MatrixARFit, statistic: _Statistic) -> Reference:
         repl = int(np.clip(_BOOTSTRAP_COST // cost, *_REPLICATIONS))
         distribution = _wild_bootstrap(fit, statistic, repl)
         notes.append(bootstrap_note(repl, "of its ratio to its mean over signs"))
+        notes.append("Under a common volatility it is conservative.")
     else:
         mean, variance = null_mean_and_variance(
             fit, statistic.white, statistic.gram_norm, statistic.weights, df
@@ -232,7 +233,7 @@ def _caveats(fit: MatrixARFit, inefficient: bool) -> list[str]:
         if np.median(unexplained) < _LEAST_UNEXPLAINED:
             return [
                 "Not reliable: on a panel so wide and persistent it rejects too often. Fit and "
-                f"test at most {fit.nobs // (2 * _PERIODS_PER_SERIES):,} series."
+                f"test at most {fit.nobs // _PERIODS_PER_SERIES:,} series."
             ]
     if inefficient:
         remedy = "" if fit.spec.method == "mle" else ' It is more accurate after method="mle".'

@@ -21,6 +21,9 @@ from .fit_statistics import fit_statistics, full_logdet, own_statistics
 #: One model's cells of the table, by the names of their lines.
 _Column: TypeAlias = dict[str, Any]
 
+# A word of each of the Kronecker test's caveats, and what fits in a cell.
+_REASONS = {"freedom": "too few periods", "persistent": "too persistent", "outliers": "outliers"}
+
 
 class _NoVar(Exception):
     """The VAR cannot be fitted, for the reason that the message gives."""
@@ -86,7 +89,10 @@ def _kronecker_lines(fit: MatrixARFit) -> _Column:
         "kronecker_df": test.df,
         "kronecker_pvalue": test.pvalue,
     }
-    return lines if test.reliable else lines | {"kronecker_note": "unreliable on this sample"}
+    reasons = [short for word, short in _REASONS.items() if word in " ".join(test._caveats)]
+    return (
+        lines if test.reliable else lines | {"kronecker_note": f"unreliable: {', '.join(reasons)}"}
+    )
 
 
 def _count_regressors(fit: MatrixARFit) -> int:

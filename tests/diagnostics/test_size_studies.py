@@ -81,7 +81,7 @@ def test_whiteness_on_a_short_sample():
     flagged_with_remedy("whiteness, (11, 3, 20)", "test_whiteness", sample, {"cov_type": "robust"})
 
 
-@pytest.mark.parametrize(("m", "n"), [(10, 10), (2, 10)])
+@pytest.mark.parametrize(("m", "n"), [(10, 10), (2, 10), (2, 7)])
 def test_whiteness_on_a_wide_persistent_panel(m, n):
     sample = partial(draw, (np.eye(m), 0.8 * np.eye(n)), 60)
     flagged_with_remedy(f"whiteness, {m, n, 60}", "test_whiteness", sample, {}, np.s_[:, :2, :3])

@@ -5,9 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from shocks import with_2020
 from statsmodels.tools.sm_exceptions import ValueWarning
 from statsmodels.tsa.api import VAR
-from support import SERIES, close, flat, frame
+from support import SERIES, close, draw, flat, frame
 
 from statsmodels_mar import MatrixAR, compare, datasets, fit_var
 
@@ -97,3 +98,15 @@ def test_imputed_cells_are_never_scored():
     close(table["rmse"], [np.nanmean(x.resid**2) ** 0.5 for x in fits])
     table = fits[0].compare_var()
     assert "not fitted" in table.loc["note", "VAR"] and table.loc["llf", "MAR"] == fits[0].llf
+
+
+def test_an_unreliable_kronecker_test_says_why():
+    calm = draw((0.5 * np.eye(3), np.eye(2)), 200)
+    samples = {
+        "too few periods": calm[:20],
+        "too persistent": calm[:60].cumsum(axis=0),
+        "outliers": with_2020(calm, 100),
+    }
+    for reason, x in samples.items():
+        assert reason in MatrixAR(x).fit(1).compare_var().loc["kronecker_note", "MAR"]
+    assert "kronecker_note" not in MatrixAR(calm).fit(1).compare_var().index
