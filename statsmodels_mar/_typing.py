@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+#: A width and a height in inches.
+FigureSize: TypeAlias = tuple[float, float]
 
 # Reading and fitting
 MissingPolicy: TypeAlias = Literal["raise", "impute", "drop", "drop-rows"]

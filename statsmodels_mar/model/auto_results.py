@@ -11,6 +11,7 @@ from statsmodels.iolib.summary import Summary
 from .._checks import flag, whole
 from .._pickling import Part, Picklable
 from .._tables import Displayed
+from .._typing import FigureSize
 from ..automatic.combination import Combination
 from ..automatic.combined_prediction import CombinedPrediction
 from ..forecasting.prediction import Prediction
@@ -99,11 +100,12 @@ class AutoResults(Displayed, Picklable, pickled_as="AutoResults"):
         history: int | None = None,
         rows: Any = None,
         columns: Any = None,
+        figsize: FigureSize | None = None,
     ) -> Figure:
         """Plot `forecast_interval`; the options are those of `MatrixARResults.plot_forecast`."""
-        figure = plots.plot_forecast(self.get_forecast(steps, exog), alpha, history, rows, columns)
-        figure.suptitle(f"Automatic forecasts, from {len(self._combination.fits)} members")
-        return figure
+        title = f"Automatic forecasts, from {len(self._combination.fits)} members"
+        prediction = self.get_forecast(steps, exog)
+        return plots.plot_forecast(prediction, alpha, history, rows, columns, figsize, title)
 
     def summary(self, *, max_labels: int | None = 8) -> Summary:
         """Say what was chosen: the validation errors, the weights, and how to refit each member.

@@ -11,14 +11,16 @@ from statsmodels.iolib.summary import Summary
 
 from .._checks import choice, whole
 from .._tables import Displayed, Table, Tables, clip, number
-from .._typing import Array, Metric
+from .._typing import Array, FigureSize, Metric
 from ..linalg.missing import has_missing
 from ..rolling.benchmarks import AutoregressiveBenchmark
 from ..rolling.diebold_mariano import origins_needed
 from ..rolling.forecasters import AutoForecaster
 from ..rolling.interval_score import ALPHA
 from ..rolling.scores import ScoredForecasts
-from .figures import format_time, subplots, texts, time_values
+from .figures import add_legend, name_axes, palette, plain_numbers, subplots, texts, whole_ticks
+from .time_axes import TimeAxis
+from .units import DATA_UNITS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,6 +33,11 @@ _LABEL_WIDTH = 24
 _HORIZONS_SHOWN = 6
 # An axis is logarithmic if its values span more than this factor.
 _WIDE_RANGE = 20
+# Of more origins than this, the errors are pooled in a moving window of this share of them.
+_MOST_ORIGINS = 60
+_WINDOW_SHARE = 0.05
+# The units of the scores that are not in the data's.
+_UNITS = {"smape": "percent", "mase": "multiples of the naive error", "coverage": "share"}
 
 
 class Backtest(ScoredForecasts, Displayed):
@@ -67,7 +74,9 @@ class Backtest(ScoredForecasts, Displayed):
             tables.append(self._horizon_table(overall.index))
         return Tables(tables, self._notes(overall, baseline) + self._failure_notes(self.models))
 
-    def plot(self, metric: Metric = "rmse", horizon: int = 1) -> Figure:
+    def plot(
+        self, metric: Metric = "rmse", horizon: int = 1, *, figsize: FigureSize | None = None
+    ) -> Figure:
         """Draw each model's score by horizon, and its error at each origin.
 
         Parameters
@@ -76,6 +85,9 @@ class Backtest(ScoredForecasts, Displayed):
             The score on the left; any that `accuracy` takes.
         horizon : int
             The horizon on the right, where the error is the root mean square over the series.
+            With more than 60 origins, it is over a moving window of a twentieth of them too.
+        figsize : pair of float, optional
+            The width and height in inches.
 
         Returns
         -------
@@ -87,20 +99,23 @@ class Backtest(ScoredForecasts, Displayed):
         scores = self.accuracy("horizon", [metric])[metric]
         if scores.empty:
             raise ValueError("No model made a forecast, so there is nothing to plot; see failures.")
-        figure, ((left, right),) = subplots(1, 2, (10, 4.2), width_ratios=[2, 3])
+        figure, ((left, right),) = subplots(1, 2, (10, 4.6), figsize, width_ratios=[2, 3])
         styles = {}
-        for index, label in enumerate(scores.index.unique(0)):
+        models = scores.index.unique(0)
+        for label, colour in zip(models, palette(len(models)), strict=True):
             dashed = self._forecasters[label].is_benchmark
             line = {"lw": 1, "ls": "--"} if dashed else {"lw": 2, "ls": "-"}
-            styles[label] = {"color": f"C{index}", **line}
+            styles[label] = {"color": colour, **line}
         draw_scores = _draw_score_lines if self.steps > 1 else _draw_score_bars
         draw_scores(left, scores, styles, 1 - ALPHA if metric == "coverage" else None)
-        left.set_title(_TITLES.get(metric, metric.upper()))
-        lines = self._draw_errors(right, horizon, styles)
+        units = _UNITS.get(metric, DATA_UNITS)
+        names = ("horizon", units) if self.steps > 1 else (units, "")
+        name_axes(left, _TITLES.get(metric, metric.upper()), *names)
+        lines = self._draw_errors(right, horizon, styles, figure.get_figwidth() / 2 - 0.5)
         for axes in (left, right):
             axes.spines[["top", "right"]].set_visible(False)
-        labels = texts(list(styles))
-        figure.legend(lines, labels, loc="outside lower center", ncols=6, frameon=False)
+            axes.tick_params(which="both", labelsize=9)
+        add_legend(figure, dict(zip(texts(list(styles)), lines, strict=True)))
         return figure
 
     def _summary_line(self, label: str, overall: pd.DataFrame, baseline: str) -> list[str]:
@@ -154,25 +169,38 @@ class Backtest(ScoredForecasts, Displayed):
             )
         return notes
 
-    def _draw_errors(self, axes: Axes, horizon: int, styles: dict[str, Any]) -> list[Line2D]:
+    def _draw_errors(
+        self, axes: Axes, horizon: int, styles: dict[str, Any], inches: float
+    ) -> list[Line2D]:
         """Draw each model's root mean squared error over the series, by origin."""
+        count = len(self._dates)
         start = self._origins.first - 1
-        times = time_values(self._labels, start, start + len(self._dates))
-        errors = np.full((len(styles), len(times)), np.nan)
+        time = TimeAxis(self._labels, start, start + count)
+        window = 1 if count <= _MOST_ORIGINS else round(_WINDOW_SHARE * count)
+        errors = np.array([self._moving_rmse(label, horizon, window) for label in styles])
         lines = []
-        for by_origin, (label, style) in zip(errors, styles.items(), strict=True):
-            targets = self._made[label] & (self._ahead == horizon - 1)
-            squares = self._errors(label)[targets] ** 2
-            counts = np.isfinite(squares).sum(axis=(1, 2))
-            means = np.nansum(squares, axis=(1, 2)) / np.where(counts > 0, counts, np.nan)
-            by_origin[self._origin[targets]] = np.sqrt(means)
-            lines += axes.plot(times, by_origin, marker=".", ms=3, **style)
-        axes.set(title=f"RMSE at each origin, horizon {horizon}", xlabel="origin")
-        if times.dtype.kind != "M":
-            axes.locator_params(axis="x", integer=True)
-        format_time(axes, times)
+        for by_origin, style in zip(errors, styles.values(), strict=True):
+            lines += axes.plot(time.values, by_origin, marker="." * (window == 1), ms=3, **style)
+        where = "at each origin" if window == 1 else f"over the last {window} origins"
+        name_axes(axes, f"RMSE {where}, horizon {horizon}", "origin", DATA_UNITS)
+        time.mark(axes, inches)
+        plain_numbers(axes)
         _use_logs_if_wide(axes.set_yscale, errors[np.isfinite(errors)])
         return lines
+
+    def _moving_rmse(self, label: str, horizon: int, window: int) -> Array:
+        """Return a model's RMSE over all series and the last `window` origins, at each origin.
+
+        It is NaN before the first full window, and where the window holds no forecast.
+        """
+        targets = self._made[label] & (self._ahead == horizon - 1)
+        squares = self._errors(label)[targets] ** 2
+        totals = np.zeros((2, len(self._dates)))
+        totals[0, self._origin[targets]] = np.nansum(squares, axis=(1, 2))
+        totals[1, self._origin[targets]] = np.isfinite(squares).sum(axis=(1, 2))
+        sums, counts = (np.convolve(x, np.ones(window), "valid") for x in totals)
+        rmse = np.sqrt(sums / np.where(counts > 0, counts, np.nan))
+        return np.concatenate([np.full(window - 1, np.nan), rmse])
 
 
 def _draw_score_lines(
@@ -181,8 +209,8 @@ def _draw_score_lines(
     """Draw each model's `scores` by horizon, and mark their `nominal` value if they have one."""
     for label, style in styles.items():
         axes.plot(scores.loc[label].index, scores.loc[label], marker="o", ms=4, **style)
-    axes.set_xlabel("horizon")
-    axes.locator_params(axis="x", integer=True)
+    whole_ticks(axes, 6)
+    plain_numbers(axes)
     if nominal is not None:
         axes.axhline(nominal, color="0.5", lw=0.8, ls=":")
     _use_logs_if_wide(axes.set_yscale, scores.to_numpy())
@@ -194,6 +222,7 @@ def _draw_score_bars(
     """Draw a bar for each model's score at the only horizon, as `_draw_score_lines` does lines."""
     for index, (label, style) in enumerate(styles.items()):
         axes.barh(-index, scores.loc[label], color=style["color"])
+    axes.locator_params(axis="x", nbins=4)
     axes.set_yticks(-np.arange(len(styles)), texts(list(styles)))
     if nominal is not None:
         axes.axvline(nominal, color="0.5", lw=0.8, ls=":")

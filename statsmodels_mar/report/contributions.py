@@ -9,11 +9,23 @@ from statsmodels.iolib.summary import Summary
 
 from .._checks import whole
 from .._tables import Displayed, Tables, alike, clip
-from .._typing import Grouping
+from .._typing import FigureSize, Grouping
 from ..structural.groups import one_series
 from ..structural.historical_decomposition import History
 from .estimates_tables import label_key, matrix_table
-from .figures import format_time, leading, subplots, texts, time_values
+from .figures import (
+    add_legend,
+    add_title,
+    ink,
+    instability,
+    leading,
+    legend_entries,
+    name_axes,
+    plain_numbers,
+    subplots,
+)
+from .time_axes import TimeAxis
+from .units import column_units
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,7 +58,13 @@ class HistoricalDecomposition(History, Displayed):
         return Tables([table])
 
     def plot(
-        self, series: Any = 0, by: Grouping = "row", *, start: Any = None, end: Any = None
+        self,
+        series: Any = 0,
+        by: Grouping = "row",
+        *,
+        start: Any = None,
+        end: Any = None,
+        figsize: FigureSize | None = None,
     ) -> Figure:
         """Plot one series' distance from its baseline, over stacked bars of the contributions.
 
@@ -54,38 +72,52 @@ class HistoricalDecomposition(History, Displayed):
         ----------
         series, by
             As in `frame`; by default the first series. Of more than ten groups, the smallest are
-            drawn as one.
+            drawn as one. A plain frame of series, which is one row, is drawn by series.
         start, end : optional
             The first and last period to show, as labels or positions.
+        figsize : pair of float, optional
+            The width and height in inches.
         """
+        if self._labels.plain and by == "row":
+            by = "series"
         frame = self.frame(series, by)
         first, last = self._span(start, end)
         offset = self._fit.past.start
         parts = frame.to_numpy()[first - offset : last + 1 - offset, :-1]
         names, parts, colours = leading(list(frame.columns[:-1]), parts, (parts**2).sum(axis=0))
-        times = time_values(self._labels, first, last + 1)
-        period = np.diff(time_values(self._labels, last - 1, last + 1))[0] if last else 1.0
-        figure, ((axes,),) = subplots(1, 1, (9.5, 4.2))
-        axes.locator_params(axis="x", integer=True)
+        time = TimeAxis(self._labels, first, last + 1)
+        times = time.values
+        period = np.diff(TimeAxis(self._labels, last - 1, last + 1).values)[0] if last else 1.0
+        figure, ((axes,),) = subplots(1, 1, (9.5, 5.2), figsize)
+        legend = {}
         # Positive parts are stacked upwards from zero, and negative ones downwards.
         above = np.zeros(len(times))
         below = np.zeros(len(times))
         for name, part, colour in zip(names, parts.T, colours, strict=True):
             floor = np.where(part < 0, below, above)
-            axes.bar(times, part, _BAR_WIDTH * period, bottom=floor, color=colour, label=name, lw=0)
+            legend[name] = axes.bar(
+                times, part, _BAR_WIDTH * period, bottom=floor, color=colour, lw=0
+            )
             above += np.maximum(part, 0)
             below += np.minimum(part, 0)
-        axes.plot(times, parts.sum(axis=1), color="black", lw=1.2, label="series less baseline")
-        axes.axhline(0, color="0.4", lw=0.6)
+        axes.plot(times, parts.sum(axis=1), color=ink(), lw=1.2, label="series less baseline")
+        axes.axhline(0, color="0.5", lw=0.6)
         # Each bar would otherwise pin the axis to its own foot.
         axes.use_sticky_edges = False
         axes.spines[["top", "right"]].set_visible(False)
-        format_time(axes, times)
-        (subject,) = texts([self._subject(series)], 80)
-        axes.set_title(f"Contributions to {subject}\n{self._scheme.description}")
-        axes.legend(
-            title=f"shocks by {by}", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False
+        time.mark(axes, figure.get_figwidth() - 1.5)
+        plain_numbers(axes)
+        axes.tick_params(labelsize=9)
+        n = self._fit.shape[1]
+        units = column_units(self._fit.transformation, n, self._levels)
+        name_axes(axes, ylabel=units[one_series(self._labels, series) % n])
+        add_title(
+            figure,
+            f"Contributions to {self._subject(series)}, by the shocks of each {by}",
+            f"Identification: {self._scheme.description}",
+            instability(self._fit),
         )
+        add_legend(figure, legend | legend_entries(axes))
         return figure
 
     def _span(self, start: Any, end: Any) -> tuple[int, int]:

@@ -1,171 +1,166 @@
-"""The pieces that plots share: grids of small axes, heat maps and time axes."""
+"""The pieces that all plots share: the figure, its title and legend, labels and colours."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from .._checks import optional
 from .._tables import clip_each
-from .._typing import Array
-from ..panel import Labels
+from .._typing import Array, FigureSize
+from ..fitted.protocol import Fit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# The most plots in a grid.
-_MOST_AXES = 150
-# The most labels on the side of a heat map, and the most for which its cells show their numbers.
-_MOST_TICKS = 90
-_MOST_NUMBERS = 12
-# The colours in matplotlib's cycle, and the place of its grey.
-_COLOURS = 10
-_GREY = 7
+# The groups that a stacked plot tells apart, and the colours of matplotlib's own cycle but grey.
+_MOST_GROUPS = 10
+_HUES = [
+    f"tab:{name}"
+    for name in ("blue", "orange", "green", "red", "purple", "brown", "pink", "olive", "cyan")
+]
+#: The colour of "all the rest", which shows on light and on dark backgrounds.
+REST = "0.75"
+#: The inches that a character takes at 10 points, with room for capitals.
+CHARACTER = 0.1
 
 
-def texts(labels: Sequence[Any], width: int = 22) -> list[str]:
-    """Return short labels that matplotlib will not read as mathematics."""
-    return [text.replace("$", r"\$") for text in clip_each(labels, width)]
+def matplotlib(module: str) -> ModuleType:
+    """Import one of matplotlib's modules, or say how to install it."""
+    return optional(f"matplotlib.{module}", "plot", "Plotting")
 
 
-def leading(names: Sequence[Any], parts: Array, sizes: Array) -> tuple[list[str], Array, list[str]]:
+def subplots(
+    rows: int, columns: int, size: FigureSize, figsize: Any, **options: Any
+) -> tuple[Figure, Array]:
+    """Return a figure of the user's `figsize`, or else of this `size`, and its axes in a table."""
+    size = size if figsize is None else _checked_size(figsize)
+    return matplotlib("pyplot").subplots(
+        rows, columns, figsize=size, squeeze=False, layout="constrained", **options
+    )
+
+
+def _checked_size(figsize: Any) -> FigureSize:
+    size = np.asarray(figsize, dtype=object)
+    is_pair = size.shape == (2,) and all(isinstance(x, int | float | np.number) for x in size)
+    if not is_pair or not all(0 < x < np.inf for x in size):
+        raise ValueError(
+            f"figsize must be a width and a height in inches, such as (8, 6), not {figsize!r}."
+        )
+    return float(size[0]), float(size[1])
+
+
+def add_title(figure: Figure, *lines: str) -> None:
+    """Put these `lines` of plain text above the plots, wrapped to the figure's width."""
+    figure.suptitle(_escaped("\n".join(filter(None, lines))), fontsize=11, wrap=True)
+
+
+def instability(fit: Fit) -> str:
+    """Return the line of a title that says that `fit` is explosive; empty if it is not."""
+    polynomial = fit.polynomial
+    return (
+        f"not stationary: spectral radius {polynomial.radius:.3f}" if polynomial.explosive else ""
+    )
+
+
+def add_legend(figure: Figure, entries: Mapping[str, Any]) -> None:
+    """Put a legend below the plots, in as many columns as fit.
+
+    `entries` are the artists by their labels, which come from `texts` if they are the user's.
+    """
+    labels = list(entries)
+    inches = np.array([0.6 + 0.9 * CHARACTER * len(label) for label in labels])
+    count = len(labels)
+    while count > 1 and sum(map(max, np.array_split(inches, count))) > figure.get_figwidth():
+        count -= 1
+    figure.legend(
+        list(entries.values()),
+        # matplotlib leaves a label out of the legend if it starts with an underscore.
+        [f" {label}" if label.startswith("_") else label for label in labels],
+        loc="outside lower center",
+        ncols=max(count, 1),
+        frameon=False,
+        fontsize=9,
+    )
+
+
+def legend_entries(axes: Any) -> dict[str, Any]:
+    """Return what was drawn on `axes` with a label, by that label."""
+    return {label: artist for artist, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+
+
+def name_axes(axes: Any, title: str = "", xlabel: str = "", ylabel: str = "") -> None:
+    """Give `axes` a title and labels, in sizes that fit in every style."""
+    axes.set_title(title, fontsize=10)
+    axes.set_xlabel(xlabel, fontsize=9)
+    axes.set_ylabel(ylabel, fontsize=9)
+
+
+def texts(labels: Sequence[Any], width: int = 22, line: int | None = None) -> list[str]:
+    """Return labels of at most `width` characters that matplotlib will not read as mathematics.
+
+    They are broken into lines of at most `line` characters, if that is given.
+    """
+    short = clip_each(labels, width)
+    return [_escaped(textwrap.fill(text, line) if line else text) for text in short]
+
+
+def _escaped(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def ink() -> Any:
+    """Return the colour of text in the current style, which shows on its background."""
+    return matplotlib("pyplot").rcParams["text.color"]
+
+
+def palette(count: int) -> list[Any]:
+    """Return `count` colours: the style's own if it has so many, and else matplotlib's."""
+    cycle = matplotlib("pyplot").rcParams["axes.prop_cycle"].by_key().get("color", [])
+    colours = cycle if count <= len(cycle) else [*_HUES, "tab:gray"]
+    return [colours[i % len(colours)] for i in range(count)]
+
+
+def leading(names: Sequence[Any], parts: Array, sizes: Array) -> tuple[list[str], Array, list[Any]]:
     """Return the legend entries, the parts and the colours of a stacked plot.
 
     `parts` are ``(..., groups)``. If the groups outnumber the colours, those with the smallest
     `sizes` are summed into one, which is grey.
     """
-    # matplotlib leaves a label out of the legend if it starts with an underscore.
-    shown = [f" {text}" if text.startswith("_") else text for text in texts(names)]
-    if len(names) <= _COLOURS:
-        return shown, parts, [f"C{i}" for i in range(len(names))]
+    shown = texts(names)
+    if len(names) <= _MOST_GROUPS:
+        return shown, parts, palette(len(names))
     ranked = np.argsort(-sizes, kind="stable")
-    kept = np.sort(ranked[: _COLOURS - 1])
-    rest = ranked[_COLOURS - 1 :]
+    kept = np.sort(ranked[: len(_HUES)])
+    rest = ranked[len(_HUES) :]
     parts = np.concatenate([parts[..., kept], parts[..., rest].sum(axis=-1, keepdims=True)], -1)
-    colours = [f"C{i}" for i in range(_COLOURS) if i != _GREY]
-    return [*(shown[i] for i in kept), f"{len(rest)} others"], parts, [*colours, "0.8"]
+    return [*(shown[i] for i in kept), f"{len(rest)} others"], parts, [*_HUES, REST]
 
 
-def subplots(
-    rows: int, columns: int, size: tuple[float, float], **options: Any
-) -> tuple[Figure, Array]:
-    """Return a figure and its axes, always as a two-dimensional array."""
-    pyplot = optional("matplotlib.pyplot", "plot", "Plotting")
-    return pyplot.subplots(
-        rows, columns, figsize=size, squeeze=False, layout="constrained", **options
+def whole_ticks(axes: Any, most: int) -> None:
+    """Mark at most about `most` round whole numbers on the horizontal axis."""
+    locator = matplotlib("ticker").MaxNLocator(
+        most, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1
     )
+    axes.xaxis.set_major_locator(locator)
 
 
-class Grid:
-    """One small plot for each chosen row and column of a panel."""
+def plain_numbers(axes: Any) -> None:
+    """Write each vertical tick in full, as a common factor above the axis would run into titles.
 
-    def __init__(
-        self, labels: Labels, rows: Any, columns: Any, title: str, sharey: Any = False
-    ) -> None:
-        self._rows = labels.select_rows(rows)
-        self._columns = labels.select_columns(columns)
-        m = len(self._rows)
-        n = len(self._columns)
-        if not 0 < m * n <= _MOST_AXES:
-            raise ValueError(
-                f"A grid of {m} x {n} plots cannot be read. Choose up to {_MOST_AXES} series with "
-                "rows=[...] and columns=[...]."
-            )
-        size = (max(2.4 * n + 0.8, 6.4), max(1.25 * m + 1.0, 3.2))
-        self.figure, self._axes = subplots(m, n, size, sharex=True, sharey=sharey)
-        self.figure.suptitle(title)
-        row_names = texts(labels.rows, 18)
-        column_names = texts(labels.columns)
-        for axes, column in zip(self._axes[0], self._columns, strict=True):
-            axes.set_title(column_names[column], fontsize=11)
-        for axes, row in zip(self._axes[:, 0], self._rows, strict=True):
-            axes.set_ylabel(row_names[row], rotation=0, ha="right", va="center")
-        for axes in self._axes.flat:
-            axes.tick_params(labelsize=8)
-            axes.locator_params(axis="y", nbins=3)
-            axes.locator_params(axis="x", nbins=4, integer=True)
-            axes.spines[["top", "right"]].set_visible(False)
-
-    def __iter__(self) -> Iterator[tuple[Any, int, int]]:
-        """Yield each axes with the position of its row and column in the panel."""
-        for (i, j), axes in np.ndenumerate(self._axes):
-            yield axes, self._rows[i], self._columns[j]
-
-    def finish(self, xlabel: str = "", legend: bool = False) -> Figure:
-        """Label the bottom axes, add the first axes' legend, and return the figure."""
-        for axes in self._axes[-1]:
-            axes.set_xlabel(xlabel, fontsize=9)
-        if legend:
-            entries = self._axes[0, 0].get_legend_handles_labels()
-            self.figure.legend(*entries, loc="outside lower center", ncols=5, frameon=False)
-        return self.figure
-
-
-def time_values(labels: Labels, start: int, stop: int) -> Array:
-    """Return the times of positions ``start:stop`` as numbers or naive dates."""
-    index = labels.time_index(start, stop)
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    if isinstance(index, pd.DatetimeIndex):
-        return index.tz_localize(None).to_numpy()
-    return index.to_numpy() if index.dtype.kind in "iuf" else np.arange(start, stop)
-
-
-def format_time(axes: Any, times: Array) -> None:
-    """Give a date axis a few short labels."""
-    if times.dtype.kind == "M":
-        dates = optional("matplotlib.dates", "plot", "Plotting")
-        locator = dates.AutoDateLocator(minticks=2, maxticks=5)
-        # With so few ticks allowed, some spans would find no step without these.
-        locator.maxticks |= {unit: 7 for unit in locator.maxticks if unit != dates.YEARLY}
-        axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
-
-
-def heat_size(count: int) -> float:
-    """Return the inches that a heat map with `count` labels needs."""
-    return min(2.2 + (0.55 if count <= _MOST_NUMBERS else 0.25) * count, 13.0)
-
-
-def heat_map(
-    axes: Any,
-    values: Array,
-    names: Sequence[Any],
-    marked: Array | None = None,
-    top: float | None = None,
-    digits: int = 2,
-) -> None:
-    """Draw the square matrix `values`, whose rows and columns have these `names`.
-
-    The colours are centred on zero, or run from zero to `top` if that is given. The entries that
-    are `marked` get a star, and a small matrix shows its numbers to `digits` decimals.
+    Call it when all is drawn. Very large numbers read "2.5M", and very small ones "2e-06".
     """
-    limit = top or float(np.abs(values).max()) or 1.0
-    colours = {"cmap": "Blues", "vmin": 0.0} if top else {"cmap": "RdBu_r", "vmin": -limit}
-    image = axes.imshow(values, vmax=limit, **colours)
-    beyond = "max" if values.max() > limit else "neither"
-    axes.figure.colorbar(image, cax=axes.inset_axes([1.03, 0, 0.04, 1]), extend=beyond)
-    _label_heat_map(axes, names)
-    for (i, j), value in np.ndenumerate(values):
-        cell = "*" if marked is not None and marked[i, j] else ""
-        if len(names) <= _MOST_NUMBERS:
-            cell = (f"{value:.{digits}f}" if abs(value) < 1000 else f"{value:.0e}") + cell
-        if cell:
-            colour = "white" if abs(value) > 0.6 * limit else "black"
-            axes.text(j, i, cell, ha="center", va="center", color=colour, fontsize=8)
-
-
-def _label_heat_map(axes: Any, names: Sequence[Any]) -> None:
-    """Put `names` on both sides of a heat map, or evenly spaced ones if there are too many."""
-    ticks = range(0, len(names), (len(names) - 1) // _MOST_TICKS + 1)
-    shown = texts([names[i] for i in ticks])
-    size = 9 if len(ticks) <= 30 else 7
-    slanted = len(names) <= _MOST_NUMBERS
-    axes.set_xticks(ticks, shown, rotation=45 if slanted else 90, fontsize=size)
-    axes.set_yticks(ticks, shown, fontsize=size)
-    if slanted:
-        for label in axes.get_xticklabels():
-            label.set(ha="right", rotation_mode="anchor")
+    ticker = matplotlib("ticker")
+    largest = max(map(abs, axes.get_ylim()), default=1.0)
+    if largest >= 1e5:
+        axes.yaxis.set_major_formatter(ticker.EngFormatter(sep=""))
+    elif largest < 1e-4:
+        axes.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.4g}"))
+    else:
+        formatter = ticker.ScalarFormatter(useOffset=False)
+        formatter.set_scientific(False)
+        axes.yaxis.set_major_formatter(formatter)

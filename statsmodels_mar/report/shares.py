@@ -8,12 +8,16 @@ import numpy as np
 from statsmodels.iolib.summary import Summary
 
 from .._tables import Displayed, Table, Tables, abridged
-from .._typing import Array, Grouping
+from .._typing import Array, FigureSize, Grouping
 from ..structural.diebold_yilmaz import Spillovers
 from ..structural.groups import group_names, grouped
+from ..structural.identifications import Identification
 from ..structural.variance_decomposition import Shares
 from .estimates_tables import SERIES_LABEL, label_key, matrix_table
-from .figures import Grid, heat_map, heat_size, leading, subplots
+from .figures import REST, add_legend, add_title, leading, legend_entries, name_axes, subplots
+from .grids import Grid
+from .heat_maps import heat_map, heat_size
+from .units import in_levels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,7 +25,9 @@ if TYPE_CHECKING:
 # Printing a variance decomposition shows at most this many series.
 _SHOWN_SERIES = 28
 # For a series' own shock, those of its row, those of its column, and all others.
-_SOURCE_COLOURS = ["C0", "C1", "C2", "0.8"]
+_SOURCE_COLOURS = ["C0", "C1", "C2", REST]
+# The inches of the bars beside a spillover table.
+_BARS = 2.4
 
 
 class VarianceDecomposition(Shares, Displayed):
@@ -45,7 +51,14 @@ class VarianceDecomposition(Shares, Displayed):
         """
         return self._tables(by, None)
 
-    def plot(self, by: Grouping | None = None, *, rows: Any = None, columns: Any = None) -> Figure:
+    def plot(
+        self,
+        by: Grouping | None = None,
+        *,
+        rows: Any = None,
+        columns: Any = None,
+        figsize: FigureSize | None = None,
+    ) -> Figure:
         """Plot each series' shares by horizon.
 
         Parameters
@@ -53,28 +66,37 @@ class VarianceDecomposition(Shares, Displayed):
         by : {"series", "row", "column"}, optional
             As in `summary`. Of more than ten groups, the smallest are drawn as one.
         rows, columns : optional
-            The labels to show.
+            The labels to show. A long table wraps into blocks.
+        figsize : pair of float, optional
+            The width and height in inches.
         """
-        title = f"Shares of forecast error variance{self._units}\nby {self._source(by)}"
-        if not self._scheme.is_default:
-            title += f"\n{self._scheme.description}"
-        grid = Grid(self._labels, rows, columns, title, True)
+        m, n = self._labels.shape
         names, shares = self._groups(by)
-        shown = np.array([shares[i * self._labels.shape[1] + j] for _, i, j in grid])
+        grid = Grid(self._labels, rows, columns, ["percent of variance"] * n, figsize, "all")
+        title = f"Shares of forecast error variance{self._units}, by {self._source(by)}"
+        add_title(grid.figure, title, _identification(self._scheme))
+        shown = 100 * np.array([shares[i * n + j] for _, i, j in grid])
         if by is None:
-            colours = _SOURCE_COLOURS
+            # With one row or one column, some of these groups have no shocks.
+            kept = np.flatnonzero([True, n > 1, m > 1, m > 1 and n > 1])
+            names = [names[i] for i in kept]
+            if self._labels.plain:
+                names[1:] = ["all others"] * (n > 1)
+            colours = [_SOURCE_COLOURS[i] for i in kept]
+            shown = shown[..., kept]
         else:
             names, shown, colours = leading(names, shown, shown.max(axis=(0, 1)))
         edges = np.arange(self.periods + 1) + 0.5
+        legend = {}
         for (axes, _, _), parts in zip(grid, shown, strict=True):
             floor = np.zeros(self.periods)
             for name, part, colour in zip(names, parts.T, colours, strict=True):
-                axes.stairs(
-                    floor + part, edges, baseline=floor, fill=True, color=colour, label=name
+                legend[name] = axes.stairs(
+                    floor + part, edges, baseline=floor, fill=True, color=colour, lw=0
                 )
                 floor = floor + part
-            axes.set(xlim=edges[[0, -1]], ylim=(0, 1))
-        return grid.finish("horizon", legend=True)
+            axes.set(xlim=edges[[0, -1]], ylim=(0, 100), yticks=[0, 50, 100])
+        return grid.finish("horizon", legend)
 
     def _display(self) -> Tables:
         return self._tables(None, _SHOWN_SERIES)
@@ -109,7 +131,7 @@ class VarianceDecomposition(Shares, Displayed):
 
     @property
     def _units(self) -> str:
-        return " in levels" if self._levels else ""
+        return f" {in_levels(self._fit.transformation)}" if self._levels else ""
 
     def _source(self, by: Grouping | None) -> str:
         """Say what the variance is divided among."""
@@ -133,32 +155,46 @@ class Connectedness(Spillovers, Displayed):
         groupings: list[Grouping] = ["row", "column"] if by is None else [by]
         tables = [self._table_with_margins(grouping) for grouping in groupings]
         note = "Entry (i, j) is the percent of i's forecast error variance due to shocks in j."
-        return Tables(tables, [note])
+        if self._scheme.is_default:
+            return Tables(tables, [note])
+        return Tables(tables, [note, f"Shocks: {self._scheme.description}."])
 
-    def plot(self, by: Grouping = "row") -> Figure:
+    def plot(self, by: Grouping = "row", *, figsize: FigureSize | None = None) -> Figure:
         """Plot `table` as a heat map, beside what each group gives and takes.
 
         Parameters
         ----------
         by : {"series", "row", "column"}
-            As in `table`.
+            As in `table`. A plain frame of series, which is one row, is drawn by series.
+        figsize : pair of float, optional
+            The width and height in inches.
         """
+        if self._labels.plain and by == "row":
+            by = "series"
         table = self.table(by).to_numpy()
         flows = self.directional(by)
         names = group_names(self._labels, by)
-        size = heat_size(len(names))
-        figure, ((heat, bars),) = subplots(1, 2, (size + 3.5, size), width_ratios=[size - 1, 2.2])
+        side = heat_size(names)
+        figure, ((heat, bars),) = subplots(
+            1, 2, (side + _BARS, side + 0.6), figsize, width_ratios=[side - 1.3, _BARS]
+        )
+        wide, high = figure.get_size_inches()
         # The diagonal is usually far the largest, and would wash out the spillovers.
         largest_spillover = (table - np.diag(table.diagonal())).max()
-        heat_map(heat, table, names, top=largest_spillover or 100.0, digits=1)
-        heat.set(xlabel="shock in", ylabel="percent of the variance of")
+        inches = min(wide * side / (side + _BARS), high - 0.6)
+        heat_map(heat, table, names, inches, top=largest_spillover or 100.0, digits=1)
+        name_axes(heat, "", "shock in", "percent of the variance of")
         heat.set_aspect("auto")
         places = np.arange(len(names))
-        bars.barh(places - 0.2, flows["to"], 0.4, label="to others")
-        bars.barh(places + 0.2, flows["from"], 0.4, label="from others")
-        bars.set(ylim=heat.get_ylim(), yticks=[], xlabel="percent")
-        bars.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize=8)
-        figure.suptitle(self._title(by))
+        bars.barh(places - 0.2, flows["to"], 0.4, color="C0", lw=0, label="to others")
+        bars.barh(places + 0.2, flows["from"], 0.4, color="C1", lw=0, label="from others")
+        bars.set(ylim=heat.get_ylim(), yticks=[])
+        bars.tick_params(labelsize=9)
+        bars.locator_params(axis="x", nbins=4)
+        bars.spines[["top", "right"]].set_visible(False)
+        name_axes(bars, "", "percent of variance")
+        add_legend(figure, legend_entries(bars))
+        add_title(figure, self._title(by), _identification(self._scheme))
         return figure
 
     def _table_with_margins(self, by: Grouping) -> Table:
@@ -179,3 +215,10 @@ class Connectedness(Spillovers, Displayed):
     def _title(self, by: Grouping) -> str:
         title = f"{self.kind.capitalize()} spillovers by {by} at horizon {self.horizon}"
         return f"{title} (total {self.total(by):.1f}%)"
+
+
+def _identification(scheme: Identification) -> str:
+    """Return the line of a title that says which shocks a variance is divided among."""
+    if scheme.description:
+        return f"Identification: {scheme.description}"
+    return "The shocks are correlated, and each series' shares are rescaled to 100"

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from .._checks import fraction
 from .._tables import Displayed, Table, abridged, alike, clip
-from .._typing import BandMethod, ShockKind
+from .._typing import Array, BandMethod, FigureSize, ShockKind
+from ..fitted.protocol import Fit
+from ..panel.keys import is_collection
 from ..structural.groups import one_series
-from ..structural.identifications import Identification, UnitShocks, kind_with_orth, read_kind
+from ..structural.identifications import Identification, UnitShocks, kind_with_orth
+from ..structural.other_responses import other_responses
+from ..structural.response_bands import Band
+from ..structural.response_paths import ResponsePaths
 from ..structural.responses import Responses
 from .estimates_tables import SERIES_LABEL, label_key, matrix_table
-from .figures import Grid, texts
+from .figures import add_title, instability, legend_entries
+from .grids import Grid
+from .label_names import LabelNames
+from .units import column_units, in_levels, move
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,6 +33,11 @@ _SHOWN_HORIZONS = (0, 1, 2, 4, 8)
 _SHOWN_SERIES = 12
 # Rounding to this many decimals shows a response that a restriction sets to zero as zero.
 _DECIMALS = 14
+# What the other errors do, under the kinds of shock that have no identification to name.
+_OTHER_ERRORS = {
+    "unit": "no other error moves",
+    "generalized": "the other errors move as usual with it",
+}
 
 
 class ImpulseResponses(Responses, Displayed):
@@ -44,23 +59,33 @@ class ImpulseResponses(Responses, Displayed):
         kind: ShockKind = "unit",
         cumulative: bool = False,
         method: Literal["auto"] | BandMethod | None = "auto",
-        alpha: float = 0.05,
+        alpha: float | Sequence[float] = 0.05,
         rows: Any = None,
         columns: Any = None,
+        size: float | None = None,
+        beside: Any = None,
+        figsize: FigureSize | None = None,
         **bootstrap: Any,
     ) -> Figure:
         """Plot the responses to one shock as a grid of rows by columns.
 
         Parameters
         ----------
-        shock, kind, cumulative
+        shock, kind, cumulative, size
             As in `response`. By default the first series is shocked.
         method : {"auto", "asymptotic", "bootstrap", None}
             The bands. "auto" draws asymptotic ones where they exist and are quick.
-        alpha : float
-            One minus the level of the bands.
+        alpha : float or list of float
+            One minus the level of the bands; ``[0.32, 0.05]`` draws 68% and 95% ones.
         rows, columns : optional
-            The labels to show.
+            The labels to show. A long table wraps into blocks.
+        beside : optional
+            The results of another fit or of statsmodels' ``VAR``, or their ``irf``. Its responses
+            to the same shock are dashed, and have no bands. Series are matched by name, or by
+            position if either fit has no names. Results are identified as these responses are; an
+            ``irf`` must already have their horizons, levels and identification.
+        figsize : pair of float, optional
+            The width and height in inches.
         **bootstrap
             ``repl``, ``rng``, ``n_jobs`` and ``progress``, as in `bands`. VAR's ``orth``,
             ``impulse``, ``response``, ``signif`` and ``plot_stderr`` are understood too.
@@ -86,34 +111,44 @@ class ImpulseResponses(Responses, Displayed):
         if unknown := sorted(set(bootstrap) - _BOOTSTRAP_ARGUMENTS):
             raise TypeError(
                 f"plot() has no argument {unknown[0]!r}. Choose the bands with method= and rng=, "
-                "and resize the figure that is returned with set_size_inches()."
+                "and the size of the figure with figsize=."
             )
 
-        scheme = read_kind(kind, self._orthogonal)
+        alphas = _read_alphas(alpha)
+        scheme = self._scheme(kind)
         if method == "auto":
             method = "asymptotic" if scheme.has_stderr and self._fit.asymptotics.at_hand else None
-        options: dict[str, Any] = {"kind": kind, "cumulative": cumulative}
-        frames: list[Any] = [self.response(shock, **options)]
+        paths = self._paths(scheme, scheme.find_shock(self._labels, shock), cumulative, size)
+        lines = {"response": paths.values[:, 0]}
+        if beside is not None:
+            other = other_responses(beside, paths, self._labels)
+            ours, theirs = self._legend_names(other.fit)
+            lines = {ours: paths.values[:, 0], theirs: other.values}
+        bands = {}
         if method is not None:
-            frames += self.bands(shock, method=method, alpha=alpha, **options, **bootstrap)
-        path, *bands = (frame.to_numpy().reshape(-1, *self._fit.shape) for frame in frames)
+            found = self._bands(paths, method, alphas, **bootstrap)
+            bands = {f"{100 * (1 - x):g}%": band for x, band in zip(alphas, found, strict=True)}
 
-        row, column = divmod(scheme.find_shock(self._labels, shock), self._fit.shape[1])
-        shocked = f"{texts(self._labels.rows)[row]}, {texts(self._labels.columns)[column]}"
-        details = f"{100 * (1 - alpha):g}% {method} bands" if bands else "no bands"
+        n = self._fit.shape[1]
+        units = column_units(self._fit.transformation, n, self._levels, cumulative)
+        grid = Grid(self._labels, rows, columns, units, figsize, "column")
+        details = f"{' and '.join(bands)} {method} bands" if bands else "no bands"
         if method == "bootstrap":
             details += f" ({self._fit.draws().description})"
-        if not scheme.is_default:
-            details = f"{scheme.description}; {details}"
-        title = f"{self._title(scheme, shocked, cumulative)}\n{details}"
-        grid = Grid(self._labels, rows, columns, title, "col")
-        horizons = np.arange(len(path))
+        rule = scheme.description or _OTHER_ERRORS.get(scheme.kind, scheme.kind)
+        shocked = clip(self._labels.names[paths.shocks[0]], 40)
+        add_title(
+            grid.figure,
+            self._title(scheme, shocked, cumulative),
+            self._shock_size(paths),
+            f"Identification: {rule}; {details}",
+            instability(self._fit),
+        )
         for axes, i, j in grid:
-            axes.axhline(0, color="0.4", lw=0.6)
-            axes.plot(horizons, path[:, i, j])
-            if bands:
-                axes.fill_between(horizons, bands[0][:, i, j], bands[1][:, i, j], alpha=0.25, lw=0)
-        return grid.finish("horizon")
+            _draw_responses(axes, i * n + j, lines, bands)
+        return grid.finish(
+            "horizon", legend_entries(axes) if len(lines) > 1 or len(bands) > 1 else None
+        )
 
     def plot_cum_effects(self, orth: bool = False, **options: Any) -> Figure:
         """Plot the cumulative responses, as in VAR; the `options` are those of `plot`."""
@@ -142,8 +177,57 @@ class ImpulseResponses(Responses, Displayed):
             SERIES_LABEL,
         )
 
+    def _shock_size(self, paths: ResponsePaths) -> str:
+        """Say how large the one shock of `paths` is."""
+        (impact,) = paths.own_impacts(paths.modelled)
+        column = paths.shocks[0] % self._fit.shape[1]
+        size = f"{move(impact, self._fit.transformation, column)} on impact"
+        if paths.size is None and paths.scheme.uses_covariance:
+            return f"Size: one standard deviation, {size}"
+        return f"Size: {size}"
+
+    def _legend_names(self, other: Fit | None) -> tuple[str, str]:
+        """Name this fit and the `other`, which is None for statsmodels' VAR."""
+        names = []
+        for fit in filter(None, (self._fit, other)):
+            description = fit.describe(LabelNames(self._labels))
+            names.append(f"{description.model} by {description.method}")
+        if other is None:
+            return names[0], "VAR"
+        if names[0] == names[1]:
+            return f"{names[0]}, this fit", f"{names[1]}, the other"
+        return names[0], names[1]
+
     def _title(self, scheme: Identification, shocked: str, cumulative: bool = False) -> str:
         subject = "Cumulative responses" if cumulative else "Responses"
         if self._levels:
-            subject += " in levels"
+            subject += f" {in_levels(self._fit.transformation)}"
         return f"{subject} to the {scheme.kind} shock in {shocked}"
+
+
+def _read_alphas(alpha: Any) -> list[float]:
+    """Return the one or more values of ``alpha``, from the narrowest band to the widest."""
+    given = list(alpha) if is_collection(alpha) or isinstance(alpha, tuple) else [alpha]
+    if not given:
+        raise ValueError(
+            "alpha lists no level. Give one such as 0.05, or method=None for no bands."
+        )
+    return sorted({fraction(x, "alpha") for x in given}, reverse=True)
+
+
+def _draw_responses(
+    axes: Any, series: int, lines: dict[str, Array], bands: dict[str, Band]
+) -> None:
+    """Draw one `series` of the `lines` ``(horizons, k)``, and of the `bands` of the first line."""
+    axes.axhline(0, color="0.5", lw=0.6)
+    for (label, values), style in zip(lines.items(), ("C0-", "C1--"), strict=False):
+        horizons = np.arange(len(values))
+        marker = "o" if len(values) == 1 else ""
+        axes.plot(horizons, values[:, series], style, marker=marker, lw=1.5, label=label)
+    # Each band is fainter than the one inside it, in the legend too.
+    for rank, (level, (lower, upper)) in enumerate(bands.items()):
+        ends = (lower[:, 0, series], upper[:, 0, series])
+        shade = {"color": "C0", "alpha": 0.3 / (rank + 1), "label": f"{level} band"}
+        # A single horizon has no width to fill, so its band is a thick edge.
+        axes.fill_between(horizons, *ends, lw=8 if marker else 0, **shade)
+    axes.margins(x=0)

@@ -9,11 +9,12 @@ import pandas as pd
 from statsmodels.iolib.summary import Summary
 
 from .._checks import flag, fraction, whole
-from .._typing import IntervalMethod, Seed
+from .._typing import FigureSize, IntervalMethod, Seed
 from ..diagnostics.residual_distances import residual_distances
 from ..diagnostics.summary_tests import summary_tests
 from ..forecasting.forecasts import forecast
 from ..report import plots
+from ..report.coefficient_plots import plot_coefs
 from ..report.coefficient_tables import coefficient_tables
 from ..report.label_names import LabelNames
 from ..report.summary import summarize
@@ -82,12 +83,32 @@ class ReportMembers(ResultsBase):
         """
         return compare_var(self._fit)
 
-    def plot_coefs(self, alpha: float = 0.05, *, rows: Any = None, columns: Any = None) -> Figure:
-        """Plot A and B as heat maps, starring what is significant at level `alpha`.
+    def plot_coefs(
+        self,
+        alpha: float = 0.05,
+        *,
+        rows: Any = None,
+        columns: Any = None,
+        factors: bool = False,
+        figsize: FigureSize | None = None,
+    ) -> Figure:
+        """Plot each lag's average effects between rows and between columns, as heat maps.
 
-        `rows` and `columns` choose the labels to show.
+        With one row or one column, that is the matrix of VAR coefficients.
+
+        Parameters
+        ----------
+        alpha : float
+            The level at which entries are starred.
+        rows, columns : optional
+            The labels to show.
+        factors : bool
+            Show the normalised `A` and `B` instead.
+        figsize : pair of float, optional
+            The width and height in inches.
         """
-        return plots.plot_coefs(self._fit, self._labels, alpha, rows, columns)
+        factors = flag(factors, "factors")
+        return plot_coefs(self._fit, self._labels, alpha, rows, columns, factors, figsize)
 
     def plot_forecast(
         self,
@@ -102,6 +123,7 @@ class ReportMembers(ResultsBase):
         method: IntervalMethod = "plugin",
         repl: int = 1000,
         rng: Seed = 0,
+        figsize: FigureSize | None = None,
     ) -> Figure:
         """Plot `forecast_interval` as a grid of rows by columns.
 
@@ -112,15 +134,20 @@ class ReportMembers(ResultsBase):
         history : int, optional
             The periods of data to show before the forecasts.
         rows, columns : optional
-            The labels to show.
+            The labels to show. A long table wraps into blocks.
+        figsize : pair of float, optional
+            The width and height in inches.
         """
         prediction = forecast(self._fit, self._labels, steps, exog, method, repl, rng, given)
-        return plots.plot_forecast(prediction, alpha, history, rows, columns)
+        return plots.plot_forecast(prediction, alpha, history, rows, columns, figsize)
 
-    def plot_diagnostics(self) -> Figure:
-        """Plot the residuals' Mahalanobis distances, Q-Q plot, histogram and correlations."""
+    def plot_diagnostics(self, *, figsize: FigureSize | None = None) -> Figure:
+        """Plot the residuals' Mahalanobis distances, Q-Q plot, histogram and correlations.
+
+        `figsize` is the width and height in inches.
+        """
         fit = self._fit.completed
-        return plots.plot_diagnostics(fit, self._labels, residual_distances(fit))
+        return plots.plot_diagnostics(fit, self._labels, residual_distances(fit), figsize)
 
     def plot_acorr(
         self,
@@ -130,6 +157,7 @@ class ReportMembers(ResultsBase):
         alpha: float = 0.05,
         rows: Any = None,
         columns: Any = None,
+        figsize: FigureSize | None = None,
     ) -> Figure:
         """Plot each series' autocorrelations as a grid of rows by columns.
 
@@ -141,7 +169,9 @@ class ReportMembers(ResultsBase):
         alpha : float
             One minus the level of the bounds for white noise.
         rows, columns : optional
-            The labels to show.
+            The labels to show. A long table wraps into blocks.
+        figsize : pair of float, optional
+            The width and height in inches.
         """
         if flag(resid, "resid"):
             series = self._fit.completed.resid
@@ -149,4 +179,4 @@ class ReportMembers(ResultsBase):
         else:
             series = np.asarray(self._fit.completed.residuals.data.values, dtype=float)
             title = "Autocorrelations of the data"
-        return plots.plot_acorr(series, title, self._labels, nlags, alpha, rows, columns)
+        return plots.plot_acorr(series, title, self._labels, nlags, alpha, rows, columns, figsize)

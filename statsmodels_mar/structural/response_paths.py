@@ -70,8 +70,8 @@ class ResponsePaths:
         self.periods = periods
         self.impacts = scheme.identify(fit)
         self.shocks = np.arange(self.impacts.count) if shock is None else np.array([shock])
-        self._levels = levels
-        self._cumulative = flag(cumulative, "cumulative")
+        self.levels = levels
+        self.cumulative = flag(cumulative, "cumulative")
         self.size = None if size is None else _checked_size(size)
         if self.size is not None:
             self._require_own_impacts()
@@ -89,10 +89,10 @@ class ResponsePaths:
 
     def accumulated(self, paths: Array) -> Array:
         """Do to any `paths` ``(periods + 1, ..., k)`` what turns `modelled` into `values`."""
-        if self._levels:
+        if self.levels:
             tables = paths.reshape(*paths.shape[:-1], *self.fit.shape)
             paths = self.fit.transformation.integrated(tables).reshape(paths.shape)
-        return paths.cumsum(axis=0) if self._cumulative else paths
+        return paths.cumsum(axis=0) if self.cumulative else paths
 
     def own_impacts(self, paths: Array) -> Array:
         """Return what each shock does to its own series on impact, ``(..., r)``.

@@ -108,7 +108,7 @@ def test_plots_show_the_chosen_series(results):
         responses.plot(("US", "cpi"), rows="DE").axes[2].lines[1].get_ydata(),
         responses.irfs[:, 6, 1],
     )
-    heat = results.plot_coefs(columns=["rate", "gdp"]).axes[3]
+    heat = results.plot_coefs(columns=["rate", "gdp"], factors=True).axes[3]
     close(heat.images[0].get_array(), results.B[1][np.ix_([2, 0], [2, 0])])
     with pytest.raises(ValueError, match="rows="):
         MatrixAR(draw(factors(14, 13), 30)).fit(1).plot_forecast()

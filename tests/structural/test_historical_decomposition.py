@@ -93,7 +93,7 @@ def test_the_plot_stacks_the_contributions():
     close(axes.lines[0].get_ydata(), parts.sum(axis=1))
     tops = np.array([[max(x.get_bbox().intervaly) for x in bars] for bars in axes.containers])
     close(tops.max(axis=0), parts.clip(lower=0).sum(axis=1))
-    assert len(axes.get_legend().texts) == 4
+    assert len(figure.legends[0].texts) == 4
     figure.savefig(io.BytesIO(), dpi=20)
     with pytest.raises(ValueError, match="1980Q2 to 2039Q4"):
         history.plot(start="2050Q1")
@@ -101,7 +101,8 @@ def test_the_plot_stacks_the_contributions():
 
 def test_many_groups_are_drawn_as_ten():
     history = MatrixAR(draw(factors(12, 2), 30)).fit(1, "yw").historical_decomposition()
-    (axes,) = history.plot(start=-3).axes
-    assert axes.containers[-1].get_label() == "3 others"
+    figure = history.plot(start=-3)
+    (axes,) = figure.axes
+    assert figure.legends[0].texts[-2].get_text() == "3 others"
     total = history.frame(0).iloc[-3:, :-1].sum(axis=1)
     close(np.sum([bars.datavalues for bars in axes.containers], axis=0), total)

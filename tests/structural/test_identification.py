@@ -116,7 +116,7 @@ def test_shares_are_summed_by_row_or_column():
         line = next(x for x in str(shares.summary(by)).splitlines() if x.startswith("DE_cpi"))
         assert line.split()[1:] == [f"{100 * x:.1f}" for x in wanted.iloc[-1]]
         (axes,) = shares.plot(by, rows="DE", columns="cpi").axes
-        close([x.get_data().values for x in axes.patches], wanted.cumsum(axis=1).T)
+        close([x.get_data().values for x in axes.patches], 100 * wanted.cumsum(axis=1).T)
 
 
 @pytest.mark.parametrize(

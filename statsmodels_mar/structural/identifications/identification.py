@@ -52,6 +52,10 @@ class Identification(ABC):
         """Return the same scheme with its shocks in this `order`, if it depends on one."""
         raise ValueError("These shocks do not depend on the order of the series. Leave out order.")
 
+    def renumbered(self, shape: tuple[int, int], places: Array) -> Identification:
+        """Return the same rule for a fit that has the series of this `shape` at flat `places`."""
+        return self
+
     def find_shock(self, labels: Labels, key: Any) -> int:
         """Return the number of the shock that `key` names. By default a series names its shock."""
         return one_series(labels, key, "shock")

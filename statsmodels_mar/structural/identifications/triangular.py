@@ -41,6 +41,10 @@ class Triangular(Identification):
         """Return the same scheme with its shocks in this `order`."""
         return type(self)(order)
 
+    def renumbered(self, shape: tuple[int, int], places: Array) -> Triangular:
+        """Return the scheme that takes the same series in the same order."""
+        return self.ordered((places[self.series_in_order(shape)],))
+
     def series_in_order(self, shape: tuple[int, int]) -> Array:
         """Return the flat positions ``(k,)`` of the series, from the first in order to the last."""
         m, n = shape
