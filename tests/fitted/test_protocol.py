@@ -133,7 +133,7 @@ def test_bands_come_from_the_fits_own_draws():
 def test_variance_shares_equal_those_of_var():
     theirs = THEIRS.fevd(6).decomp
     close(VarianceDecomposition(FIT, LABELS, 6, "orthogonal", False, Cholesky()).decomp, theirs)
-    close(Connectedness(FIT, LABELS, 6, "orthogonal").table(), 100 * theirs[:, -1])
+    close(Connectedness(FIT, LABELS, 6, "orthogonal", Cholesky()).table(), 100 * theirs[:, -1])
 
 
 def test_the_historical_decomposition_follows_the_formula():
