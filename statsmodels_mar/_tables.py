@@ -30,8 +30,6 @@ WIDTH = 100
 # The classes keep MathJax from reading labels with dollar signs as mathematics.
 _NO_MATHJAX = "tex2jax_ignore mathjax_ignore"
 _NUMBER = re.compile(r"-?[\d.,]+(e[+-]?\d+)?\**")
-# Numbers from this size are shown in scientific notation.
-_LARGE = 1e7
 # A table that needs more decimals, or more digits in all, is in scientific notation.
 _MOST_DECIMALS = 7
 _MOST_DIGITS = 10
@@ -42,8 +40,8 @@ _LONGEST_LABEL = 10_000
 
 
 def number(value: float) -> str:
-    """Format to three decimals, or in scientific notation where those would not do."""
-    return f"{value:.3f}" if value == 0 or 5e-4 <= abs(value) < _LARGE else f"{value:.2e}"
+    """Format a number that has no others of its kind beside it; see `common_format`."""
+    return common_format([value])(value)
 
 
 def exponential(log: float, style: str = ".4g") -> str:
@@ -52,16 +50,6 @@ def exponential(log: float, style: str = ".4g") -> str:
         return format(math.exp(log), style)
     exponent, rest = divmod(log / math.log(10), 1)
     return f"{10**rest:.3f}e{exponent:+.0f}"
-
-
-def alike(values: Sequence[float]) -> list[str]:
-    """Format values to the same decimals: three, or enough for three digits of the largest."""
-    largest = max(map(abs, values))
-    if largest and not 1e-4 <= largest < _LARGE:
-        return [f"{x:.2e}" for x in values]
-    decimals = max(3, 2 - math.floor(math.log10(largest or 1)))
-    # Adding zero turns -0.0 into 0.0.
-    return [f"{round(x, decimals) + 0.0:.{decimals}f}" for x in values]
 
 
 def common_format(
@@ -84,6 +72,17 @@ def common_format(
     decimals = max(needed, min(decimals, _MOST_DIGITS - whole_digits))
     # Adding zero turns -0.0 into 0.0.
     return lambda x: f"{round(float(x), decimals) + 0.0:.{decimals}f}"
+
+
+def error_format(errors: ArrayLike) -> Callable[[float], str]:
+    """Return the `common_format` of forecast `errors`, with three digits for the best of them."""
+    sizes = np.asarray(errors, dtype=float)
+    return common_format(sizes, [sizes[sizes > 0].min(initial=np.inf)])
+
+
+def percent_format(percents: ArrayLike) -> Callable[[float], str]:
+    """Return the `common_format` of `percents`, in which rounding errors count as zeros."""
+    return common_format(np.round(np.asarray(percents, dtype=float), 3), decimals=1)
 
 
 def clip(label: Any, width: int) -> str:

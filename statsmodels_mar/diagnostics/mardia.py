@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from statsmodels.iolib.table import SimpleTable
 
 from .._checks import fraction
-from .._tables import Displayed, Table, number
+from .._tables import Displayed, Table, common_format
 from .._typing import Array
 from ..fitted.matrix_ar_fit import MatrixARFit
 from .mardia_null import mardia_pvalues
@@ -93,8 +93,11 @@ class MardiaTest(Displayed):
 
     def summary(self) -> SimpleTable:
         """Return the result as a table."""
-        skewness = [number(self.skewness), "0", number(self.skew_statistic), str(self.skew_df)]
-        kurtosis = [number(self.kurtosis), str(self._normal_kurtosis), number(self.kurt_statistic)]
+        form = common_format(
+            [self.skewness, self.kurtosis, self.skew_statistic, self.kurt_statistic]
+        )
+        skewness = [form(self.skewness), "0", form(self.skew_statistic), str(self.skew_df)]
+        kurtosis = [form(self.kurtosis), str(self._normal_kurtosis), form(self.kurt_statistic)]
         rows = [
             ["Skewness (chi2)", *skewness, f"{self.skew_pvalue:.3f}"],
             ["Kurtosis (z)", *kurtosis, "", f"{self.kurt_pvalue:.3f}"],

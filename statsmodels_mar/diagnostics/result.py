@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from statsmodels.iolib.table import SimpleTable
 
-from .._tables import Displayed, Table, number
+from .._tables import Displayed, Table, common_format
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,7 +56,8 @@ class HypothesisTest(Displayed):
     def summary(self) -> SimpleTable:
         """Return the result as a table."""
         header = ["Test statistic", "Critical value", "p-value", "df"]
-        row = [number(self.test_statistic), number(self.crit_value), f"{self.pvalue:.3f}", self._df]
+        form = common_format([self.test_statistic, self.crit_value])
+        row = [form(self.test_statistic), form(self.crit_value), f"{self.pvalue:.3f}", self._df]
         notes = [verdict(self.h0, self.pvalue, self.signif), *self.notes]
         return Table([row], header, self.title, notes, left=())
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.iolib.summary import Summary
 
-from .._tables import Displayed, Table, Tables, clip_each
+from .._tables import Displayed, Table, Tables, clip_each, common_format
 from .._typing import Array
 from ..fitted.protocol import Fit
 from ..panel import Labels
@@ -53,8 +53,10 @@ class Prediction(Displayed):
         errors = self._distribution.standard_errors().reshape(len(periods), -1)[shown]
         rows = []
         for series, name in enumerate(names):
+            # Each series is in units of its own.
+            form = common_format(means[:, series], errors[:, series], decimals=0)
             pairs = zip(means[:, series], errors[:, series], strict=True)
-            rows.append([name, *(f"{mean:.4g} ({error:.2g})" for mean, error in pairs)])
+            rows.append([name, *(f"{form(mean)} ({form(error)})" for mean, error in pairs)])
         note = (
             f"This shows {len(names)} of {self._fit.width:,} series in {len(means)} of "
             f"{len(periods):,} periods. See predicted_mean, conf_int() and summary_frame()."

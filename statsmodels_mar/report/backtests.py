@@ -10,7 +10,7 @@ import pandas as pd
 from statsmodels.iolib.summary import Summary
 
 from .._checks import choice, whole
-from .._tables import Displayed, Table, Tables, clip, number
+from .._tables import Displayed, Table, Tables, clip, common_format, error_format
 from .._typing import Array, FigureSize, Metric
 from ..linalg.missing import has_missing
 from ..rolling.benchmarks import AutoregressiveBenchmark
@@ -68,8 +68,7 @@ class Backtest(ScoredForecasts, Displayed):
         first, last = self._dates[[0, -1]].astype(str)
         title = f"Backtest: {len(self._dates)} origins, {first} to {last}, {kind}"
         header = ["Model", "RMSE", "MAE", "SMAPE", "Forecasts", "RMSE ratio", "DM p-value"]
-        rows = [self._summary_line(label, overall, baseline) for label in self.models]
-        tables = [Table(rows, header, title)]
+        tables = [Table(self._summary_lines(overall, baseline), header, title)]
         if self.steps > 1 and len(overall):
             tables.append(self._horizon_table(overall.index))
         return Tables(tables, self._notes(overall, baseline) + self._failure_notes(self.models))
@@ -118,27 +117,41 @@ class Backtest(ScoredForecasts, Displayed):
         add_legend(figure, dict(zip(texts(list(styles)), lines, strict=True)))
         return figure
 
-    def _summary_line(self, label: str, overall: pd.DataFrame, baseline: str) -> list[str]:
-        """Return a model's scores, its RMSE over the baseline's, and the p-value of their test."""
-        name = clip(label, _LABEL_WIDTH)
-        if label not in overall.index:
-            return [name, "", "", "", "0", "", ""]
-        ratio = pvalue = ""
+    def _summary_lines(self, overall: pd.DataFrame, baseline: str) -> list[list[str]]:
+        """Return each model's scores, its RMSE over the baseline's, and their test's p-value."""
+        others = [label for label in overall.index if label != baseline]
+        ratios = {label: self._rmse_ratio(label, baseline) for label in others}
+        error = error_format(overall[["rmse", "mae"]])
+        percent = common_format(overall["smape"], decimals=2)
+        relative = error_format(list(ratios.values()))
+        lines = []
+        for label in self.models:
+            cells = ["", "", "", "0", "", ""]
+            if label in overall.index:
+                rmse, mae, smape, count = overall.loc[label]
+                cells[:4] = error(rmse), error(mae), percent(smape), f"{count:.0f}"
+            if label in ratios:
+                cells[4] = "" if np.isnan(ratios[label]) else relative(ratios[label])
+                shared = self._shared_targets(label, baseline)
+                if (shared & (self._ahead == 0)).sum() >= origins_needed(1):
+                    cells[5] = f"{self.diebold_mariano(label, baseline).pvalue:.3f}"
+            lines.append([clip(label, _LABEL_WIDTH), *cells])
+        return lines
+
+    def _rmse_ratio(self, label: str, baseline: str) -> float:
+        """Return a model's RMSE over the baseline's, on the targets of both; NaN if it has none."""
         shared = self._shared_targets(label, baseline)
-        if label != baseline and shared.any():
-            ours = np.nanmean(self._errors(label)[shared] ** 2) ** 0.5
-            theirs = np.nanmean(self._errors(baseline)[shared] ** 2) ** 0.5
-            if theirs:
-                ratio = number(ours / theirs)
-            if (shared & (self._ahead == 0)).sum() >= origins_needed(1):
-                pvalue = f"{self.diebold_mariano(label, baseline).pvalue:.3f}"
-        *scores, count = overall.loc[label]
-        return [name, *map(number, scores), f"{count:.0f}", ratio, pvalue]
+        if not shared.any():
+            return np.nan
+        ours = np.nanmean(self._errors(label)[shared] ** 2) ** 0.5
+        theirs = np.nanmean(self._errors(baseline)[shared] ** 2) ** 0.5
+        return ours / theirs if theirs else np.nan
 
     def _horizon_table(self, labels: pd.Index) -> Table:
         """Return the RMSE of these models at a few evenly spaced horizons."""
         shown = np.unique(np.linspace(1, self.steps, _HORIZONS_SHOWN).round().astype(int)).tolist()
-        scores = self.accuracy("horizon")["rmse"].map(number).to_dict()
+        errors = self.accuracy("horizon")["rmse"]
+        scores = errors.map(error_format(errors)).to_dict()
         rows = [
             [clip(label, _LABEL_WIDTH), *(scores.get((label, horizon), "") for horizon in shown)]
             for label in labels

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .._tables import Table, Tables, abridged, clip_each, facts, some
+from .._tables import Table, Tables, abridged, clip_each, error_format, facts, percent_format, some
 from .._typing import Array
 from ..automatic.combination import Choices, Combination
 from ..automatic.member_descriptions import MemberDescription, describe_members
 from ..automatic.member_weights import POWER
 from ..automatic.spread import DEGREES
 from ..panel import Labels
+from ..panel.messages import count
 
 # The characters in a column's label, and in a line of a member's call.
+_Format: TypeAlias = Callable[[float], str]
+
+# A member whose error is more than this many times the naive one's has exploded.
+_LARGEST_RATIO = 1000
 _LABEL_WIDTH = 14
 _CALL_WIDTH = 72
 
@@ -43,17 +49,22 @@ def summarize_choices(
         header.append("All")
 
     *errors, combined, seasonal = combination.errors
-    scores = [_error_line("combined", combined, shown), _error_line("naive", np.ones(n), shown)]
+    ratio = error_format(np.minimum(combination.errors, _LARGEST_RATIO))
+    percent = percent_format(100 * combination.weights)
+    scores = [
+        _error_line("combined", combined, shown, ratio),
+        _error_line("naive", np.ones(n), shown, ratio),
+    ]
     if combination.choices.period:
-        scores.append(_error_line("seasonal naive", seasonal, shown))
+        scores.append(_error_line("seasonal naive", seasonal, shown, ratio))
     weights = []
     meanings = []
     calls = []
     for index in np.argsort(-combination.weights.mean(axis=1), kind="stable").tolist():
         member = members[index]
-        weight = combination.weights[index]
-        scores.append(_error_line(member.name, errors[index], shown))
-        weights.append(_line(member.name, weight, weight.mean(), shown, ".0%"))
+        weight = 100 * combination.weights[index]
+        scores.append(_error_line(member.name, errors[index], shown, ratio))
+        weights.append(_line(member.name, weight, weight.mean(), shown, lambda x: f"{percent(x)}%"))
         meanings.append([member.name, member.words])
         calls += _call_lines(member)
 
@@ -79,7 +90,7 @@ def _overview(combination: Combination, labels: Labels, dates: pd.Index) -> Tabl
     origins = dates[choices.first - 1 : choices.last]
     source = "the dates" if choices.dated else "the data"
     lines = {
-        "Panel": f"{m} rows x {n} columns, {dates[0]} to {dates[-1]}",
+        "Panel": f"{count(m, 'row')} x {count(n, 'column')}, {dates[0]} to {dates[-1]}",
         "Tuned for": horizons,
         "Validated from": f"{len(origins)} origins, {origins[0]} to {origins[-1]}",
         "Season": f"{choices.period} periods, from {source}" if choices.period else "none",
@@ -117,17 +128,19 @@ def _remarks(choices: Choices, members: list[MemberDescription], dates: pd.Index
     return remarks
 
 
-def _error_line(name: str, errors: Array, shown: int) -> list[str]:
+def _error_line(name: str, errors: Array, shown: int, form: _Format) -> list[str]:
     """Return a line of `errors`. A member that serves only some columns has no overall error."""
-    return _line(name, errors, errors.mean() if errors.all() else 0.0, shown, ".2f")
+    overall = errors.mean() if errors.all() else 0.0
+    beyond = f">{_LARGEST_RATIO}"
+    return _line(name, errors, overall, shown, lambda x: beyond if x > _LARGEST_RATIO else form(x))
 
 
-def _line(name: str, values: Array, overall: float, shown: int, form: str) -> list[str]:
+def _line(name: str, values: Array, overall: float, shown: int, form: _Format) -> list[str]:
     """Return the first `values`, and the `overall` one if there are several; a zero is a dash."""
     cells = list(values[:shown])
     if len(values) > 1:
         cells.append(overall)
-    return [name, *(format(x, form if x < 1e3 else ".0e") if x else "-" for x in cells)]
+    return [name, *(form(x) if x else "-" for x in cells)]
 
 
 def _call_lines(member: MemberDescription) -> list[list[str]]:

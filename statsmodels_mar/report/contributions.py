@@ -8,7 +8,7 @@ import numpy as np
 from statsmodels.iolib.summary import Summary
 
 from .._checks import whole
-from .._tables import Displayed, Tables, alike, clip
+from .._tables import Displayed, Tables, clip, common_format
 from .._typing import FigureSize, Grouping
 from ..structural.groups import one_series
 from ..structural.historical_decomposition import History
@@ -43,7 +43,8 @@ class HistoricalDecomposition(History, Displayed):
         """Return the last `periods` of `frame` as a table; by default for the first series."""
         frame = self.frame(series, by).iloc[-whole(periods, "periods") :]
         names = [*frame.columns, "sum"]
-        cells = alike(np.column_stack([frame, frame.sum(axis=1)]).ravel().tolist())
+        values = np.column_stack([frame, frame.sum(axis=1)]).ravel()
+        cells = list(map(common_format(values), values))
         table = matrix_table(
             f"Contributions to {self._subject(series)}, by the shocks of each {by}",
             lambda i, j: [cells[j * len(names) + i]],

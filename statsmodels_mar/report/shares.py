@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from statsmodels.iolib.summary import Summary
 
-from .._tables import Displayed, Table, Tables, abridged
+from .._tables import Displayed, Table, Tables, abridged, percent_format
 from .._typing import Array, FigureSize, Grouping
 from ..structural.diebold_yilmaz import Spillovers
 from ..structural.groups import group_names, grouped
@@ -111,10 +111,12 @@ class VarianceDecomposition(Shares, Displayed):
             notes.append(f"Shocks: {self._scheme.description}.")
         if count < len(series):
             notes.append(f"summary() has all {len(series):,} series.")
+        percents = 100 * shares[:count, -1]
+        form = percent_format(percents)
         table = matrix_table(
             f"Percent of forecast error variance at horizon {self.periods}{self._units}, "
             f"by {self._source(by)}",
-            lambda i, j: [f"{100 * shares[i, -1, j]:.1f}"],
+            lambda i, j: [form(percents[i, j])],
             series[:count],
             names,
             notes + label_key(series[:count], width=SERIES_LABEL) + label_key(names),
@@ -201,9 +203,10 @@ class Connectedness(Spillovers, Displayed):
         flows = self.directional(by)
         names = group_names(self._labels, by)
         body = np.column_stack([self.table(by), flows["from"]])
-        cells = [[f"{percent:.1f}" for percent in line] for line in body]
+        form = percent_format(body)
+        cells = [list(map(form, line)) for line in body]
         for margin in ("to", "net"):
-            cells.append([*(f"{percent:.1f}" for percent in flows[margin]), ""])
+            cells.append([*map(form, flows[margin]), ""])
         return matrix_table(
             self._title(by),
             lambda i, j: [cells[i][j]],

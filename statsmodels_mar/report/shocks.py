@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from .._checks import fraction
-from .._tables import Displayed, Table, abridged, alike, clip
+from .._tables import Displayed, Table, abridged, clip, common_format
 from .._typing import Array, BandMethod, FigureSize, ShockKind
 from ..fitted.protocol import Fit
 from ..panel.keys import is_collection
@@ -161,7 +161,8 @@ class ImpulseResponses(Responses, Displayed):
         shown = names[: abridged(len(names), _SHOWN_SERIES)]
         horizons = np.unique(np.minimum([*_SHOWN_HORIZONS, self.periods], self.periods))
         values = self._paths(scheme, shock=0).values[horizons, 0, : len(shown)]
-        cells = [alike(path) for path in values.T.round(_DECIMALS).tolist()]
+        paths = values.T.round(_DECIMALS)
+        form = common_format(paths)
         note = (
             f"Orthogonal shocks: {self._orthogonal.description}. For any shock, use "
             "response(shock, kind=...), bands(...) or plot(...)."
@@ -170,7 +171,7 @@ class ImpulseResponses(Responses, Displayed):
             note = f"The first {len(shown)} of {len(names):,} series. {note}"
         return matrix_table(
             f"{self._title(scheme, clip(names[0], 40))}, by horizon",
-            lambda i, j: [cells[i][j]],
+            lambda i, j: [form(paths[i, j])],
             shown,
             horizons.tolist(),
             [note, *label_key(shown, width=SERIES_LABEL)],

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import choice, whole
+from .._frames import RoundedFrame
 from .._typing import AccuracyGrouping, Array, Loss, Metric
 from ..diagnostics.result import HypothesisTest
 from ..metrics import mae, rmse, smape
@@ -100,7 +101,8 @@ class ScoredForecasts:
         -------
         DataFrame
             Each model is scored on the forecasts that it made, which ``forecasts`` counts. One
-            that made none is left out; `failures` says why.
+            that made none is left out; `failures` says why. It prints rounded, and holds the
+            numbers in full.
         """
         groups = self._groups(by)
         names = [metrics] if isinstance(metrics, str) else list(metrics or _POINT_METRICS)
@@ -116,7 +118,7 @@ class ScoredForecasts:
                     scores = [self._score(name, label, cells) for name in names]
                     lines.append([*scores, int(cells[0].sum())])
         levels = [pd.Index([key[level] for key in keys], tupleize_cols=False) for level in (0, 1)]
-        table = pd.DataFrame(lines, columns=[*names, "forecasts"])
+        table = RoundedFrame(lines, columns=[*names, "forecasts"])
         table.index = pd.MultiIndex.from_arrays(levels, names=["model", by])
         return table if by else table.droplevel(1)
 

@@ -31,7 +31,7 @@ from statsmodels.iolib.table import SimpleTable
 from statsmodels.tsa.vector_ar.var_model import LagOrderResults
 
 from .._checks import whole
-from .._tables import Displayed, Table, exponential
+from .._tables import Displayed, Table, common_format, exponential
 from ..design.data import Data
 from ..estimators.methods import METHODS
 from ..estimators.requirements import periods_needed, require_periods
@@ -58,6 +58,8 @@ _COINTEGRATION_NOTE = (
     "Each relation counts as {:.3g} further parameters, for the Dickey-Fuller bias of a redundant "
     "one. Use BIC: among random walks AIC and FPE choose too many relations, and HQIC often does."
 )
+# Close candidates differ only in the fourth decimal of a criterion.
+_DECIMALS = 4
 
 
 class Selection(Displayed):
@@ -103,18 +105,24 @@ class Selection(Displayed):
     def summary(self) -> SimpleTable:
         """Return the criteria as a table."""
         header = [self.table.index.name, *map(str.upper, CRITERIA)]
-        rows = [[str(x), *(self._cell(x, ic) for ic in CRITERIA)] for x in self._scores]
+        rows = [[str(candidate)] for candidate in self._scores]
+        for ic, texts in self._columns().items():
+            for row, candidate, text in zip(rows, self._scores, texts, strict=True):
+                row.append(text + ("*" if candidate == self.selected_orders[ic] else " "))
         notes = [f"All are scored on one sample, with the covariance {self.covariance}."]
         notes += self._notes
         if self._unconverged:
             notes.append(self._warning())
         return Table(rows, header, self.title, notes)
 
-    def _cell(self, candidate: Any, ic: str) -> str:
-        """Print a value. The FPE can be beyond a float, so it is printed from its logarithm."""
-        value = self._scores[candidate][ic]
-        text = exponential(value, "#.5g") if ic == "fpe" else format(value, "#.5g")
-        return text + ("*" if candidate == self.selected_orders[ic] else " ")
+    def _columns(self) -> dict[str, list[str]]:
+        """Print each criterion's values, those on the scale of a logarithm in one format."""
+        logs = {ic: [x[ic] for x in self._scores.values()] for ic in CRITERIA}
+        log_fpe = logs.pop("fpe")
+        form = common_format(list(logs.values()), decimals=_DECIMALS)
+        columns = {ic: list(map(form, values)) for ic, values in logs.items()}
+        # The FPE can be beyond a float, so it is printed from its logarithm.
+        return columns | {"fpe": [exponential(x, f".{_DECIMALS}e") for x in log_fpe]}
 
     def _warning(self) -> str:
         return (
