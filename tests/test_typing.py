@@ -45,7 +45,7 @@ REFUSALS = {
     "DecompositionKind": lambda x: x["MatrixARResults"].fevd(kind="?"),
     "BandMethod": lambda x: x["ImpulseResponses"].bands(0, method="?"),
 }
-# Parameters that take any text: the user's own names of models and files, and LaTeX.
+# Parameters that take any text: the user's own names of models and files, notes, and LaTeX.
 FREE_TEXT = {
     "baseline",
     "first",
@@ -56,6 +56,7 @@ FREE_TEXT = {
     "caption",
     "label",
     "fname",
+    "notes",
 }
 
 

@@ -84,9 +84,8 @@ def test_labels_summaries_and_files():
     found = results.cointegration
     assert found.relations.columns.tolist() == [("US", "gdp"), ("DE", "gdp")]
     assert found.beta_row.loc["DE", "DE"] == 1 and found.stderr_beta_row.loc["DE", "DE"] == 0
-    assert (
-        f"({found.stderr_beta_col.iloc[1, 0]:.3f})" in str(found) and "A0[US,DE]" in results.params
-    )
+    assert f"({found.stderr_beta_col.iloc[1, 0]:.3g})" in str(found)
+    assert "A0[US,DE]" in results.params
     assert "not stationary" not in str(results.summary()) and "Use fit(" not in str(
         results.summary()
     )

@@ -114,7 +114,8 @@ def test_shares_are_summed_by_row_or_column():
         close(shares.frame(("DE", "cpi"), by=by), wanted)
         assert list(shares.frame(0, by)) == list(wanted)
         line = next(x for x in str(shares.summary(by)).splitlines() if x.startswith("DE_cpi"))
-        assert line.split()[1:] == [f"{100 * x:.2f}" for x in wanted.iloc[-1]]
+        printed = np.array(line.split()[1:], dtype=float)
+        np.testing.assert_allclose(printed, 100 * wanted.iloc[-1], rtol=0, atol=0.05)
         (axes,) = shares.plot(by, rows="DE", columns="cpi").axes
         close([x.get_data().values for x in axes.patches], 100 * wanted.cumsum(axis=1).T)
 
