@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from statsmodels.api import WLS
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 from support import REFERENCE, SERIES, close, draw, flat, frame, kron_sum
 
@@ -151,3 +152,41 @@ def test_robust_errors_take_the_leverage_of_each_side_in_turn():
     bread = np.linalg.inv(np.einsum("tka,tkb->ab", D, D) + np.outer(norm, norm))
     influence = (D.swapaxes(1, 2) @ errors)[..., 0] @ bread
     close(results.cov_params(), influence.T @ influence, 1e-6)
+
+
+def test_the_weights_of_a_pattern_share_their_leverage_evenly():
+    x = SERIES[:12, 0, :, None]
+    results = MatrixAR(x).fit(trend="n", pattern=("common", "full"), cov_type="robust")
+    lagged = x[:-1, :, 0]
+    D = np.stack([lagged, lagged.mean(axis=1, keepdims=True).repeat(4, axis=1)], axis=2)
+    scores = np.einsum("tia,ti->ta", D, results.resid[..., 0]) / (1 - 1 / 44)
+    own_effect = scores @ np.linalg.inv(np.einsum("tia,tib->ab", D, D)) @ [1, 1 / 4]
+    close(results.implied_effects(0, 0)["stderr"], [np.linalg.norm(own_effect)])
+
+
+@pytest.mark.parametrize("cov_type", ["nonrobust", "robust"])
+def test_student_t_errors_have_their_information(cov_type):
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((200, 2)) / np.sqrt(rng.chisquare(4, (200, 1)) / 4)
+    results = MatrixAR(x[:, None]).fit(1, "mle", errors="t", cov_type=cov_type)
+    df, weights = results.df_errors, results.weights
+    wls = WLS(x[1:, 0], np.c_[x[:-1], np.ones(199)], weights)
+    theirs = wls.fit(cov_type="HC3" if cov_type == "robust" else cov_type)
+    flattening = (df + 4) / (df + 2)
+    close(results.bse[[0, 1, 4]], theirs.bse * flattening ** (1 if cov_type == "robust" else 0.5), 1e-3)
+
+
+def test_burg_at_two_lags_has_the_variance_of_its_dependent_weights():
+    x = SERIES[:80, 0, 0]
+
+    def second_lag(weights):
+        y = x * np.sqrt(weights)
+        first = 2 * y[1:] @ y[:-1] / (y[1:] @ y[1:] + y[:-1] @ y[:-1])
+        ahead, behind = y[2:] - first * y[1:-1], y[:-2] - first * y[1:-1]
+        return 2 * ahead @ behind / (ahead @ ahead + behind @ behind)
+
+    rng = np.random.default_rng(0)
+    weights = [np.convolve(rng.standard_normal(83), np.full(4, 0.5), "valid") for _ in range(200)]
+    changes = [(second_lag(1 + 0.01 * w) - second_lag(1.0)) / 0.01 for w in weights]
+    results = MatrixAR(x[:, None, None]).fit(2, "burg", trend="n")
+    close(results.bse[1], np.sqrt(np.mean(np.square(changes)) * 78 / 76), 1e-5)

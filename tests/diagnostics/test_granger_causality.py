@@ -121,3 +121,8 @@ def test_the_robust_f_form_is_hotellings_with_satterthwaites_degrees_of_freedom(
     assert not chi2.reliable and 'kind="f"' in " ".join(chi2.notes)
     with pytest.warns(UserWarning, match="use_f=True"):
         results.wald_test(np.eye(20)[1:4])
+
+
+def test_burgs_robust_f_form_has_the_degrees_of_freedom_of_its_kernel():
+    test = MatrixAR(SERIES).fit(1, "burg", cov_type="robust").test_causality("r0", "r1")
+    close(test.df, (1, 239 / ((1 - np.abs(np.arange(-4, 5)) / 5) ** 2).sum()))
