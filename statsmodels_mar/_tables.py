@@ -180,7 +180,7 @@ class Table(SimpleTable):
         """The content under the current title, which the user may have changed."""
         return self._given._replace(title=self.title)
 
-    def with_notes(self, notes: Sequence[str]) -> Table:
+    def _with_notes(self, notes: Sequence[str]) -> Table:
         """Return the table with these further `notes`."""
         rows, headed, title, earlier, left, depth = self._cells
         header = rows[0] if headed else None

@@ -44,13 +44,13 @@ def coefficient_tables(
         first = max(len(tables) - 1, 0)
         tables += layout.design()
         if tables:
-            tables[first] = tables[first].with_notes([" ".join(remarks + stars)])
+            tables[first] = tables[first]._with_notes([" ".join(remarks + stars)])
     if rsquared is not None:
         table = layout.matrix("R-squared of each series", [rsquared], *layout.axes)
         negative = rsquared[: len(layout.axes[0]), : len(layout.axes[1])].min() < 0
-        tables.append(table.with_notes([_NEGATIVE] if negative else []))
+        tables.append(table._with_notes([_NEGATIVE] if negative else []))
     if tables:
-        tables[-1] = tables[-1].with_notes(label_key(*layout.axes))
+        tables[-1] = tables[-1]._with_notes(label_key(*layout.axes))
     legend = []
     if abridged(max(shape), max_labels) < max(shape):
         advice = "See the rest with summary(max_labels=None), or in average_effects() and params."

@@ -173,7 +173,11 @@ def test_student_t_errors_have_their_information(cov_type):
     wls = WLS(x[1:, 0], np.c_[x[:-1], np.ones(199)], weights)
     theirs = wls.fit(cov_type="HC3" if cov_type == "robust" else cov_type)
     flattening = (df + 4) / (df + 2)
-    close(results.bse[[0, 1, 4]], theirs.bse * flattening ** (1 if cov_type == "robust" else 0.5), 1e-3)
+    close(
+        results.bse[[0, 1, 4]],
+        theirs.bse * flattening ** (1 if cov_type == "robust" else 0.5),
+        1e-3,
+    )
 
 
 def test_burg_at_two_lags_has_the_variance_of_its_dependent_weights():
