@@ -73,7 +73,7 @@ class VarianceDecomposition(Shares, Displayed):
         m, n = self._labels.shape
         names, shares = self._groups(by)
         grid = Grid(self._labels, rows, columns, ["percent of variance"] * n, figsize, "all")
-        title = f"Shares of forecast error variance{self._units}, by {self._source(by)}"
+        title = f"Forecast error variance{self._units}, by {self._source(by)}"
         add_title(grid.figure, title, _identification(self._scheme))
         shown = 100 * np.array([shares[i * n + j] for _, i, j in grid])
         if by is None:
