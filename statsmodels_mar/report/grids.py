@@ -176,8 +176,6 @@ class Grid:
             axes.tick_params(labelsize=8)
             axes.locator_params(axis="y", nbins=3)
             axes.spines[["top", "right"]].set_visible(False)
-        for axes in self.lowest:
-            whole_ticks(axes, max(int(self.inches / 0.45), 1))
 
     def __iter__(self) -> Iterator[tuple[Any, int, int]]:
         """Yield each axes with the position of its row and column in the panel."""
@@ -185,7 +183,7 @@ class Grid:
             yield axes, self._rows[i], self._columns[j]
 
     def finish(self, xlabel: str = "", legend: Mapping[str, Any] | None = None) -> Figure:
-        """Label the lowest axes, add any `legend`, and return the figure."""
+        """Add any `legend`, and return the figure. `xlabel` names an axis of whole numbers."""
         table = self._page.axes
         if self._share != "none":
             for group in table.T if self._share == "column" else [table.ravel()]:
@@ -194,7 +192,12 @@ class Grid:
             plain_numbers(axes)
         for axes in self.lowest:
             axes.tick_params(labelbottom=True)
-            axes.set_xlabel(xlabel, fontsize=9)
+            if xlabel:
+                axes.set_xlabel(xlabel, fontsize=9)
+                digits = len(f"{max(axes.get_xlim(), default=0):.0f}")
+                whole_ticks(
+                    axes, int(np.clip((self.inches - 0.5) / (CHARACTER * (digits + 1.2)), 1, 5))
+                )
         if self._common_units:
             self.figure.supylabel(self._common_units, fontsize=10)
         if legend:
