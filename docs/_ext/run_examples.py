@@ -1,6 +1,7 @@
 """Run each page's Python blocks, and show what they print and draw.
 
-The blocks of a page share one namespace and a scratch folder. Errors and warnings fail the build.
+The blocks of a page share one namespace and a scratch folder. Errors and warnings fail the build,
+unless a comment in the block says ``# warns: <how the message starts>``. That warning is shown.
 """
 
 import contextlib
@@ -8,12 +9,14 @@ import io
 import os
 import re
 import tempfile
+import textwrap
 import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 
 BLOCK = re.compile(r"^```python\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+EXPECTED = re.compile(r"# warns: (.*)")
 
 
 @contextlib.contextmanager
@@ -27,6 +30,11 @@ def scratch_folder():
             os.chdir(home)
 
 
+def show_warning(message, category, *_):
+    if issubclass(category, UserWarning):
+        print(textwrap.fill(f"{category.__name__}: {message}", 100))
+
+
 def run_page(app, page, source):
     namespace, folder = {"__name__": "__main__"}, Path(app.doctreedir, "figures")
     folder.mkdir(parents=True, exist_ok=True)
@@ -35,6 +43,9 @@ def run_page(app, page, source):
         with contextlib.redirect_stdout(io.StringIO()) as printed, warnings.catch_warnings():
             warnings.simplefilter("error", UserWarning)
             warnings.simplefilter("error", RuntimeWarning)
+            for start in EXPECTED.findall(block[1]):
+                warnings.filterwarnings("always", re.escape(start))
+            warnings.showwarning = show_warning
             exec(compile(block[1], f"an example in {page}.md", "exec"), namespace)
         parts = [block[0]]
         if printed.getvalue():

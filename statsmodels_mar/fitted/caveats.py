@@ -99,9 +99,9 @@ def _of_shock_sizes(fit: MatrixARFit) -> list[str]:
     if not fit.residuals.completed.screens.heteroskedastic:
         return []
     return [
-        "The errors' volatility is persistent, so the sample says less about the size of a "
-        "one-standard-deviation shock than these bands allow for. They cover too little, above all "
-        'for the shocked series itself. Use kind="unit", whose bands do not depend on that size.'
+        "The errors' volatility is persistent, so the sample says less about the impacts of "
+        "shocks than these bands allow for. They cover too little, above all for the shocked "
+        'series itself. Responses with kind="unit" do not depend on those impacts.'
     ]
 
 

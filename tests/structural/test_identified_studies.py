@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pytest
 from aims import covers, report
+from shocks import design, volatile
 from statsmodels.tools.sm_exceptions import ValueWarning
 from support import covariance, draw
 
@@ -83,3 +84,29 @@ def test_bands_of_shares_cover(by):
         hits.append((lower <= truth) & (truth <= upper))
     covers(f"shares of 1% or more, by {by}", np.array(hits)[:, large].mean(axis=1))
     report(f"shares below 1%, by {by}", np.array(hits)[:, small].mean(axis=1))
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.ValueWarning")
+@pytest.mark.parametrize("volatility", ["common", "by row"])
+def test_sized_shocks_and_shares_under_persistent_volatility(volatility):
+    pair = design("dense", 3, 2, 0.7)
+    # The mean product of two lognormal scales depends on whether they are the same.
+    same = np.kron(np.eye(3), np.ones((2, 2))) if volatility == "by row" else 1
+    impact = np.linalg.cholesky(covariance(6) * np.exp(0.4**2 * (1 + same)))
+    responses = np.array([np.linalg.matrix_power(np.kron(*pair), h) @ impact for h in range(3)])
+    sized = responses / impact.diagonal()
+    free = (np.abs(sized) > 1e-9) & (sized != 1)
+    squares = (responses[:, 3] ** 2).cumsum(axis=0)
+    shares = squares / squares.sum(axis=1, keepdims=True)
+    of_sized = []
+    of_shares = []
+    for seed in range(100):
+        model = MatrixAR(volatile(pair, 200, seed, volatility))
+        results = model.fit(1, covariance="full", cov_type="robust")
+        lower, upper = results.irf(2).bands(kind="orthogonal", size=1)
+        inside = (lower <= sized) & (sized <= upper)
+        of_sized.append([x[chosen].mean() for x, chosen in zip(inside, free, strict=True)])
+        lower, upper = np.array(results.fevd(3).bands(3, repl=100))
+        of_shares.append(((lower <= shares) & (shares <= upper))[shares >= 0.01].mean())
+    report(f"size=1, asymptotic, volatility {volatility}, by horizon", of_sized)
+    report(f"shares of 1% or more, volatility {volatility}", of_shares)
