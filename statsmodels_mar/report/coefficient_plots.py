@@ -51,7 +51,7 @@ def plot_coefs(
     sides = _factors(fit, labels) if factors else _average_effects(fit)
     names = [labels.rows[chosen[0]].tolist(), labels.columns[chosen[1]].tolist()]
     inches = [heat_size(names[maps.side]) for maps in sides]
-    page = Page(len(sides[0].titles), inches, max(inches) - 0.6, 0.0, figsize)
+    page = Page(len(sides[0].titles), inches, max(inches) - 0.4, 0.0, figsize)
     for (index, place), axes in np.ndenumerate(page.axes):
         maps = sides[place]
         block = (slice(None), *np.ix_(chosen[maps.side], chosen[maps.side]))
@@ -62,7 +62,7 @@ def plot_coefs(
         if maps.errors is not None:
             spread = maps.errors[block][index]
             significant = (np.abs(values) > critical * spread) & (spread > 0)
-        room = min(page.widths[place], page.height + 0.6)
+        room = min(page.widths[place], page.height + 0.4)
         heat_map(axes, values, names[maps.side], room, significant, digits=3, limit=limit)
         name_axes(axes, maps.titles[index], "from (lagged)", "to")
     description = fit.describe(LabelNames(labels))

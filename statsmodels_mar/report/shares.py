@@ -64,12 +64,15 @@ class VarianceDecomposition(Shares, Displayed):
         Parameters
         ----------
         by : {"series", "row", "column"}, optional
-            As in `summary`. Of more than ten groups, the smallest are drawn as one.
+            As in `summary`. Of more than ten groups, the smallest are drawn as one. A plain
+            frame of series is drawn by series.
         rows, columns : optional
             The labels to show. A long table wraps into blocks.
         figsize : pair of float, optional
             The width and height in inches.
         """
+        if self._labels.plain and by is None:
+            by = "series"
         m, n = self._labels.shape
         names, shares = self._groups(by)
         grid = Grid(self._labels, rows, columns, ["percent of variance"] * n, figsize, "all")
@@ -80,8 +83,6 @@ class VarianceDecomposition(Shares, Displayed):
             # With one row or one column, some of these groups have no shocks.
             kept = np.flatnonzero([True, n > 1, m > 1, m > 1 and n > 1])
             names = [names[i] for i in kept]
-            if self._labels.plain:
-                names[1:] = ["all others"] * (n > 1)
             colours = [_SOURCE_COLOURS[i] for i in kept]
             shown = shown[..., kept]
         else:

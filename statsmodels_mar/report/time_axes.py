@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..panel import Labels
-from .figures import CHARACTER, matplotlib, texts, whole_ticks
+from .figures import CHARACTER, matplotlib, whole_ticks
 
 # Dates that span this long are marked by their years.
 _YEARS = np.timedelta64(3 * 366, "D")
@@ -47,10 +47,21 @@ class TimeAxis:
             axes.xaxis.set_major_locator(locator)
             axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
         else:
-            names = self._index.astype(str)
-            step = -(-len(names) // _fitting(inches, max(map(len, names))))
+            names = self._names()
+            longest = max(len(line) for name in names for line in name.splitlines())
+            step = -(-len(names) // _fitting(inches, longest))
             chosen = slice((step - 1) // 2, None, step)
-            axes.set_xticks(self.values[chosen], texts(names[chosen].tolist(), 40))
+            axes.set_xticks(self.values[chosen], names[chosen])
+
+    def _names(self) -> list[str]:
+        """Return the periods as pandas prints them, with any time of day on a second line."""
+        index = self._index
+        if isinstance(index, pd.DatetimeIndex):
+            index = index.tz_localize(None)
+        names = index.astype(str).tolist()
+        if all(name.count(":") == 2 and name.endswith(":00") for name in names):
+            names = [name.removesuffix(":00") for name in names]
+        return [name.replace(" ", "\n") for name in names]
 
 
 def _fitting(inches: float, characters: int) -> int:

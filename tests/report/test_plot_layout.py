@@ -5,7 +5,7 @@ import inspect
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib import pyplot
+from matplotlib import dates, pyplot
 from overlaps import overlaps, shown_texts
 from release.interface import public_objects
 from shocks import with_2020
@@ -116,6 +116,13 @@ def test_a_wrapped_grid_shows_each_series_under_its_labels():
         assert bool(axes.get_xticklabels()) == ((line + 1, place) not in table)
 
 
+def test_hours_are_marked_in_local_time_under_their_day():
+    hours = pd.date_range("2020-01-01", periods=48, freq=pd.Timedelta(hours=1), tz="Asia/Tokyo")
+    (axes,) = MatrixAR(frame(SERIES[:48, :1, :1], hours)).fit(1).plot_forecast().axes
+    wanted = [time.strftime("%Y-%m-%d\n%H:%M") for time in dates.num2date(axes.get_xticks())]
+    assert len(wanted) > 2 and [x.get_text() for x in axes.get_xticklabels()] == wanted
+
+
 def test_every_plot_takes_a_figsize():
     for thing in public_objects().values():
         for name in dir(thing):
@@ -174,6 +181,7 @@ def test_with_one_row_or_column_they_are_the_var_matrix(shape):
 def test_a_plain_frame_is_drawn_by_series():
     results = MatrixAR(pd.DataFrame(flat(SERIES)[:, :2], columns=["gdp", "cpi"])).fit(1)
     assert not any(axes.get_ylabel() for axes in results.plot_forecast().axes)
+    assert [x.get_text() for x in results.fevd().plot().legends[0].texts] == ["gdp", "cpi"]
     for figure in results.historical_decomposition().plot(start=-3), results.connectedness().plot():
         assert {"gdp", "cpi"} <= set(words(figure))
 
