@@ -72,7 +72,8 @@ def _main() -> None:
     chosen = _GROWTH | _POOLED | _ROBUST
     models["lse, pooled"] = chosen
     results = model.fit(**chosen)
-    print("Four indicators of the G7, in levels, from the Penn World Table 10.0\n")
+    print("Four indicators of the G7, from the Penn World Table 10.0, modelled in growth rates")
+    print("by Burg's method (burg), Yule-Walker (yw) and least squares (lse)\n")
     print(_comparison(model, models).as_text())
     call = ", ".join(f"{name}={x!r}" for name, x in chosen.items())
     pooled = "gives all countries the same coefficients, on their own past and on the G7's mean"

@@ -40,6 +40,11 @@ class DeltaMethod:
         return self._inference.errors.effective_nobs
 
     @property
+    def description(self) -> str:
+        """The name of the estimator of `covariance`, and of each correction to it."""
+        return self._inference.description
+
+    @property
     def covariance(self) -> Array:
         """The covariance ``(P, P)`` of the `coordinates`."""
         return self._inference.parameters.factors

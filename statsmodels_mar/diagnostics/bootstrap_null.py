@@ -33,12 +33,18 @@ def bootstrap_distribution(statistics: Callable[[Array], Any], repl: int, batch:
     return satterthwaite(draws.mean(), draws.var(ddof=1))
 
 
-def bootstrap_note(repl: int, detail: str) -> str:
-    """Return the note that names `bootstrap_distribution`, with a `detail` of the samples."""
+def bootstrap_note(distribution: Any, repl: int, detail: str) -> str:
+    """Return the note that names a `bootstrap_distribution`, with a `detail` of the samples."""
     return (
-        f"Its p-value is from Satterthwaite's chi-squared, fitted to {repl} seeded wild bootstrap "
+        f"Its p-value is from {moments_of(distribution)}, fitted to {repl} seeded wild bootstrap "
         f"samples {detail}, which allows for heteroskedasticity."
     )
+
+
+def moments_of(distribution: Any) -> str:
+    """Describe a distribution from `satterthwaite`, so that a reader can check the p-value."""
+    mean = distribution.mean()
+    return f"Satterthwaite's chi-squared with mean {mean:,.1f} and s.d. {distribution.std():,.1f}"
 
 
 def satterthwaite(mean: float, variance: float, shift: float = 0.0) -> Any:

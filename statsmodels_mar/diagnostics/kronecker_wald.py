@@ -91,8 +91,9 @@ def _reference(fit: MatrixARFit, null: NullModel, statistic: float, df: int) -> 
     plain = not fit.heteroskedastic and null.sample.weights is None
     if plain and not fit.caveats("tests") and _size_of_limit(fit, null, df) <= _MOST_SIZE:
         return Reference(stats.chi2(df), df, caveats=caveats)
-    note = bootstrap_note(null.repl, "of the null model's HC3 residuals")
-    return Reference(null.wild_bootstrap(), df, [note], caveats)
+    distribution = null.wild_bootstrap()
+    note = bootstrap_note(distribution, null.repl, "of the null model's HC3 residuals")
+    return Reference(distribution, df, [note], caveats)
 
 
 def _size_of_limit(fit: MatrixARFit, null: NullModel, df: int) -> float:

@@ -17,7 +17,7 @@ from .._checks import fraction
 from .._tables import Displayed, Table, common_format
 from .._typing import Array
 from ..fitted.matrix_ar_fit import MatrixARFit
-from .mardia_null import mardia_pvalues
+from .mardia_null import mardia_pvalues, reference_moments
 from .result import conclude, verdict
 from .single_imputation import imputes_missing
 
@@ -27,11 +27,6 @@ _BLOCK = 256
 # plus this share of its size, which is rounding.
 _SPREAD_TOLERANCE = 1e-7
 _ROUNDING = 1e-14
-
-SMALL_SAMPLE_NOTE = (
-    "Mardia's p-values use the exact finite-sample moments of b1 (Satterthwaite's chi-squared) and "
-    "of b2 (Anscombe and Glynn's z), in place of the limits."
-)
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,6 +59,8 @@ class MardiaTest(Displayed):
     dimension: int
     signif: float = 0.05
     notes: tuple[str, ...] = ()
+    # For a pooled sample; see `reference_moments`.
+    _scale_df: int | None = None
 
     @property
     def skew_statistic(self) -> float:
@@ -87,6 +84,20 @@ class MardiaTest(Displayed):
         return self.dimension * (self.dimension + 2)
 
     @property
+    def _method(self) -> str:
+        """The note that names the p-values, with the moments of the textbook statistics."""
+        of_b1, of_b2 = reference_moments(self.nobs, self.dimension, self._scale_df)
+        chi2 = self.nobs / 6
+        normal = self._normal_kurtosis
+        z = math.sqrt(self.nobs / (8 * normal))
+        return (
+            "Mardia's p-values use the exact moments at this size, not the limits: the chi2 has "
+            f"mean {chi2 * of_b1[0]:,.1f} and s.d. {chi2 * of_b1[1] ** 0.5:,.1f} (Satterthwaite), "
+            f"and z has {z * (of_b2[0] - normal):.2f} and {z * of_b2[1] ** 0.5:.2f} (Anscombe and "
+            "Glynn)."
+        )
+
+    @property
     def conclusion(self) -> str:
         """Either "reject" or "fail to reject", at the level `signif`."""
         return conclude(self.pvalue, self.signif)
@@ -104,7 +115,7 @@ class MardiaTest(Displayed):
             ["Joint (Simes)", "", "", "", "", f"{self.pvalue:.3f}"],
         ]
         header = ["", "b1, b2", "If normal", "Statistic", "df", "p-value"]
-        notes = [verdict("normality", self.pvalue, self.signif), SMALL_SAMPLE_NOTE, *self.notes]
+        notes = [verdict("normality", self.pvalue, self.signif), self._method, *self.notes]
         title = f"Mardia's test, {self.nobs:,} observations of dimension {self.dimension:,}"
         return Table(rows, header, title, notes)
 
@@ -208,7 +219,9 @@ def _test(
     skew_pvalue, kurt_pvalue = mardia_pvalues(skewness, kurtosis, count, k, scale_df)
     smaller, larger = sorted([skew_pvalue, kurt_pvalue])
     simes = min(2 * smaller, larger)
-    return MardiaTest(skewness, kurtosis, skew_pvalue, kurt_pvalue, simes, count, k, signif, notes)
+    return MardiaTest(
+        skewness, kurtosis, skew_pvalue, kurt_pvalue, simes, count, k, signif, notes, scale_df
+    )
 
 
 def _skewness(white: Array) -> float:

@@ -25,10 +25,23 @@ def mardia_pvalues(
 ) -> tuple[float, float]:
     """Return the one-sided p-value of b1 and the two-sided one of b2, for a sample ``(count, k)``.
 
-    If it pools rows that were each divided by an estimated scale, that has `scale_df` degrees of
-    freedom. Each moment is then multiplied by the `_pooled_shrinkage` of its degree: b2 has degree
-    four, b1 six, and the variance of b2 eight. Mardia's mean of b2 already has that factor for one
-    scale common to all, ``1 / (1 + 2 / (count k))``, which is taken out so as not to count twice.
+    `scale_df` is as in `reference_moments`.
+    """
+    (mean1, variance1), (mean2, variance2, asymmetry) = reference_moments(count, k, scale_df)
+    skew_pvalue = float(stats.gamma.sf(skewness, mean1**2 / variance1, scale=variance1 / mean1))
+    z = _anscombe_glynn((kurtosis - mean2) / variance2**0.5, asymmetry)
+    return skew_pvalue, float(2 * stats.norm.sf(z))
+
+
+def reference_moments(
+    count: int, k: int, scale_df: int | None
+) -> tuple[tuple[float, float], tuple[float, float, float]]:
+    """Return the mean and variance of b1, and those and the skewness of b2, under normality.
+
+    If the sample pools rows that were each divided by an estimated scale, that has `scale_df`
+    degrees of freedom. Each moment is then multiplied by the `_pooled_shrinkage` of its degree: b2
+    has degree four, b1 six, and the variance of b2 eight. Mardia's mean of b2 already has that
+    factor for one scale common to all, ``1 / (1 + 2 / (count k))``, which is taken out.
     """
     (mean1, variance1), (mean2, variance2, third2) = null_moments(float(count), float(k))
     asymmetry = third2 / variance2**1.5
@@ -38,9 +51,7 @@ def mardia_pvalues(
         variance1 = variance1 * sixth**2
         mean2 = mean2 * fourth * (1 + 2 / (count * k))
         variance2 = variance2 * eighth
-    skew_pvalue = float(stats.gamma.sf(skewness, mean1**2 / variance1, scale=variance1 / mean1))
-    z = _anscombe_glynn((kurtosis - mean2) / variance2**0.5, asymmetry)
-    return skew_pvalue, float(2 * stats.norm.sf(z))
+    return (mean1, variance1), (mean2, variance2, asymmetry)
 
 
 def null_moments(T: float, k: float) -> tuple[tuple[float, float], tuple[float, float, float]]:

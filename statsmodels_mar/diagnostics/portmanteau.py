@@ -41,7 +41,7 @@ from ..linalg.covariance import DEPENDENT, Covariance
 from ..linalg.gram import independence
 from ..resampling.resampler import Resampler
 from ..resampling.schemes import WildBootstrap
-from .bootstrap_null import bootstrap_distribution, bootstrap_note, satterthwaite
+from .bootstrap_null import bootstrap_distribution, bootstrap_note, moments_of, satterthwaite
 from .portmanteau_moments import inefficiency, null_mean_and_variance
 from .result import HypothesisTest, Reference
 from .single_imputation import imputes_missing
@@ -183,7 +183,7 @@ def _reference(fit: MatrixARFit, statistic: _Statistic) -> Reference:
         cost = statistic.nlags * fit.nobs * fit.width * min(fit.nobs, fit.width)
         repl = int(np.clip(_BOOTSTRAP_COST // cost, *_REPLICATIONS))
         distribution = _wild_bootstrap(fit, statistic, repl)
-        notes.append(bootstrap_note(repl, "of its ratio to its mean over signs"))
+        notes.append(bootstrap_note(distribution, repl, "of its ratio to its mean over signs"))
         notes.append("Under a common volatility it is conservative.")
     else:
         mean, variance = null_mean_and_variance(
@@ -196,9 +196,8 @@ def _reference(fit: MatrixARFit, statistic: _Statistic) -> Reference:
             distribution = stats.chi2(df)
         else:
             notes.append(
-                "The chi-squared limit is inaccurate here, so the p-value is from Satterthwaite's "
-                f"chi-squared with the permutation mean ({mean + excess:,.0f}) and variance, "
-                "corrected for estimation."
+                "The chi-squared limit is inaccurate here, so the p-value is from "
+                f"{moments_of(distribution)}: the permutation moments, corrected for estimation."
             )
     caveats = fit.caveats("tests") + _caveats(fit, inefficient)
     return Reference(distribution, df, notes, caveats)

@@ -6,7 +6,7 @@ from ..estimators.methods import METHODS
 from ..fitted.description import Findings, Notes, Outcome, Remark
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..residuals.screens import SHORTEST_SCREENED
-from .mardia import SMALL_SAMPLE_NOTE, residual_normality
+from .mardia import residual_normality
 from .portmanteau import whiteness
 from .single_imputation import NOTE as FILLED
 from .time_reversibility import gram_costs, reversibility
@@ -71,7 +71,7 @@ def _normality(fit: MatrixARFit, misspecified: bool) -> Findings:
             "The errors are not normal. The coefficients do not rest on that, but the default "
             'forecast intervals do. Use get_forecast(method="bootstrap").'
         )
-    methods = [SMALL_SAMPLE_NOTE, *(note for note in test.notes if note != FILLED)]
+    methods = [test._method, *(note for note in test.notes if note != FILLED)]
     methods += ["Student-t errors are expected to fail it."] if expected else []
     return Findings(outcomes, Notes(cautions=cautions), methods)
 

@@ -80,7 +80,7 @@ class MatrixARDescription(Description):
         notes = [
             *on_errors.outliers_and_heteroskedasticity(fit, self._names),
             *on_missing_values.unweighted_fit(fit),
-            *on_standard_errors.nickell_bias(fit),
+            *(on_standard_errors.nickell_bias(fit) or on_standard_errors.short_sample(fit)),
             *fit.caveats("relations"),
         ]
         if fit.past.has_data and fit.origin is None:

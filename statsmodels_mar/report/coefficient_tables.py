@@ -17,6 +17,7 @@ from .lag_views import AverageView, FactorView, LagView
 from .parameters import Parameters, design_names, season_labels
 from .summary import EstimateTables
 
+_UNCENTRED = "It is not centred unless the regressors add up to a constant."
 _NEGATIVE = "Where it is negative, the model fits that series worse than its own mean does."
 
 
@@ -48,7 +49,8 @@ def coefficient_tables(
     if rsquared is not None:
         table = layout.matrix("R-squared of each series", [rsquared], *layout.axes)
         negative = rsquared[: len(layout.axes[0]), : len(layout.axes[1])].min() < 0
-        tables.append(table._with_notes([_NEGATIVE] if negative else []))
+        notes = [] if parameters.fit.trend.powers else [_UNCENTRED]
+        tables.append(table._with_notes([*notes, _NEGATIVE] if negative else notes))
     if tables:
         tables[-1] = tables[-1]._with_notes(label_key(*layout.axes))
     legend = []

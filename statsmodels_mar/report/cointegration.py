@@ -87,6 +87,7 @@ class Cointegration(Displayed):
             "alpha_col for each unit of a relation; only that product has a scale.",
             f"{stars_legend(alpha)} Beta is normalised on the first labels. If its errors are "
             "huge, those hardly enter the relations: put others first.",
+            f"Standard errors: {self._fit.asymptotics.description}; then the delta method.",
         ]
         return Tables(tables, notes + self._fit.caveats("relations") + self._fit.caveats("tests"))
 

@@ -138,6 +138,11 @@ class AverageView(LagView):
         m, n = self._polynomial.shape
         fact += f" The averages are B tr(A) / {m} within each {row}, and A tr(B) / {n} "
         fact += f"within each {column}."
+        if self._parameters.coordinates.bases[0].name == "common":
+            fact += (
+                f' "Own lag" is the effect of a series\' own past, and "mean of all" that of the '
+                f"same {column}'s mean over every {row}; both are averaged over every {column}."
+            )
         advice = "For single series use implied_effects(), and for A and B factors=True."
         radius = self._polynomial.transient_radius
         own_lag = abs(self.averages.own_lags).max()

@@ -47,9 +47,9 @@ class VarianceDecomposition(Shares, Displayed):
         ----------
         by : {"series", "row", "column"}, optional
             How to group the shocks. By default into the series' own, the rest of its row, the
-            rest of its column, and all others.
+            rest of its column, and all others; for a plain frame of series, by series.
         """
-        return self._tables(by, None)
+        return self._tables(by or ("series" if self._labels.plain else None), None)
 
     def plot(
         self,
@@ -156,6 +156,8 @@ class Connectedness(Spillovers, Displayed):
     def summary(self, by: Grouping | None = None) -> Summary:
         """Return `table` with its margins, `by` one grouping or else by row and by column."""
         groupings: list[Grouping] = ["row", "column"] if by is None else [by]
+        if by is None and self._labels.plain:
+            groupings = ["series"]
         tables = [self._table_with_margins(grouping) for grouping in groupings]
         note = "Entry (i, j) is the percent of i's forecast error variance due to shocks in j."
         if self._scheme.is_default:

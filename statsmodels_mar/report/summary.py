@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import NamedTuple
@@ -39,7 +40,7 @@ def summarize(
     input_notes : sequence of str
         What was noticed when the data were read. They come before the other remarks.
     advise : bool
-        Otherwise only what defines the numbers is kept.
+        Otherwise only what defines the numbers is kept, and what makes the fit mislead.
     factors : bool
         Whether the `estimates` are the factors.
     """
@@ -58,7 +59,9 @@ def summarize(
         *(note for source in sources for note in source.reading),
         *estimates.legend,
     ]
-    notes = [*(faults if advise else []), *(remark.text(advise) for remark in remarks)]
+    # A paper needs no remedies, but must not hide a trouble, which its first sentence names.
+    verdicts = [_first_sentence(note) for source in sources for note in source.troubles]
+    notes = [*(faults if advise else verdicts), *(remark.text(advise) for remark in remarks)]
     return Tables(tables, [note for note in notes if note])
 
 
@@ -70,6 +73,10 @@ def overview(fit: Fit, labels: Labels, notes: Sequence[str] = ()) -> Table:
 def alarms(fit: Fit, labels: Labels) -> list[Alarm]:
     """Return the category and the message of each warning that a new fit calls for."""
     return fit.describe(LabelNames(labels)).alarms()
+
+
+def _first_sentence(note: str) -> str:
+    return re.split(r"(?<=\.) (?=[A-Z])", note)[0]
 
 
 def _overview_table(description: Description, notes: Sequence[str] = ()) -> Table:

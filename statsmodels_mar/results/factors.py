@@ -139,6 +139,10 @@ class CoefficientMembers(ResultsBase):
         ``pattern=("identity", "full")`` they are the within estimates. They are what a row does to
         itself, not the dynamics of the mean over rows, which adds the effects between rows. Where
         the own-lag coefficients average to about zero, so do both tables, whatever A and B hold.
+
+        With ``coint_rank`` these are of the VAR in levels, as `coefs` are. The summary shows the
+        error-correction form instead: its effect of the lagged levels is the sum of these over the
+        lags less the identity, and that of the differences at lag i is minus their sum beyond i.
         """
         fit = self._fit
         side = ("row", "column").index(choice(by, "by", ("column", "row")))

@@ -49,7 +49,8 @@ class ReportMembers(ResultsBase):
             Show the normalised `A` and `B`. By default the tables hold `average_effects`, which are
             in the data's units; with one row or column they are laid out as statsmodels' VAR's.
         notes : bool
-            False leaves out warnings and advice, for a paper. What defines the numbers stays.
+            False leaves out advice, for a paper. What defines the numbers stays, and so does any
+            finding that the fit misleads.
 
         Returns
         -------

@@ -11,6 +11,7 @@ import numpy as np
 from .._checks import warn
 from .._typing import Array
 from ..distributions.normal import critical_value
+from ..fitted.short_samples import LEAST_EFFECTIVE_NOBS, is_biased_towards_zero
 from ..process.polynomial import LagPolynomial
 from ..resampling.replication import Replications
 from .identifications import Identification
@@ -20,10 +21,6 @@ from .response_paths import ResponsePaths
 #: The lower and the upper end.
 Band: TypeAlias = tuple[Array, Array]
 
-# Asymptotic bands need nobs * (1 - spectral radius) to reach this much, and more for each row or
-# column of the panel's longer side: the estimate's bias grows with that side, its spread does not.
-_LEAST_EFFECTIVE_NOBS = 20
-_EFFECTIVE_NOBS_BY_SIDE = 2
 # A response has died out once the spectral radius to the power of the horizon is below this.
 _DIED_OUT = 0.02
 _WEAK_IMPACT = (
@@ -96,7 +93,7 @@ def _own_impact_may_be_zero(paths: ResponsePaths, alpha: float) -> bool:
 def _persistence_caveats(paths: ResponsePaths, draws: Array, alpha: float) -> list[str]:
     """Explain bands that keep a fifth of their greatest width where the responses have died out."""
     radius = paths.fit.polynomial.radius
-    short = paths.fit.errors.effective_nobs * (1 - radius) < _LEAST_EFFECTIVE_NOBS
+    short = paths.fit.errors.effective_nobs * (1 - radius) < LEAST_EFFECTIVE_NOBS
     if not short or paths.periods < 2 or radius > _DIED_OUT ** (1 / paths.periods):
         return []
     lower, upper = central_band(draws[:, 1:, 0], alpha)
@@ -124,8 +121,7 @@ def _asymptotic_caveats(paths: ResponsePaths) -> list[str]:
         caveats += fit.caveats("impacts")
     nobs = fit.asymptotics.nobs
     radius = fit.polynomial.transient_radius
-    needed = _LEAST_EFFECTIVE_NOBS + _EFFECTIVE_NOBS_BY_SIDE * max(fit.shape)
-    if fit.order and nobs * (1 - radius) < needed:
+    if is_biased_towards_zero(fit):
         caveats.append(
             f"Asymptotic bands cover too little with {nobs:,} observations at spectral radius "
             f'{radius:.2f}, where responses are biased towards zero. Use method="bootstrap".'

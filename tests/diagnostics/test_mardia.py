@@ -1,5 +1,7 @@
 """Mardia's test."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -131,4 +133,17 @@ def test_summaries_print_statistics_from_which_their_pvalues_can_be_followed():
     for summary in (results.summary(), test.summary()):
         text = " ".join(str(summary).split())
         assert f"{test.skew_statistic:.3f} 364" in text and f"{test.kurt_statistic:.3f}" in text
-        assert "168" in text and "exact finite-sample moments" in text
+        assert "168" in text and "exact moments at this size" in text
+
+
+def test_the_note_gives_the_moments_of_the_printed_statistics():
+    rng = np.random.default_rng(0)
+    tests = [mardia(rng.standard_normal((20, 6))) for _ in range(400)]
+    note = " ".join(str(tests[0].summary()).split()).split("has mean")[1]
+    stated = np.array(re.findall(r"-?\d+\.\d+", note), dtype=float).reshape(2, 2)
+    for name, (mean, spread) in zip(("skew_statistic", "kurt_statistic"), stated, strict=True):
+        values = [getattr(test, name) for test in tests]
+        assert (
+            abs(np.mean(values) - mean) < 3 * spread / 20
+            and abs(np.std(values) / spread - 1) < 0.15
+        )

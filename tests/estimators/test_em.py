@@ -74,7 +74,7 @@ def test_standard_errors_count_what_is_missing():
         incomplete.test_kronecker,
         incomplete.test_reversibility,
     ):
-        assert "missing values are filled" in test().notes[0]
+        assert "simulated residuals" in test().notes[0]
 
 
 def test_student_errors_weigh_an_outlier_down_among_missing_values():

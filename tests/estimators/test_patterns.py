@@ -41,6 +41,25 @@ def test_pooled_rows_give_the_within_estimator(lags):
     assert "Nickell" in str(results.summary())
 
 
+def raos_widening(results, rows, columns, theta):
+    """Return the map that widens each side by the other's factor, and under a pattern its own."""
+    sizes, factors = [], np.ones(2)
+    for side, basis in enumerate((rows, columns)):
+        d, restricted = len(basis[0]), len(basis) < np.size(basis[0])
+        df = 118 * 12 / d - (0 if restricted else d)
+        factors *= np.where([restricted, True][:: 1 - 2 * side], rao(df, d), 1.0)
+        sizes.append(len(basis))
+    widening, variances = np.diag(np.repeat(factors, sizes)), results.sigma_row.diagonal()
+    slope = flat(rows) @ (results.A[0] * variances / variances[:, None]).ravel()
+    shared = np.outer(theta[len(rows) :], slope) / (slope @ theta[: len(rows)])
+    widening[len(rows) :, : len(rows)] = (factors[1] - factors[0]) * shared
+    return widening
+
+
+def rao(df, d):
+    return (df * (df - 1) / ((df - d) * (df - d + 1))) ** 0.5
+
+
 @pytest.mark.parametrize("options", [{}, {"standardize": True}, {"method": "mle"}])
 @pytest.mark.parametrize("name", CASES)
 def test_the_fit_is_a_minimum_and_has_the_literal_sandwich(name, options, either_form):
@@ -75,6 +94,9 @@ def test_the_fit_is_a_minimum_and_has_the_literal_sandwich(name, options, either
     white = errors(theta).reshape(119, 12)
     scores = np.vstack([np.einsum("tki,tk->ti", slopes[:-h], white[h:]) for h in range(1, 13)])
     wanted = inverse @ np.cov(scores.T, ddof=0) @ inverse * 119**2 / results.df_resid
+    if options.get("method"):
+        widening = raos_widening(results, rows, columns, theta)
+        wanted = widening @ wanted @ widening.T
     first = int(len(rows) == 1)
     close(results.cov_params()[:-12, :-12], wanted[first:, first:], 1e-4)
     entries = np.einsum(

@@ -155,3 +155,15 @@ def test_a_wide_summary_forms_no_matrix_of_series_by_series():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * 3600**2 / 4 and "Average effects within each row" in text
+
+
+def test_a_summary_for_a_paper_keeps_the_verdict_on_a_misleading_fit():
+    text = " ".join(str(MatrixAR(datasets.load_pwt()).fit(1).summary(notes=False)).split())
+    assert "not stationary, so standard errors and tests are not reliable." in text
+    assert not re.search(r"\w=\S|\b(See|Use|Try|Start) ", text)
+
+
+def test_a_plain_frames_shares_are_shown_by_series():
+    results = MatrixAR(frame(SERIES)["US"]).fit(1)
+    assert str(results.fevd(3).summary()) == str(results.fevd(3).summary("series"))
+    assert len(results.connectedness().summary().tables) == 1

@@ -29,7 +29,7 @@ def test_notes_are_merged_grade_by_grade():
     summary = summarize(Plain(), ESTIMATES, tests, ["e"])
     assert re.findall(r"\] (\w)", summary.extra_txt) == list("abcdefghi")
     paper = summarize(Plain(), ESTIMATES, tests, ["e"], advise=False).extra_txt
-    assert re.findall(r"\] (.*)", paper) == list("efghi") and "Use x." in summary.extra_txt
+    assert re.findall(r"\] (.*)", paper) == list("abefghi") and "Use x." in summary.extra_txt
     assert [x.title for x in summary.tables] == ["Another Model", "Slopes", "Diagnostics"]
     assert re.search(r"Model: +other +Converged: +yes\nEntities: +40\n", str(summary))
     assert re.search(r"Hansen's J +3\.000 +2 +0\.250", str(summary))

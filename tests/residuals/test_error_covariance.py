@@ -12,7 +12,7 @@ def test_singular_covariance_gives_way_to_the_separable_one():
     model = MatrixAR(datasets.load_grunfeld())
     results = model.fit(1, standardize=True)
     assert results.covariance == "separable"
-    assert "separable kron" in " ".join(str(results.summary()).split())
+    assert "use a separable one" in " ".join(str(results.summary()).split())
     distribution = stats.matrix_normal(None, results.sigma_row, results.sigma_col)
     close(results.llf, distribution.logpdf(results.resid.to_numpy().reshape(-1, 11, 3)).sum())
     close(results.bic, np.linalg.slogdet(results.sigma_u_mle)[1] + np.log(19) * (129 + 33) / 19)

@@ -12,6 +12,8 @@ from ...covariance.feasible_gls import weighting_factors
 from ...covariance.standard_errors import is_withheld
 from ...process.jacobian import pair_places
 from ...residuals.leverage import fitted_exactly
+from ..caveats import near_unit_root
+from ..short_samples import is_biased_towards_zero
 
 if TYPE_CHECKING:
     from ..matrix_ar_fit import MatrixARFit
@@ -71,6 +73,18 @@ def nickell_bias(fit: MatrixARFit) -> list[str]:
         f"With a constant for each series and {nobs:,} observations, own-lag coefficients are too "
         f"low by {1 / nobs:.2g} to {2 / nobs:.2g} (Nickell's bias). With this many rows that "
         "rivals their standard errors, so allow for it, or use a longer sample."
+    ]
+
+
+def short_sample(fit: MatrixARFit) -> list[str]:
+    """Note the bias of own lags, which averaging over rows or columns does not reduce."""
+    plain = min(fit.shape) > 1 and not fit.report.shrinkage and not fit.spec.equation.has_unit_roots
+    if not plain or near_unit_root(fit.polynomial) or not is_biased_towards_zero(fit):
+        return []
+    return [
+        f"On {fit.asymptotics.nobs:,} observations of such persistent series, own lags are biased "
+        "towards zero, so their intervals cover too little. For intervals that allow for that, "
+        'use irf().bands(method="bootstrap").'
     ]
 
 
