@@ -19,6 +19,8 @@ from .wald_distance import MOST_STEPS, TOLERANCE
 
 # The lengths that a line search tries, as shares of the Gauss-Newton length.
 _SHARES = np.array([0.0, 0.1, 0.25, 0.5, 0.7, 0.85, 1.0, 1.15, 1.35, 1.6, 2.0])[:, None]
+# A path is at its minimum once a step promises less than this share of its distance.
+_ROUNDING = 1e-10
 
 
 def null_distances(
@@ -69,7 +71,9 @@ def null_distances(
             -2 * slope,
             distance,
         ]
-        distance, length = _line_search(quartic, _SHARES * slope / (curvature + 1e-300))
+        # At a path's minimum its direction is rounding error, and would leave the constraint.
+        moving = promised > _ROUNDING * distance
+        distance, length = _line_search(quartic, _SHARES * slope * moving / (curvature + 1e-300))
         theta += length[:, 0] * direction
         weighted_gap -= length * (weighted_linear + length * weighted_square)
     return distance - promised

@@ -70,6 +70,8 @@ def test_a_var_has_harveys_information_and_its_hc3_sandwich(lags, diff):
 )
 def test_one_missing_value_changes_little(options, cov_type):
     x = SERIES[:120, :, :2]
+    if "errors" in options:
+        x = x / np.sqrt(np.random.default_rng(0).chisquare(4, (120, 1, 1)) / 4)
     lacking = x.copy()
     lacking[50, 0, 0] = np.nan
     whole, less = (

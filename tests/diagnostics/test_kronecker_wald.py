@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.optimize import least_squares
-from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 from support import SERIES, close, draw, factors, flat, low_rank, two_terms
 
@@ -14,10 +13,7 @@ from statsmodels_mar.design.sample import Sample
 from statsmodels_mar.diagnostics.batched_distances import null_distances
 from statsmodels_mar.diagnostics.kronecker_wald import _statistic
 from statsmodels_mar.diagnostics.wald_distance import least_distance
-from statsmodels_mar.estimators.coefficients import Coefficients
 from statsmodels_mar.process.polynomial import LagPolynomial
-from statsmodels_mar.residuals.leverage import left_out
-from statsmodels_mar.residuals.one_step_errors import Residuals
 from statsmodels_mar.solver.constraints.free import FREE
 from statsmodels_mar.solver.constraints.reduced_rank import ReducedRank
 from statsmodels_mar.spec.specification import Spec
@@ -44,21 +40,26 @@ def test_a_long_sample_takes_the_chi_squared_limit():
 
 
 def test_the_bootstrap_flips_the_signs_of_hc3_residuals():
-    # One column with a common own lag: the null model and each path's distance are explicit.
+    # One column with two weights: the null model and each path's distance are explicit.
     x = draw((0.3 * np.eye(2), np.eye(1)), 30)
     x[10:14] *= 4
-    null = _statistic(MatrixAR(x).fit(1, trend="n", pattern=("identity", "full"))._fit)[1]
-    y = null._series()
-    own = null.nearest.dense()[0, 0, 0]
-    pool = flat(left_out(Residuals(Coefficients(null.spec, null.nearest, x[:0]), Data(y))))
+    null = _statistic(MatrixAR(x).fit(1, trend="n", pattern=("common", "full"))._fit)[1]
+    y, (coef,) = flat(null._series()), null.nearest.dense()
+    # The second weight has the leverage 1 / 58 in each of the 58 errors.
+    pool = (y[1:] - y[:-1] @ coef.T) / (1 - 1 / 58)
+    scale = null.sample.series_scale
+    basis = np.array([np.eye(2).ravel(), np.outer(scale, 1 / scale).ravel()])
     distances = []
     for seed in np.random.default_rng(0).integers(2**63, size=200):
         signs = np.where(np.random.default_rng(seed).random((29, 1)) < 0.5, -1, 1)
-        path = lfilter([1], [1, -own], np.vstack([y[0].T, signs * pool]), axis=0)
+        path = np.vstack([y[0], signs * pool])
+        for t in range(1, 30):
+            path[t] += coef @ path[t - 1]
         var = VAR(path).fit(1, trend="n")
         weight = np.kron(path[:-1].T @ path[:-1], np.linalg.inv(var.sigma_u))
-        coefs, identity = var.params.ravel(), np.eye(2).ravel()
-        fitted = (identity @ weight @ coefs) ** 2 / (identity @ weight @ identity)
+        coefs = var.params.ravel()
+        scores = basis @ weight @ coefs
+        fitted = scores @ np.linalg.solve(basis @ weight @ basis.T, scores)
         distances.append(coefs @ weight @ coefs - fitted)
     wanted = [np.mean(distances), np.var(distances, ddof=1)]
     close(null.wild_bootstrap().stats(), wanted, 1e-3)
