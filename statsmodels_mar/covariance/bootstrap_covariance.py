@@ -184,7 +184,7 @@ def _refitted(resampler: Resampler, alignment: _Alignment, seeds: Array) -> list
         # Where the estimate itself did not converge, a refit cannot be asked to.
         wanted = resampler.coefficients.report.converged
         vectors = [alignment(refit) for refit in refits if refit.report.converged or not wanted]
-    except ValueError:
+    except (ValueError, np.linalg.LinAlgError):
         alone = np.split(seeds, len(seeds)) if len(seeds) > 1 else []
         return [vector for seed in alone for vector in _refitted(resampler, alignment, seed)]
     return [vector for vector in vectors if np.isfinite(vector).all()]

@@ -47,6 +47,7 @@ def null_distances(
     weighted_gap = var.weigh(gap)
     distance = _dot(gap, weighted_gap)
     promised = np.ones(len(paths))
+    before = 2 * distance
     direction = last_score = np.zeros_like(theta)
     for _ in range(MOST_STEPS):
         score = bilinear.gradient(theta, weighted_gap)
@@ -73,10 +74,12 @@ def null_distances(
         ]
         # At a path's minimum its direction is rounding error, and would leave the constraint.
         moving = promised > _ROUNDING * distance
+        before = distance
         distance, length = _line_search(quartic, _SHARES * slope * moving / (curvature + 1e-300))
         theta += length[:, 0] * direction
         weighted_gap -= length * (weighted_linear + length * weighted_square)
-    return distance - promised
+    # A path far from the others is badly preconditioned, and can promise more than it has to lose.
+    return distance - np.minimum(promised, np.minimum(before - distance, distance))
 
 
 def _scaling_by_B(steps: Array, polynomial: LagPolynomial) -> Array:

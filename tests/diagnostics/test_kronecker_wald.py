@@ -39,30 +39,40 @@ def test_a_long_sample_takes_the_chi_squared_limit():
     assert MatrixAR(draw((0.97 * np.eye(2), np.eye(2)), 1000)).fit(1).test_kronecker().notes
 
 
-def test_the_bootstrap_flips_the_signs_of_hc3_residuals():
-    # One column with two weights: the null model and each path's distance are explicit.
-    x = draw((0.3 * np.eye(2), np.eye(1)), 30)
+@pytest.mark.parametrize("own_lag, tolerance", [(0.7, 1e-3), (0.3, 1e-2)])
+def test_the_bootstrap_flips_the_signs_of_hc3_residuals(own_lag, tolerance):
+    """One column with two weights: the null model and each path's distance are explicit.
+
+    With the weak lag a path's own lag can pass through zero, where its minimum is found roughly.
+    """
+    x = draw((own_lag * np.eye(2), np.eye(1)), 30)
     x[10:14] *= 4
-    null = _statistic(MatrixAR(x).fit(1, trend="n", pattern=("common", "full"))._fit)[1]
+    exog = np.exp(np.random.default_rng(0).standard_normal((30, 1)))
+    fit = MatrixAR(x, exog).fit(1, trend="n", pattern=("common", "full"))._fit
+    null = _statistic(fit)[1]
     y, (coef,) = flat(null._series()), null.nearest.dense()
+    hat = exog[1:] @ np.linalg.pinv(exog[1:])
+    errors = y[1:] - y[:-1] @ coef.T
+    forcing = hat @ errors
     # The second weight has the leverage 1 / 58 in each of the 58 errors.
-    pool = (y[1:] - y[:-1] @ coef.T) / (1 - 1 / 58)
+    pool = (errors - forcing) / (1 - hat.diagonal()[:, None]) / (1 - 1 / 58)
     scale = null.sample.series_scale
     basis = np.array([np.eye(2).ravel(), np.outer(scale, 1 / scale).ravel()])
     distances = []
     for seed in np.random.default_rng(0).integers(2**63, size=200):
         signs = np.where(np.random.default_rng(seed).random((29, 1)) < 0.5, -1, 1)
-        path = np.vstack([y[0], signs * pool])
+        path = np.vstack([y[0], forcing + signs * pool])
         for t in range(1, 30):
             path[t] += coef @ path[t - 1]
-        var = VAR(path).fit(1, trend="n")
-        weight = np.kron(path[:-1].T @ path[:-1], np.linalg.inv(var.sigma_u))
-        coefs = var.params.ravel()
+        var = VAR(path, exog).fit(1, trend="n")
+        lags = path[:-1] - hat @ path[:-1]
+        weight = np.kron(lags.T @ lags, np.linalg.inv(var.sigma_u))
+        coefs = var.params[1:].ravel()
         scores = basis @ weight @ coefs
         fitted = scores @ np.linalg.solve(basis @ weight @ basis.T, scores)
         distances.append(coefs @ weight @ coefs - fitted)
     wanted = [np.mean(distances), np.var(distances, ddof=1)]
-    close(null.wild_bootstrap().stats(), wanted, 1e-3)
+    close(null.wild_bootstrap().stats(), wanted, tolerance)
 
 
 def test_kronecker_statistic_is_the_least_wald_distance():

@@ -84,7 +84,8 @@ def test_the_quantile_of_a_sum_is_that_of_the_convolution(df, alpha, normal):
     first = stats.t(df, scale=unit)
     second = stats.norm(scale=0.5**0.5) if normal else stats.t(df, scale=0.5**0.5 * unit)
     y = np.sinh(np.linspace(-8, 8, 8001))
-    assert 2 * integrate.trapezoid(first.sf(x - y) * second.pdf(y), y) == pytest.approx(alpha, 2e-3)
+    density = np.exp(second.logpdf(y))
+    assert 2 * integrate.trapezoid(first.sf(x - y) * density, y) == pytest.approx(alpha, 2e-3)
 
 
 def test_each_horizon_is_a_sum_of_its_own_terms():
