@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -9,10 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._layout import column_groups
 from ._tables import common_format, error_format
 
-# The pandas options under which no column is hidden or cut short.
-_IN_FULL = ("display.max_columns", None, "display.max_colwidth", None, "display.width", 160)
+# A wider frame continues below.
+_WIDTH = 160
 _LARGEST_COUNT = 1e7
 # The kind of each quantity that is known by its name. Any other is a kind of its own.
 _KINDS = {
@@ -33,13 +35,14 @@ class RoundedFrame(pd.DataFrame):
     def _constructor(self) -> type[RoundedFrame]:
         return RoundedFrame
 
+    # pandas shows long text in full only under its global options, which other threads would see
+    # and could leave changed. So the text and the HTML are laid out here.
+
     def __repr__(self) -> str:
-        with pd.option_context(*_IN_FULL):
-            return repr(self._rounded())
+        return super().__repr__() if self.empty else _as_text(self._rounded())
 
     def _repr_html_(self) -> str | None:
-        with pd.option_context(*_IN_FULL):
-            return self._rounded()._repr_html_()
+        return super()._repr_html_() if self.empty else _as_html(self._rounded())
 
     def _rounded(self) -> pd.DataFrame:
         by_line = _count_known(self.index) > _count_known(self.columns)
@@ -53,6 +56,52 @@ class RoundedFrame(pd.DataFrame):
         for kind, quantity in zip(kinds, quantities, strict=True):
             quantity[:] = [_format_cell(cell, formats[kind]) for cell in quantity]
         return pd.DataFrame(cells, self.index, self.columns)
+
+
+def _grid(frame: pd.DataFrame) -> tuple[list[list[str]], list[list[str]]]:
+    """Return the header and the body of a frame of text, with a first cell for each index level."""
+    gap = [""] * (frame.index.nlevels - 1)
+    header = [
+        [*gap, "" if name is None else str(name), *labels]
+        for name, labels in zip(frame.columns.names, _level_labels(frame.columns), strict=True)
+    ]
+    if any(name is not None for name in frame.index.names):
+        names = ["" if name is None else str(name) for name in frame.index.names]
+        header.append(names + [""] * frame.shape[1])
+    body = np.column_stack([*_level_labels(frame.index), frame.to_numpy()])
+    return header, body.tolist()
+
+
+def _level_labels(index: pd.Index) -> list[list[str]]:
+    return [list(map(str, index.get_level_values(level))) for level in range(index.nlevels)]
+
+
+def _as_text(frame: pd.DataFrame) -> str:
+    """Lay out a frame of text as pandas does, with nothing cut short."""
+    header, body = _grid(frame)
+    columns = []
+    for at, cells in enumerate(zip(*header, *body, strict=True)):
+        width = max(map(len, cells))
+        columns.append([f"{x:{'<' if at < frame.index.nlevels else '>'}{width}}" for x in cells])
+    stubs = [" ".join(labels) for labels in zip(*columns[: frame.index.nlevels], strict=True)]
+    columns = [stubs, *columns[frame.index.nlevels :]]
+    groups = column_groups([len(column[0]) + 2 for column in columns], _WIDTH + 2)
+    parts = [zip(*(columns[at] for at in group), strict=True) for group in groups]
+    return "\n\n".join("\n".join(map("  ".join, lines)) for lines in parts)
+
+
+def _as_html(frame: pd.DataFrame) -> str:
+    """Write a frame of text as a table that notebooks style as they do those of pandas."""
+
+    def line(cells: list[str], n_labels: int) -> str:
+        tags = ["th" if at < n_labels else "td" for at in range(len(cells))]
+        marked = (f"<{tag}>{html.escape(x)}</{tag}>" for tag, x in zip(tags, cells, strict=True))
+        return f'<tr style="text-align: right;">{"".join(marked)}</tr>'
+
+    header, body = _grid(frame)
+    head = ["<thead>", *(line(cells, len(cells)) for cells in header), "</thead>"]
+    lines = ["<tbody>", *(line(cells, frame.index.nlevels) for cells in body), "</tbody>"]
+    return "\n".join(['<table border="1" class="dataframe">', *head, *lines, "</table>"])
 
 
 def _count_known(names: pd.Index) -> int:

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Real
 
 _FLOAT_BYTES = 8
 # Both limits are in bytes.
 _DEFAULT_LIMIT = 512e6
 _limit = _DEFAULT_LIMIT
+# The limit of the caller whose job this thread is running, which goes before the process's own.
+_lent_limit: ContextVar[float] = ContextVar("lent_limit")
 
 
 class TooLargeError(ValueError, MemoryError):
@@ -41,7 +46,17 @@ def set_memory_limit(megabytes: float) -> float:
 
 def memory_limit() -> float:
     """Return the limit in megabytes."""
-    return _limit / 1e6
+    return _lent_limit.get(_limit) / 1e6
+
+
+@contextmanager
+def lent_limit(megabytes: float) -> Iterator[None]:
+    """Put this thread alone under another limit, as a worker may serve several callers at once."""
+    token = _lent_limit.set(megabytes * 1e6)
+    try:
+        yield
+    finally:
+        _lent_limit.reset(token)
 
 
 def moderate(numbers: float) -> bool:
@@ -55,7 +70,7 @@ def moderate(numbers: float) -> bool:
 
 def affordable(numbers: float) -> bool:
     """Say whether this many floats fit under the current limit."""
-    return _FLOAT_BYTES * numbers <= _limit
+    return _FLOAT_BYTES * numbers <= _lent_limit.get(_limit)
 
 
 def require_memory(numbers: float, what: str, instead: str) -> None:
@@ -68,6 +83,6 @@ def require_memory(numbers: float, what: str, instead: str) -> None:
         needed = (_FLOAT_BYTES * int(numbers) + 10**6 - 1) // 10**6
         raise TooLargeError(
             f"{what} needs about {needed:,} MB of memory, above the limit of "
-            f"{_limit / 1e6:,g} MB. {instead}, or raise the limit with "
+            f"{memory_limit():,g} MB. {instead}, or raise the limit with "
             f"statsmodels_mar.set_memory_limit({needed})."
         )

@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
-import os
-import platform
-from collections.abc import Callable, Iterable, Sequence
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
 from numbers import Integral
 from typing import Any, TypeVar
 
 from ._checks import flag, optional
-from ._limits import memory_limit, set_memory_limit
+from ._limits import lent_limit, memory_limit
 
 _Result = TypeVar("_Result")
 
+# Held by the one thread that has limited BLAS, and that will put its setting back.
+_LIMITING_BLAS = threading.Lock()
 
-def checked_jobs(n_jobs: Any) -> int:
+
+def checked_jobs(n_jobs: Any) -> int | None:
     """Return the user's `n_jobs`, or refuse one that is no number of workers."""
+    if n_jobs is None:
+        return None
     if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
-        raise ValueError(f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}.")
+        raise ValueError(
+            "n_jobs must be a number of workers, -1 for all, or None for joblib's default, "
+            f"not {n_jobs!r}."
+        )
     return int(n_jobs)
 
 
@@ -30,7 +40,7 @@ def run_jobs(
     progress bar. Callers must split their work the same way whatever `n_jobs` is, so that the
     numbers do not depend on it. Any joblib back end will do, Dask's included.
     """
-    n_jobs = checked_jobs(n_jobs)
+    n_jobs = checked_jobs(n_jobs) or _configured_jobs()
     tqdm = None
     if flag(progress, "progress"):
         tqdm = optional("tqdm", "progress", "progress=True").tqdm
@@ -41,9 +51,9 @@ def run_jobs(
     if n_jobs == 1:
         return [work(job) for job in with_progress(jobs)]
     joblib = optional("joblib", "parallel", "n_jobs")
-    limit_threads = optional("threadpoolctl", "parallel", "n_jobs").threadpool_limits
-    calls = (joblib.delayed(_in_worker)(work, job, memory_limit(), _process_id()) for job in jobs)
-    with limit_threads(1):
+    megabytes = memory_limit()
+    calls = (joblib.delayed(_in_worker)(work, job, megabytes) for job in jobs)
+    with _one_blas_thread():
         try:
             pool = joblib.Parallel(n_jobs=n_jobs, return_as="generator")
         except ValueError:
@@ -52,19 +62,36 @@ def run_jobs(
         return list(with_progress(pool(calls)))
 
 
-def _process_id() -> tuple[str, int]:
-    """Identify this process by its host and its id."""
-    return platform.node(), os.getpid()
+def _configured_jobs() -> int:
+    """Return what ``n_jobs=None`` means to joblib: one, unless ``parallel_config`` says more."""
+    joblib = sys.modules.get("joblib")
+    return 1 if joblib is None else max(joblib.effective_n_jobs(None), 1)
 
 
-def _in_worker(
-    work: Callable[[Any], _Result], job: Any, megabytes: float, caller: tuple[str, int]
-) -> _Result:
-    """Run one job under the caller's memory limit, with one BLAS thread."""
-    if caller == _process_id():
-        # A thread has the caller's limits. Setting them again lists the loaded libraries, which
-        # deadlocks with an import in another thread.
+def _in_worker(work: Callable[[Any], _Result], job: Any, megabytes: float) -> _Result:
+    """Run one job under the caller's memory limit, and leave the worker as it was."""
+    with lent_limit(megabytes), _one_blas_thread():
         return work(job)
-    set_memory_limit(megabytes)
-    with optional("threadpoolctl", "parallel", "n_jobs").threadpool_limits(1):
-        return work(job)
+
+
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """Limit BLAS to one thread, unless that is being done already.
+
+    The setting is commonly the whole process's. A second thread would take the first one's limit
+    for the original, and might put it back last.
+    """
+    if not _LIMITING_BLAS.acquire(blocking=False):
+        yield
+        return
+    try:
+        with _thread_pools().limit(limits=1):
+            yield
+    finally:
+        _LIMITING_BLAS.release()
+
+
+@cache
+def _thread_pools() -> Any:
+    """List the loaded libraries only once, as that can deadlock with another thread's import."""
+    return optional("threadpoolctl", "parallel", "n_jobs").ThreadpoolController()

@@ -172,13 +172,14 @@ class Table(SimpleTable):
         depth: int = 1,
     ) -> None:
         super().__init__([list(row) for row in rows], headers=header and list(header), title=title)
-        lines = [list(row) for row in ([header] if header else []) + list(rows)]
-        self._given = Cells(lines, bool(header), title, list(notes), left, depth)
+        self._notes = list(notes)
+        self._left = left
+        self._depth = depth
 
     @property
     def _cells(self) -> Cells:
-        """The content under the current title, which the user may have changed."""
-        return self._given._replace(title=self.title)
+        """The content as it stands, since the user may have changed it through statsmodels."""
+        return _cells_of(self)._replace(notes=self._notes, left=self._left, depth=self._depth)
 
     def _with_notes(self, notes: Sequence[str]) -> Table:
         """Return the table with these further `notes`."""
@@ -233,7 +234,8 @@ class Table(SimpleTable):
 
     def as_csv(self, **fmt_dict: Any) -> str:
         """Return the table as CSV."""
-        return _csv([[self.title], *self._given.rows, *([note] for note in self._given.notes)])
+        rows, _, title, notes, _, _ = self._cells
+        return _csv([[title], *rows, *([note] for note in notes)])
 
     def _repr_latex_(self, center: bool = True, **fmt_dict: Any) -> str:
         return self.as_latex_tabular(center)
@@ -318,9 +320,12 @@ def facts(title: str, lines: Mapping[str, Any], notes: Sequence[str] = ()) -> Ta
 
 
 def _cells_of(table: SimpleTable) -> Cells:
-    """Read a table of statsmodels' own, which a user may have added to a summary."""
+    """Read the cells of a table, which may be one of statsmodels' own that a user has added."""
     rows = [[str(cell.data) for cell in row] for row in table]
-    return Cells(rows, False, table.title or "", [], (0,), 1)
+    width = max(map(len, rows), default=0)
+    rows = [row + [""] * (width - len(row)) for row in rows]
+    headed = bool(rows) and table[0].datatype == "header"
+    return Cells(rows, headed, table.title or "", [], (0,), 1)
 
 
 def _wrapped(notes: Sequence[str]) -> list[str]:

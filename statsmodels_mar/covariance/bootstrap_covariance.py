@@ -65,7 +65,7 @@ class Bootstrap(CovarianceEstimator):
         *,
         scheme: str = "wild",
         repl: int = 500,
-        n_jobs: int = 1,
+        n_jobs: int | None = 1,
         progress: bool = False,
         rng: Seed = 0,
     ) -> None:

@@ -31,7 +31,7 @@ def checked_sample(
     require_periods(spec, data.shape, data.count_regressors(spec.trend), len(data.values))
     _require_ordinary_size(data.values)
     sample = Sample(data, spec, products=products, pseudo=pseudo)
-    _require_distinct_exog(sample, spec.lags)
+    _require_distinct_regressors(sample, spec)
     return sample
 
 
@@ -110,13 +110,18 @@ def _require_ordinary_size(values: Array) -> None:
         )
 
 
-def _require_distinct_exog(sample: Sample, lags: int) -> None:
-    collinear = sample.collinear_regressors(lags)
+def _require_distinct_regressors(sample: Sample, spec: Spec) -> None:
+    collinear = sample.collinear_regressors(spec.lags)
     if not collinear:
         return
+    if collinear[-1] < spec.trend.size:
+        raise ValueError(
+            "Some season never occurs in the periods fitted, as when each Monday is a holiday, so "
+            "its dummy cannot be estimated. Use a longer sample, or no seasonal dummies."
+        )
     *others, last = (sample.design.names[i] for i in collinear)
     cause = f"is collinear with {' and '.join(others)}" if others else "is zero"
-    remedy = ", or use fewer deterministic terms" if collinear[0] < sample.trend.size else ""
+    remedy = ", or use fewer deterministic terms" if collinear[0] < spec.trend.size else ""
     raise ValueError(
         f"exog {last} {cause} over the periods fitted, so its effect cannot be estimated. "
         f"Drop it from exog{remedy}."

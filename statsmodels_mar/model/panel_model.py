@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
@@ -9,15 +10,14 @@ import pandas as pd
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from .._pickling import Picklable
+from .._typing import Array
 from ..design.data import Data
 from ..estimators.requirements import require_periods
 from ..panel import Panel
 from ..panel.fit_options import require_positive
 from ..spec.specification import Spec
 from ..storage.pickles import PANEL
-
-# What `_attach` sets on statsmodels' `data` from the panel.
-_FROM_PANEL = ("endog", "orig_endog", "exog", "orig_exog", "dates", "freq")
+from .model_data import PanelData
 
 
 def _not_offered(name: str, instead: str) -> Any:
@@ -43,6 +43,11 @@ class PanelModel(TimeSeriesModel, Picklable):
     hessian = _not_offered("hessian", "fit().cov_params()")
     information = _not_offered("information", "fit().cov_params()")
 
+    @cached_property
+    def endog(self) -> Array | None:
+        """The data as read-only floats, ``(T, m n)``; None if they were removed."""
+        return self.data.endog
+
     @property
     def endog_names(self) -> list[str]:
         """The series' names, as ``row_column``, or those of a plain frame's columns."""
@@ -63,18 +68,11 @@ class PanelModel(TimeSeriesModel, Picklable):
     def _attach(self, panel: Panel, has_data: bool) -> None:
         """Take `panel` as the data. Without `has_data` it holds only their last periods."""
         self._panel = panel
-        m, n = panel.labels.shape
         # statsmodels is handed a stand-in, since it would squeeze, convert and scan the data.
         super().__init__(np.zeros((2, 2)), missing="none", hasconst=False)
-        self.endog = panel.values.reshape(-1, m * n) if has_data else None
+        del self.endog
         self.exog = panel.exog
-        self.data.endog = self.data.orig_endog = self.endog
-        self.data.exog = self.data.orig_exog = self.exog
-        if panel.labels.labelled:
-            index = self._index
-            if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-                self.data.dates = index
-                self.data.freq = index.freqstr
+        self.data = PanelData(panel, has_data)
 
     @property
     def _index(self) -> pd.Index:
@@ -83,12 +81,11 @@ class PanelModel(TimeSeriesModel, Picklable):
 
     def _init_dates(self, dates: Any = None, freq: Any = None) -> None:
         """Leave the dates to the panel, which reads more kinds than statsmodels does."""
-        self.data.dates = self.data.freq = None
 
     @property
     def _data(self) -> Panel:
         """The panel, for work that needs all its periods."""
-        if self.endog is None:
+        if not self.data._has_data:
             raise ValueError("This model's data were removed. Build a new MatrixAR from them.")
         return self._panel
 
@@ -103,8 +100,8 @@ class PanelModel(TimeSeriesModel, Picklable):
         return data
 
     def _pack(self) -> dict[str, Any]:
-        others = {name: x for name, x in vars(self.data).items() if name not in _FROM_PANEL}
-        return super()._pack() | {"has_data": self.data.endog is not None, "data": others}
+        data = self.data
+        return super()._pack() | {"has_data": data._has_data, "data": data._other_attributes()}
 
     def _unpack(self, packed: dict[str, Any]) -> None:
         super()._unpack(packed)

@@ -23,7 +23,7 @@ class RefittingMembers(PanelModel):
     """Automatic forecasts, backtests and rolling windows."""
 
     def fit_auto(
-        self, steps: int | None = None, *, n_jobs: int = 1, progress: bool = False
+        self, steps: int | None = None, *, n_jobs: int | None = 1, progress: bool = False
     ) -> AutoResults:
         """Build a forecaster, with every choice made from the sample.
 
@@ -35,8 +35,8 @@ class RefittingMembers(PanelModel):
         ----------
         steps : int, optional
             Tune for horizons 1 to `steps`. By default a season, but from 3 to 12 periods.
-        n_jobs : int
-            The number of joblib workers. It does not change the result.
+        n_jobs : int or None
+            The number of joblib workers, or None for its default. It does not change the result.
         progress : bool
             Show a progress bar.
 
@@ -61,7 +61,7 @@ class RefittingMembers(PanelModel):
         steps: int = 1,
         window: int | None = None,
         benchmarks: Sequence[BenchmarkName] = BENCHMARKS,
-        n_jobs: int = 1,
+        n_jobs: int | None = 1,
         progress: bool = False,
     ) -> Backtest:
         """Refit at each period from `start` on, and score the forecasts against the data.
@@ -84,8 +84,8 @@ class RefittingMembers(PanelModel):
             A VAR, a separate autoregression for each series, the mean, the last value and the
             last value of the same season. The first two take the first model's transformation,
             deterministic terms and lags (one lag if it uses ``ic``).
-        n_jobs : int
-            The number of joblib workers. It does not change the result.
+        n_jobs : int or None
+            The number of joblib workers, or None for its default. It does not change the result.
         progress : bool
             Show a progress bar.
 
@@ -105,7 +105,7 @@ class RefittingMembers(PanelModel):
         by: Grouping = "row",
         *,
         kind: DecompositionKind = "generalized",
-        n_jobs: int = 1,
+        n_jobs: int | None = 1,
         progress: bool = False,
         **options: Any,
     ) -> pd.DataFrame:
@@ -119,8 +119,8 @@ class RefittingMembers(PanelModel):
             As in `MatrixARResults.connectedness`.
         by : {"row", "column", "series"}
             Between what the spillovers run.
-        n_jobs : int
-            The number of joblib workers. It does not change the result.
+        n_jobs : int or None
+            The number of joblib workers, or None for its default. It does not change the result.
         progress : bool
             Show a progress bar.
         **options

@@ -121,6 +121,8 @@ def ink() -> Any:
 def palette(count: int) -> list[Any]:
     """Return `count` colours: the style's own if it has so many, and else matplotlib's."""
     cycle = matplotlib("pyplot").rcParams["axes.prop_cycle"].by_key().get("color", [])
+    # A cycle through dashes as well repeats its colours.
+    cycle = list(dict.fromkeys(map(matplotlib("colors").to_rgba, cycle)))
     colours = cycle if count <= len(cycle) else [*_HUES, "tab:gray"]
     return [colours[i % len(colours)] for i in range(count)]
 

@@ -17,11 +17,13 @@ class Replications(NamedTuple):
 
     repl: int
     rng: np.random.Generator
-    n_jobs: int = 1
+    n_jobs: int | None = 1
     progress: bool = False
 
     @classmethod
-    def checked(cls, repl: Any, rng: Seed, n_jobs: int = 1, progress: bool = False) -> Replications:
+    def checked(
+        cls, repl: Any, rng: Seed, n_jobs: int | None = 1, progress: bool = False
+    ) -> Replications:
         """Return the request, or refuse a `repl` or an `rng` that makes no sense."""
         return cls(whole(repl, "repl", 2), generator(rng), n_jobs, progress)
 

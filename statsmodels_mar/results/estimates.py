@@ -61,9 +61,6 @@ class EstimateMembers(ResultsBase):
 
     def conf_int(self, alpha: float = 0.05) -> Frame:
         """Return the lower and upper bounds of level ``1 - alpha`` for each of `params`."""
-        # statsmodels' summary_col reads the names from the model straight after this call. They
-        # cannot be left there by fit, since one model serves fits with different parameters.
-        self.model.data.param_names = self._parameters.table_names
         values = self._parameters.values
         margin = critical_value(alpha) * self._parameters.errors
         bounds = np.column_stack([values - margin, values + margin])

@@ -38,7 +38,7 @@ class Origins(NamedTuple):
     steps: int
     #: The number of periods in each fit; None for all before the origin.
     window: int | None
-    n_jobs: int
+    n_jobs: int | None
     progress: bool
 
     @property

@@ -73,7 +73,7 @@ def rolling_connectedness(
     horizon: Any,
     by: str,
     kind: str,
-    n_jobs: int,
+    n_jobs: int | None,
     progress: bool,
     options: dict[str, Any],
 ) -> pd.DataFrame:

@@ -139,7 +139,7 @@ class Responses:
         alpha: float = 0.05,
         repl: int = 1000,
         rng: Seed = 0,
-        n_jobs: int = 1,
+        n_jobs: int | None = 1,
         progress: bool = False,
     ) -> tuple[Array, Array] | tuple[pd.DataFrame, pd.DataFrame]:
         """Return pointwise confidence bands.
@@ -162,8 +162,8 @@ class Responses:
         repl : int
             The number of bootstrap replications.
         rng : int or numpy.random.Generator
-        n_jobs : int
-            The number of joblib workers. It does not change the result.
+        n_jobs : int or None
+            The number of joblib workers, or None for its default. It does not change the result.
         progress : bool
             Show a progress bar.
 
@@ -201,7 +201,7 @@ class Responses:
         alpha: float = 0.05,
         repl: int = 1000,
         rng: Seed = 0,
-        n_jobs: int = 1,
+        n_jobs: int | None = 1,
         progress: bool = False,
     ) -> pd.DataFrame:
         """Return the responses to one shock with their bands, as a tidy frame.
@@ -241,7 +241,7 @@ class Responses:
         alphas: Sequence[Any],
         repl: int = 1000,
         rng: Seed = 0,
-        n_jobs: int = 1,
+        n_jobs: int | None = 1,
         progress: bool = False,
     ) -> list[Band]:
         """Return a band of `paths` for each of `alphas`, all from the same errors or draws."""

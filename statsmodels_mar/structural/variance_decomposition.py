@@ -111,7 +111,7 @@ class Shares:
         alpha: float = 0.05,
         repl: int = 1000,
         rng: Seed = 0,
-        n_jobs: int = 1,
+        n_jobs: int | None = 1,
         progress: bool = False,
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return pointwise bootstrap bands of one series' shares.

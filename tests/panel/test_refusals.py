@@ -122,8 +122,8 @@ REFUSED = {
     ),
     "comma and point": (lambda: from_long(edited(written(str), 3, "gdp", "1,5")), "mixed.*'1,5'"),
     "thousands point beside commas": (
-        lambda: from_long(written(european).assign(cpi=np.arange(1001, 1091) / 1000)),
-        "'cpi'.*1.001.*may separate thousands",
+        lambda: from_long(written(european).assign(cpi=np.roll(np.arange(1001, 1091), 5) / 1000)),
+        "'cpi'.*1.086.*may separate thousands",
     ),
     "one percent sign": (lambda: from_long(edited(long(), 3, "gdp", "3%")), "'3%'.*one scale"),
     "no numbers": (lambda: from_long(written(lambda x: "x")), "no column of numbers"),

@@ -62,7 +62,7 @@ class ArraySource(Source):
             table.values, notes = _parse(array, table)
             table.notes += notes
         elif _is_memory_mapped(array):
-            table.values = array.view()
+            table.values = _nameless_view(array)
         else:
             table.values, table.finite = _copy(array)
         table.selection_code = partial(array_code, table.line_periods, len(array))
@@ -81,18 +81,21 @@ class DataArraySource(ArraySource):
                 "columns. Select from it with .sel(), or add one with .expand_dims()."
             )
         indexes = {dim: endog.get_index(dim).to_flat_index().rename(dim) for dim in endog.dims}
-        # Plain numbers are no sign of time, since any dimension without a coordinate has them.
-        time = max(endog.dims, key=lambda dim: max(time_score(indexes[dim]), Evidence.NUMBERS))
+        time, labels = _find_time(endog, indexes)
+        self.notes = []
+        if dates is None and labels is not indexes[time]:
+            self.notes = [f"The coordinate {show(labels.name)} was taken as time."]
         rows, columns = (_read_coordinate(indexes[dim]) for dim in endog.dims if dim != time)
         self.dims = (time, rows.name, columns.name)
         array = endog.transpose(*self.dims).values
-        super().__init__(array, indexes[time] if dates is None else dates)
+        super().__init__(array, labels if dates is None else dates)
         self.rows = rows
         self.columns = columns
 
     def read_values(self, placement: Placement) -> Table:
         """Read the numbers as those of an array, and check the coordinates for lookalikes."""
         table = super().read_values(placement)
+        table.notes += self.notes
         for axis in (self.rows, self.columns):
             table.notes += check_lookalikes(axis, np.ones((len(axis), 1), dtype=bool))
         table.selection_code = partial(data_array_code, placement.positions, self.dims)
@@ -135,6 +138,43 @@ def _describe_wrong_shape(endog: Any, array: Array) -> str:
     return f"endog must hold a table for each period, but {found}.{advice} {ACCEPTED_FORMS}"
 
 
+def _find_time(endog: Any, indexes: dict[Any, pd.Index]) -> tuple[Any, pd.Index]:
+    """Return the dimension of a ``DataArray`` that is time, and the coordinate that labels it.
+
+    A dimension's own index goes first. Where that only numbers it, its other coordinates count.
+    """
+    # Plain numbers are no sign of time, since any dimension without a coordinate has them.
+    time = max(indexes, key=lambda dim: max(time_score(indexes[dim]), Evidence.NUMBERS))
+    for dim in [time] if time_score(indexes[time]) > Evidence.NUMBERS else indexes:
+        if time_score(indexes[dim].rename(None)) == Evidence.NUMBERS:
+            others = [x for name, x in endog.coords.items() if x.dims == (dim,) and name != dim]
+            labels = _choose_dates([x.to_index().rename(x.name) for x in others])
+            if labels is not None:
+                return dim, labels
+    return time, indexes[time]
+
+
+def _choose_dates(coordinates: list[pd.Index]) -> pd.Index | None:
+    """Return the one of a dimension's `coordinates` that holds its dates or years, if any does."""
+    dated = []
+    for index in coordinates:
+        is_typed = index.dtype.kind == "M" or isinstance(index, pd.PeriodIndex)
+        is_spelled = time_score(index.rename(None)) >= Evidence.YEARS
+        # One date for all, such as that of a download, is not the time. Nor is a month's year.
+        varies = index.nunique() > 1 if is_typed and len(index) > 1 else index.is_unique
+        if varies and (is_typed or (is_spelled and time_score(index) >= Evidence.DATES)):
+            dated.append(index)
+    orders = {tuple(x.argsort()) for x in dated if x.is_unique and x.dtype.kind == "M"}
+    if len(orders) > 1:
+        raise ValueError(
+            f"The coordinates {listing(index.name for index in dated)} hold dates in different "
+            "orders. Make the time its dimension's index with .swap_dims()."
+        )
+    return max(
+        dated, key=lambda x: (x.is_unique, time_score(x.rename(None)), time_score(x)), default=None
+    )
+
+
 def _read_coordinate(index: pd.Index) -> Axis:
     _, axis = read_axis(index, "coordinate")
     if len(axis) < len(index):
@@ -146,10 +186,25 @@ def _read_coordinate(index: pd.Index) -> Axis:
 
 
 def _is_memory_mapped(array: Any) -> bool:
-    # The class does not tell: a copy of a memmap is still a memmap, and a view need not be.
-    while isinstance(array, np.ndarray):
-        array = array.base
-    return isinstance(array, mmap.mmap)
+    """Tell whether `array` views the file of a ``numpy.memmap``.
+
+    Its class does not tell: a copy of a memmap is still a memmap, and a view need not be. Any other
+    map, such as shared memory, has an owner who may close it.
+    """
+    owner = None
+    while isinstance(array, np.ndarray | memoryview):
+        owner = array
+        array = array.obj if isinstance(array, memoryview) else array.base
+    return isinstance(owner, np.memmap) and isinstance(array, mmap.mmap)
+
+
+def _nameless_view(mapped: Array) -> Array:
+    """Return a view of a memory map that does not lead back to the name of its file.
+
+    Given the name, joblib sends that instead of the numbers. A worker would then miss a transpose,
+    a reversal or a change in memory, and would open whichever file has the name by then.
+    """
+    return np.asarray(mapped.data)
 
 
 def _copy(array: Array) -> tuple[Array, bool]:

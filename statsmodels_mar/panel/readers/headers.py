@@ -1,5 +1,6 @@
 """Find the columns that the user names, and recognise a file whose header was misread."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -8,6 +9,8 @@ import pandas as pd
 
 from ..keys import fold, is_blank
 from ..messages import listing, show
+
+_SEPARATOR_HINT = re.compile(r"\W*sep=(.?)", re.IGNORECASE)
 
 
 def find_column(data: pd.DataFrame, name: Any, role: str) -> Any:
@@ -44,6 +47,14 @@ def describe_misread_header(frame: pd.DataFrame, wanted: Sequence[Any] = ()) -> 
     It is a sign of a title above the header if one of the `wanted` names is among the data.
     """
     names = frame.columns.get_level_values(0).tolist()
+    for name in [*names[:1], *frame.columns.names, *frame.index.names]:
+        if hint := _SEPARATOR_HINT.fullmatch(str(name)):
+            # A separator that pandas was given has gone from the line.
+            separator = f" and sep={hint[1]!r}" if hint[1] else ""
+            return (
+                f"The file's first line, {hint[0]!r}, only tells a spreadsheet its separator, and "
+                f"was read as the header: read the file with skiprows=1{separator}."
+            )
     header = "".join(map(str, [*names, *frame.columns.names, *frame.index[:1]]))
     for separator in (";", "\t", "|"):
         if len(names) <= 1 and header.count(separator) > 1:

@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._checks import warn
+from ..._typing import Array
 from ..keys import Axis, fold, is_collection
 from ..messages import listing, show
 from ..table import LongLayout
-from ..time.date_columns import identify_parts, join_parts
+from ..time.date_columns import describe_fiscal_months, identify_parts, join_parts
 from .footers import blank_lines, find_data_lines
 from .headers import find_column
-from .number_parsing import holds_numbers
+from .number_parsing import holds_numbers, read_numbers
+from .redundant_columns import LineKeys
 
 NO_DATA = "The data are empty. Check how they were read and selected."
 
@@ -40,6 +43,11 @@ def read_long_arguments(
     frame = with_keys_as_columns(data, [*time_names, rows, columns, *exog_names])
     ignored = _columns_passed_as_exog(exog, pd.DataFrame(data))
     layout, notes = find_layout(frame, time_names, rows, columns, values, exog_names, ignored)
+    if caveat := describe_fiscal_months(layout.time_columns, layout.parts):
+        # Lines that show the fiscal year's start are refused instead.
+        time_of(frame, layout)
+        warn(caveat)
+        notes.append(caveat)
     return frame, layout, notes
 
 
@@ -126,14 +134,16 @@ def choose_variables(
         raise ValueError(NO_DATA)
     if frame.columns.has_duplicates:
         find_column(frame, frame.columns[frame.columns.duplicated()][0], "values")  # refuses it
-    variables = []
-    notes = []
-    for name, column in frame.items():
-        is_known = known is not None and known.has(name)
-        if not is_known and (reason := _reason_to_leave_out(name, column)):
-            notes.append(f"Left out the column {show(name)}: {reason}.")
-        else:
-            variables.append(name)
+    unknown = [name for name in frame.columns if known is None or not known.has(name)]
+    reasons = {name: _reason_to_leave_out(name, frame[name]) for name in unknown}
+    numbers = {name: _numbers_in(frame[name]) for name in unknown if not reasons[name]}
+    lines = LineKeys(time[kept], [key[kept] for key in keys])
+    clocks = [name for name, x in numbers.items() if lines.equals_time(x) or lines.follows_time(x)]
+    variables = [name for name in frame.columns if not reasons.get(name)]
+    if len(clocks) < len(variables):
+        reasons |= dict.fromkeys(clocks, "it is a copy or a linear function of the time")
+        variables = [name for name in variables if name not in clocks]
+    notes = [f"Left out the column {show(name)}: {why}." for name, why in reasons.items() if why]
     if not variables:
         raise ValueError(
             " ".join(["The data have no column of numbers to model.", *notes])
@@ -145,7 +155,30 @@ def choose_variables(
                 f"The column {show(name)} had no name of its own in the file. Rename or drop it, "
                 "or list the variables with values= in MatrixAR.from_long."
             )
+    # Of a melted frame's columns only one may hold values, and that refusal names them all.
+    if known is None and len(keys) == 1:
+        _refuse_ids([name for name in variables if lines.restates_entity(numbers[name])], variables)
     return variables, notes
+
+
+def _numbers_in(column: pd.Series) -> Array:
+    """Return a column as floats; all NaN if it cannot be read, which a later step will report."""
+    try:
+        return read_numbers(column.to_frame(), str)[0][:, 0]
+    except ValueError:
+        return np.full(len(column), np.nan)
+
+
+def _refuse_ids(ids: list[Any], variables: list[Any]) -> None:
+    """Refuse the columns that never change within an entity, if some other `variables` do."""
+    others = [name for name in variables if name not in ids]
+    if ids and others:
+        shown = repr(others) if len(others) <= 8 else "[...]"
+        raise ValueError(
+            f"The column {listing(ids)} is constant for each entity, as an ID or a code is, so it "
+            f"is no variable. Drop it, or name the variables with values={shown} in "
+            "MatrixAR.from_long."
+        )
 
 
 def _time_names(time: Any, data: Any) -> list[Any]:

@@ -32,14 +32,22 @@ _MISSING_SPELLINGS = (
     r"#(div/0!|value!|num!|ref!|null!|name\?)",  # a spreadsheet's errors
 )
 _MISSING = re.compile("|".join(_MISSING_SPELLINGS), re.IGNORECASE)
+#: What statistical agencies write for a value that is missing or withheld. Unlike the spellings
+#: above these could be labels, such as W for west, so they count only among a variable's values.
+_AGENCY_CODE = re.compile(
+    r"\((n\.?a\.?|[a-z]{1,2}|\*+)\)"  # the BEA, the BLS and the Census Bureau: (NA), (D), (L)
+    r"|\[([a-z]{1,2}|low)\]"  # the ONS: [x], [c]
+    r"|w|nm|x|f|n\.?p\.?"  # the EIA, Statistics Canada and the ABS
+)
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _UNIT = re.compile(r"[%$€£¥]")
 _SPACED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([ ']\d{3})+([.,]\d*)?")
 # A number with any short suffix, whether or not that is a flag which can be taken off.
 _WITH_SUFFIX = re.compile(r"[-+]?[\d.,]*\d ?(\*+|\(?[a-z]{1,3}\)?)")
 # Eurostat's letters, each at most once. "bn", "pc" and "m" are units, which change the value.
+# Only those for provisional and revised may touch the number: 3.5e may have lost its exponent.
 _LETTERS = r"(?!bn\b|pc\b|\w*(?P<again>\w)\w*(?P=again))[bcdefinprsuz]{1,4}"
-_FLAG = re.compile(rf"(?<=[\d%):])(?: *\*+|(?: +| *[(\[]){_LETTERS}[)\]]?)$")
+_FLAG = re.compile(rf"(?<=[\d%):])(?: *\*+|(?: +| *[(\[]){_LETTERS}[)\]]?|[pr])$")
 
 
 def _notation(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -75,6 +83,7 @@ class _ParsedColumn(NamedTuple):
     thousands: bool = False
     unit: str = ""
     flags: tuple[str, ...] = ()
+    codes: tuple[str, ...] = ()
 
 
 def read_numbers(frame: pd.DataFrame, describe_line: DescribeLine) -> tuple[Array, list[str]]:
@@ -106,7 +115,7 @@ def holds_numbers(column: pd.Series) -> bool:
     """Tell a variable from a column of text: over a quarter of its cells must look numeric."""
     if column.dtype.kind in "iufcbmM":
         return column.dtype.kind in "iufc"
-    cells = [cell for cell in column.tolist() if not is_missing(cell)]
+    cells = [cell for cell in column.tolist() if not (is_missing(cell) or _is_agency_code(cell))]
     sample = cells[:: len(cells) // 1000 + 1]
     return 4 * sum(map(looks_numeric, sample)) > len(sample)
 
@@ -130,6 +139,10 @@ def is_readable(text: str) -> bool:
 def is_missing(cell: Any) -> bool:
     """Tell whether a cell is empty, or holds a mark for a missing value."""
     return bool(_MISSING.fullmatch(_tidy(cell))) if isinstance(cell, str) else is_blank(cell)
+
+
+def _is_agency_code(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_AGENCY_CODE.fullmatch(_tidy(cell)))
 
 
 def _tidy(text: str) -> str:
@@ -175,12 +188,15 @@ def _parse_column(column: pd.Series, name: Any, describe_line: DescribeLine) -> 
     def quote(line: int) -> str:
         return f"{show(name)} {describe_line(line)} holds {show(cells[line])}"
 
+    codes = {line: cell.strip() for line, cell in enumerate(cells) if _is_agency_code(cell)}
+    cells = [None if line in codes else cell for line, cell in enumerate(cells)]
     values, texts, flags = _parse_cells(cells, quote)
     unit = _common_unit(texts, ~np.isnan(values), quote)
     comma = _has_decimal_comma(texts, quote)
     values[list(texts)] = [text.with_comma if comma else text.with_point for text in texts.values()]
     thousands = any(("." if comma else ",") in cells[line] for line in texts)
-    return _ParsedColumn(values, comma, thousands, unit, tuple(filter(None, flags)))
+    taken_off = tuple(filter(None, flags))
+    return _ParsedColumn(values, comma, thousands, unit, taken_off, tuple(codes.values()))
 
 
 def _parse_cells(
@@ -272,6 +288,10 @@ def _notes(columns: list[_ParsedColumn], names: list[Any]) -> list[str]:
     if flags := [flag for column in columns for flag in column.flags]:
         what = f"The flags {listing(sorted(set(flags)))} were taken off {count(len(flags), 'cell')}"
         affected[what] = [bool(column.flags) for column in columns]
+    if codes := [code for column in columns for code in column.codes]:
+        missing = count(len(codes), "missing value")
+        what = f"The codes {listing(sorted(set(codes)))} were read as {missing}"
+        affected[what] = [bool(column.codes) for column in columns]
     return [
         f"{what} in {listing(compress(names, marks), 4)}."
         for what, marks in affected.items()

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._typing import Array
 from ..keys import fold, is_blank
 from ..messages import listing, show
+from .fiscal_years import first_part_of_year, is_fiscal_name
 from .spellings import QUARTER, ROMAN, WEEK
 from .text_dates import MONTH_NAME, month_number
 
@@ -74,21 +76,65 @@ def join_parts(columns: pd.DataFrame, parts: Sequence[str]) -> pd.Series:
     """Return a label such as "1979Q2" for each line of `columns`, which hold these `parts`."""
     codes = np.column_stack([pd.factorize(cells)[0] for _, cells in columns.items()])
     _, first_lines, inverse = np.unique(codes, axis=0, return_index=True, return_inverse=True)
+    lines = inverse.ravel()
     distinct = columns.iloc[first_lines].astype(object).to_numpy().tolist()
-    labels = np.array([_join_line(cells, parts, columns.columns) for cells in distinct], object)
-    return pd.Series(labels[inverse.ravel()], index=columns.index, dtype=object, name="time")
+    numbers = [list(map(_number, cells, parts)) for cells in distinct]
+    _refuse_fiscal_years(columns, parts, np.array(numbers, dtype=float)[lines])
+    labels = [
+        _join_line(*line, parts, columns.columns) for line in zip(distinct, numbers, strict=True)
+    ]
+    return pd.Series(np.array(labels, object)[lines], columns.index, dtype=object, name="time")
 
 
-def _join_line(cells: list[Any], parts: Sequence[str], names: pd.Index) -> str:
-    """Join the cells of one line.
+def describe_fiscal_months(names: Sequence[Any], parts: Sequence[str]) -> str | None:
+    """Give the caveat on months beside a fiscal year, whose start the lines have not shown."""
+    named = dict(zip(parts, names, strict=False))
+    if "month" not in named or not is_fiscal_name(named["year"]) or is_fiscal_name(named["month"]):
+        return None
+    return (
+        f"Each {show(named['year'])} was taken to run from month 1 to month 12. If it starts in "
+        "another calendar month, the periods are out of order: give the calendar year instead. If "
+        "the months count from its start, rename their column 'fiscal_month'."
+    )
+
+
+def _refuse_fiscal_years(columns: pd.DataFrame, parts: Sequence[str], numbers: Array) -> None:
+    """Refuse years that the lines start in mid-year; `numbers` are their parts, NaN if invalid.
+
+    Such a year may be named for its end or for its start, so its dates cannot be told.
+    """
+    part = next((part for part in ("month", "quarter", "week") if part in parts), None)
+    if part is None or not len(numbers):
+        return
+    valid = ~np.isnan(numbers).any(axis=1)
+    year_name, name = (columns.columns[parts.index(x)] for x in ("year", part))
+    years, places = (numbers[valid, parts.index(x)].astype(int) for x in ("year", part))
+    start = first_part_of_year(years, places, is_fiscal_name(year_name))
+    if start is None:
+        return
+    cells = columns[name][valid]
+    early = f"data[{name!r}].isin({cells[places >= start].unique().tolist()})"
+    first = cells[places == start].iloc[0]
+    raise ValueError(
+        f"The lines of each {show(year_name)} start with {part} {show(first)}, as in a fiscal "
+        f"year, so sorting them by year and {part} would put them out of order. Give the calendar "
+        "year instead. This is it if a year is named for its end; if for its start, add 1:\n\n"
+        f"    data[{year_name!r}] - {early}"
+    )
+
+
+def _join_line(
+    cells: list[Any], numbers: list[int | None], parts: Sequence[str], names: pd.Index
+) -> str:
+    """Join the `numbers` that the `cells` of one line give to its `parts`.
 
     A blank line gives "". One with a bad cell gives a label that shows the cells and is no time,
     so that it is later refused or ignored like any other such label.
     """
-    numbers = {part: _number(cell, part) for part, cell in zip(parts, cells, strict=True)}
-    if None not in numbers.values():
+    if None not in numbers:
+        by_part = dict(zip(parts, numbers, strict=True))
         return "".join(
-            _PARTS[part].template.format(numbers[part]) for part in _PARTS if part in parts
+            _PARTS[part].template.format(by_part[part]) for part in _PARTS if part in parts
         )
     if all(map(is_blank, cells)):
         return ""

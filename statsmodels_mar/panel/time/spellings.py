@@ -20,7 +20,7 @@ import pandas as pd
 from ..keys import plain_punctuation
 from ..messages import listing, show
 from .frequencies import periods_in_years
-from .interpretation import Interpretation
+from .interpretation import Interpretation, Priority
 from .numeric_dates import interpret_numbers
 from .text_dates import (
     MONTH_NAME,
@@ -70,6 +70,20 @@ _SPELLINGS = {
 _PATTERNS = {kind: list(map(re.compile, spellings)) for kind, spellings in _SPELLINGS.items()}
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)(E[-+]?\d+)?")
 _FISCAL_YEAR = re.compile(r"(?:FY ?)?(\d{4})[-/](\d\d|\d{4})")  # 1979/80
+# The fiscal year in FY1979 Q2, Q2 FY79 and 1979/80 Q2, and what else such a label holds.
+_FISCAL_PREFIX = re.compile(r"(?:FY ?'?(?=\d))?(\d{4})[-/](\d{4}|\d\d)(?!\d)|FY ?(?='?\d)")
+_NUMBERED_PART = re.compile(rf"{QUARTER}[ .]?\d|\d ?{QUARTER}|(?<![A-Z])[HM] ?\d")
+_TO = r" ?(?:[-/]|TO) ?"
+_FIRST_MONTH = rf"(?P<first>{MONTH_NAME})"
+_LAST_MONTH = rf"(?P<last>{MONTH_NAME})"
+_MONTH_RANGES = [
+    re.compile(rf"{_FIRST_MONTH}(?:{_GAP}\d{{4}})?{_TO}{_LAST_MONTH}{_GAP}{_LONG_OR_SHORT_YEAR}"),
+    re.compile(rf"{_YEAR}{_GAP}{_FIRST_MONTH}{_TO}{_LAST_MONTH}"),
+]
+# A mark for a period that is provisional, revised, estimated or forecast, or for a footnote.
+_FLAG = re.compile(
+    r"(?<![A-Z]) ?[PREF]{1,2}$| [PREF]$| ?(?:[(\[](?:[PREF]{1,2}|NOTE \d+)[)\]]|\*+)$"
+)
 
 
 def interpret_times(labels: pd.Index) -> list[Interpretation]:
@@ -122,6 +136,23 @@ def _tidy(label: Any) -> str:
 
 
 def _interpret_texts(texts: list[str]) -> list[Interpretation]:
+    """Interpret texts as they stand or, failing that, without their flags."""
+    if found := _interpret_unflagged(texts):
+        return found
+    # Without a year in it, a label such as 2F is more likely an entity's.
+    bare = [_FLAG.sub("", text) if re.search(r"\d{4}", text) else text for text in texts]
+    flagged = [text for text, rest in zip(texts, bare, strict=True) if rest != text]
+    if not flagged:
+        return []
+    note = f"Flags were taken off the time labels {listing(flagged, 3)}."
+    return _with_note(_interpret_unflagged(bare), note)
+
+
+def _with_note(found: list[Interpretation], note: str) -> list[Interpretation]:
+    return [one._replace(note=" ".join(filter(None, [note, one.note]))) for one in found]
+
+
+def _interpret_unflagged(texts: list[str]) -> list[Interpretation]:
     if all(_NUMBER.fullmatch(text) for text in texts):
         return _interpret_objects(_to_numbers(texts))
     fiscal_years = _interpret_fiscal_years(texts)
@@ -131,6 +162,8 @@ def _interpret_texts(texts: list[str]) -> list[Interpretation]:
     return [
         *_interpret_years(texts),
         *_interpret_parts_of_years(texts),
+        *_interpret_parts_of_fiscal_years(texts),
+        *_interpret_month_ranges(texts),
         *_interpret_weeks(texts),
         *interpret_text_dates(texts),
         *fiscal_years,
@@ -144,11 +177,11 @@ def _to_numbers(texts: list[str]) -> list[float]:
     return [int(text) if text.lstrip("+-").isdigit() else float(text) for text in plain]
 
 
-def _match_all(kind: str, texts: list[str]) -> list[re.Match[str]]:
-    """Match every text to some spelling of `kind`, or return nothing if one has no match."""
+def _match_all(patterns: list[re.Pattern[str]], texts: list[str]) -> list[re.Match[str]]:
+    """Match every text to one of the `patterns`, or return nothing if one has no match."""
     matches = []
     for text in texts:
-        match = next(filter(None, (pattern.fullmatch(text) for pattern in _PATTERNS[kind])), None)
+        match = next(filter(None, (pattern.fullmatch(text) for pattern in patterns)), None)
         if match is None:
             return []
         matches.append(match)
@@ -166,7 +199,7 @@ def _interpret_fiscal_years(texts: list[str]) -> list[Interpretation]:
 
 
 def _interpret_years(texts: list[str]) -> list[Interpretation]:
-    years = [int(match["year"]) for match in _match_all("year", texts)]
+    years = [int(match["year"]) for match in _match_all(_PATTERNS["year"], texts)]
     return [Interpretation(pd.Index(years))] if years else []
 
 
@@ -174,7 +207,7 @@ def _interpret_parts_of_years(texts: list[str]) -> list[Interpretation]:
     """Interpret texts as months, quarters and half-years; 1979-2 is a month or a quarter."""
     found = []
     for kind, per_year in (("month", 12), ("quarter", 4), ("half", 4)):
-        if matches := _match_all(kind, texts):
+        if matches := _match_all(_PATTERNS[kind], texts):
             years, note = full_years([match["year"] for match in matches])
             parts = [ROMAN.get(match["part"]) or month_number(match["part"]) for match in matches]
             if kind == "half":
@@ -184,9 +217,45 @@ def _interpret_parts_of_years(texts: list[str]) -> list[Interpretation]:
     return found
 
 
+def _interpret_parts_of_fiscal_years(texts: list[str]) -> list[Interpretation]:
+    """Interpret numbered parts of fiscal years. A month's name would not give its place in one."""
+    plain = []
+    for text in texts:
+        match = _FISCAL_PREFIX.search(text)
+        if not match or not _NUMBERED_PART.search(text):
+            return []
+        if match[1] and not str(int(match[1]) + 1).endswith(match[2]):
+            return []
+        plain.append(f"{text[: match.start()]}{match[1] or ''}{text[match.end() :]}")
+    note = (
+        f"Fiscal periods such as {texts[0]} are labelled like the calendar's {plain[0]}, whenever "
+        "the fiscal year starts."
+    )
+    return _with_note(_interpret_parts_of_years(plain), note)
+
+
+def _interpret_month_ranges(texts: list[str]) -> list[Interpretation]:
+    """Interpret ranges of one length, such as JAN-MAR 1979, as quarters or by their last month."""
+    matches = _match_all(_MONTH_RANGES, texts)
+    first, last = (np.array([month_number(x[end]) for x in matches]) for end in ("first", "last"))
+    if len(set((last - first) % 12)) != 1:
+        return []
+    years, century_note = full_years([match["year"] for match in matches])
+    note = f"Periods such as {texts[0]} are labelled by their last month."
+    if (last < first).any():
+        note += " One that spans a new year was taken to end in the year that it names."
+    found = [Interpretation(periods_in_years(years, last, 12), note)]
+    if ((first % 3 == 1) & (last == first + 2)).all():
+        # A few of these may still be new data for a sample of rolling quarters.
+        note = f"Periods such as {texts[0]} were read as quarters."
+        quarters = Interpretation(periods_in_years(years, last // 3, 4), note)
+        found = [quarters, found[0]._replace(priority=Priority.FALLBACK)]
+    return _with_note(found, century_note or "")
+
+
 def _interpret_weeks(texts: list[str]) -> list[Interpretation]:
     for kind in ("ISO week", "week", "bare week"):
-        if matches := _match_all(kind, texts):
+        if matches := _match_all(_PATTERNS[kind], texts):
             years = [int(match["year"]) for match in matches]
             weeks = [int(match["part"]) for match in matches]
             # One 2019-13 among several years of months is a mistake, not a week.
