@@ -17,7 +17,7 @@ FigureSize: TypeAlias = tuple[float, float]
 # Reading and fitting
 MissingPolicy: TypeAlias = Literal["raise", "impute", "drop", "drop-rows"]
 Method: TypeAlias = Literal[
-    "lse", "yw", "burg", "mle", "nuttall-strand", "proj", "proj-yw", "proj-burg"
+    "lse", "yw", "burg", "mle", "mle-full", "nuttall-strand", "proj", "proj-yw", "proj-burg"
 ]
 VarMethod: TypeAlias = Literal["yw", "burg"]
 Criterion: TypeAlias = Literal["aic", "bic", "hqic", "fpe"]
@@ -31,8 +31,8 @@ CovType: TypeAlias = Literal["nonrobust", "robust", "bootstrap"]
 CausalityKind: TypeAlias = Literal["f", "wald"]
 IntervalMethod: TypeAlias = Literal["plugin", "bootstrap"]
 BenchmarkName: TypeAlias = Literal["var", "ar", "mean", "naive", "seasonal-naive"]
-Metric: TypeAlias = Literal["rmse", "mae", "smape", "mase", "coverage", "interval_score"]
-AccuracyGrouping: TypeAlias = Literal["row", "column", "horizon"]
+Metric: TypeAlias = Literal["rmse", "mae", "smape", "mase", "r2", "coverage", "interval_score"]
+AccuracyGrouping: TypeAlias = Literal["series", "row", "column", "horizon"]
 Loss: TypeAlias = Literal["squared", "absolute"]
 
 # Shocks

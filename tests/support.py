@@ -12,7 +12,8 @@ from statsmodels_mar import MatrixARResults
 DATA = Path(__file__).parent / "data"
 REFERENCE = json.loads((DATA / "simulated_3x4.json").read_text())
 SERIES = np.loadtxt(DATA / "simulated_3x4.csv", delimiter=",", skiprows=1).reshape(-1, 3, 4)
-METHODS = ["lse", "yw", "burg", "mle", "nuttall-strand", "proj", "proj-yw", "proj-burg"]
+RELEASED_METHODS = ["lse", "yw", "burg", "mle", "nuttall-strand", "proj", "proj-yw", "proj-burg"]
+METHODS = [*RELEASED_METHODS, "mle-full"]
 TRENDS = ["n", "c", "ct", "ctt"]
 
 

@@ -8,6 +8,10 @@ GLS, and its usual variance estimate is on average ``(v - d + 1) / v`` times tha
 errors are multiplied by the root of the ratio. The rows' covariance bears in this way on B, which
 is common to the rows, and under a pattern on A too; the columns' likewise.
 
+With q coefficients in place of one, the two ratios are ``(v - 1) / (v - d + q - 1)`` and
+``(v - d + q) / v``. A full covariance of k series has d = k, and the degrees of freedom of the
+VAR's residuals. Each of the VAR's regressors then keeps q of its k coefficients, on average.
+
 References
 ----------
 Rao, C. R. (1967). Least squares theory using an estimated dispersion matrix and its application to
@@ -33,6 +37,11 @@ def weighting_factors(residuals: Residuals) -> tuple[float, float]:
         return 1.0, 1.0
     shape = residuals.data.shape
     periods = residuals.count - len(residuals.coefficients.design_coefs)
+    if METHODS[spec.method].weighting == "full":
+        k = residuals.width
+        df = periods - k * spec.n_lags
+        free = residuals.coefficients.factor_params / (k * spec.n_lags)
+        return (_rao(df, k - free),) * 2
     factors = [1.0, 1.0]
     for side, basis in enumerate(spec.constraint.bases(shape)):
         d = shape[side]
@@ -41,11 +50,17 @@ def weighting_factors(residuals: Residuals) -> tuple[float, float]:
         if diagonal or (across == 1 and not basis.restricts):
             continue
         df = periods * across - (0 if basis.restricts else len(spec.term_lags) * d)
-        factor = (df * (df - 1) / ((df - d) * (df - d + 1))) ** 0.5
+        factor = _rao(df, d - 1)
         factors[1 - side] *= factor
         if basis.restricts:
             factors[side] *= factor
     return factors[0], factors[1]
+
+
+def _rao(df: float, restrictions: float) -> float:
+    """Return the factor for ``d - q`` `restrictions`, under a covariance with this `df`."""
+    left = df - restrictions
+    return (df * (df - 1) / (left * (left - 1))) ** 0.5 if restrictions else 1.0
 
 
 class Widening:

@@ -9,6 +9,7 @@ from ..linalg.covariance import Covariance
 from ..resampling.bootstrap import BootstrapDraws
 from ..resampling.draws import Draws
 from ..residuals.error_covariance import ErrorCovariance, error_covariance
+from ..residuals.excess_error import ExcessError, excess_error
 from ..residuals.leverage import optimism
 from ..residuals.one_step_errors import Residuals
 from .covariance_estimator import SingleVariance
@@ -74,6 +75,11 @@ class Inference:
         """How many times their stated size the one-step errors of left-out periods are."""
         return optimism(self.residuals)
 
+    @cached_property
+    def excess_error(self) -> ExcessError:
+        """How many times those of least squares the one-step errors are."""
+        return excess_error(self.residuals)
+
     @property
     def violation(self) -> str | None:
         """Either "outliers" or "heteroskedasticity", if the errors show one unallowed for."""
@@ -104,7 +110,13 @@ class Inference:
             except ValueError as error:
                 known = str(error)
         return StoredInference(
-            self.errors, self.separable, known, self.optimism, self.violation, description
+            self.errors,
+            self.separable,
+            known,
+            self.optimism,
+            self.violation,
+            description,
+            self.excess_error,
         )
 
 
@@ -118,6 +130,7 @@ class StoredInference(NamedTuple):
     optimism: float = 1.0
     violation: str | None = None
     description: str = EARLIER_RELEASE
+    excess_error: ExcessError = ExcessError()
 
     @property
     def nobs(self) -> int:

@@ -72,9 +72,12 @@ class MinimumDistance(EntryEquations):
     def _weight(self) -> Array:
         """W for the working series, scaled to a mean diagonal of one so that nothing overflows."""
         scale = self._working.series_scale
-        if not METHODS[self.spec.method].weighted:
+        weighting = METHODS[self.spec.method].weighting
+        if weighting is None:
             return np.eye(len(scale))
-        weight = pseudo_inverse(self.residuals.separable[0].dense() / scale / scale[:, None])
+        residuals = self.residuals
+        covariance = residuals.covariance if weighting == "full" else residuals.separable[0].dense()
+        weight = pseudo_inverse(covariance / scale / scale[:, None])
         return weight / weight.diagonal().mean()
 
     @cached_property

@@ -9,6 +9,7 @@ import numpy as np
 from .._limits import moderate, require_memory
 from .._typing import Array
 from ..estimators.methods import METHODS
+from ..estimators.regression import Regression
 from ..resampling.schemes import ResidualBootstrap, WildBootstrap
 from ..residuals.incomplete import IncompleteResiduals
 from ..residuals.leverage import fitted_exactly, left_out
@@ -70,9 +71,8 @@ class Sandwich(CovarianceEstimator):
             names.append("Student-t information (Lange, Little and Taylor 1989)")
         of_A, of_B = weighting_factors(residuals)
         if max(of_A, of_B) > 1:
-            names.append(
-                f"Rao's (1967) factor for estimated weights, {of_A:.3f} for A and {of_B:.3f} for B"
-            )
+            sizes = f"{of_A:.3f}" if of_A == of_B else f"{of_A:.3f} for A and {of_B:.3f} for B"
+            names.append(f"Rao's (1967) factor for estimated weights, {sizes}")
         if exact := fitted_exactly(residuals).sum():
             names.append(f"the model's variance for {exact} period(s) with leverage one")
         return names
@@ -87,7 +87,7 @@ class Sandwich(CovarianceEstimator):
         spec = residuals.spec
         equations = estimating_equations(residuals)
         moments = equations.workspace if isinstance(equations, EntryEquations) else 0
-        regression = METHODS[spec.method].power == 1 and spec.constraint.only_patterns
+        regression = isinstance(METHODS[spec.method], Regression) and spec.constraint.only_patterns
         unweighted = spec.discount == 1 and residuals.distribution.df is None
         complete = not isinstance(residuals, IncompleteResiduals)
         if moderate(6 * equations.coordinates.size**2 + moments):

@@ -26,8 +26,8 @@ from .matrix_normal import fit_separable
 from .normal import Normal, critical_value
 from .student_t_sums import sum_quantiles
 
-# Below 3 the variance is too uncertain to report, and above 1000 the distribution is normal.
-_DF_RANGE = (3.0, 1000.0)
+#: Below 3 the variance is too uncertain to report, and above 1000 the distribution is normal.
+DF_RANGE = (3.0, 1000.0)
 # Quadrature cannot resolve a smaller tail probability.
 _LEAST_ALPHA = 1e-5
 
@@ -88,7 +88,7 @@ class StudentT(Normal):
             density = candidate.log_density(squares / scale, width)
             return float(np.mean(width / 2 * np.log(scale) - density))
 
-        found = optimize.minimize_scalar(loss, bounds=np.log(_DF_RANGE), method="bounded")
+        found = optimize.minimize_scalar(loss, bounds=np.log(DF_RANGE), method="bounded")
         return cls(float(np.exp(found.x)))
 
 

@@ -44,13 +44,19 @@ class Estimator(ABC):
     joint = False
     #: Whether an explosive estimate is pulled inside the unit circle by default.
     causal = False
-    #: Whether errors are weighted by the inverse of their separable covariance.
-    weighted = False
-    #: Whether the observations must outnumber the "series", or all their "lags".
+    #: If errors are weighted by the inverse of their covariance, its structure.
+    weighting: str | None = None
+    #: Whether the observations must outnumber the "series", all their "lags", or the "series and
+    #: lags" together.
     outnumber: str | None = None
     #: In large samples the method is the model nearest to the VAR's estimate, in a metric that has
     #: this power of the lags' moments. Standard errors follow from that. None for Burg's own.
     power: int | None = 1
+
+    @property
+    def weighted(self) -> bool:
+        """Whether there is a `weighting`."""
+        return self.weighting is not None
 
     @abstractmethod
     def factors(self, sample: Sample, spec: Spec, restart: Restart | None = None) -> Factors:

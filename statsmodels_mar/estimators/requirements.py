@@ -20,6 +20,7 @@ from .methods import METHODS
 _OUTNUMBER = {
     "series": ", as it needs more observations than series",
     "lags": ", as its VAR needs more observations than series times lags",
+    "series and lags": ", as its likelihood is unbounded wherever the VAR's is",
     None: "",
 }
 
@@ -72,7 +73,9 @@ def _periods_for_factors(spec: Spec, shape: tuple[int, int]) -> int:
             unknowns += basis.order
         needed = max(needed, unknowns // other + 1)
     if method.outnumber and spec.lags:
-        needed = max(needed, k * (spec.n_lags if method.outnumber == "lags" else 1) + 1)
+        lags = k * spec.n_lags
+        least = {"series": k + 1, "lags": lags + 1, "series and lags": k + lags}
+        needed = max(needed, least[method.outnumber])
     return needed
 
 

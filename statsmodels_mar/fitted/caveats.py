@@ -33,9 +33,40 @@ def near_unit_root(polynomial: LagPolynomial) -> bool:
     return polynomial.transient_radius > 0.99
 
 
+def excess_error_note(fit: MatrixARFit) -> list[str]:
+    """Say that a moment estimator, or stabilizing, has left far larger errors than need be."""
+    excess = fit.inference.excess_error
+    if not excess.large:
+        return []
+    method = fit.spec.method
+    stabilized = fit.report.raw_radius is not None
+    remedies = ['method="lse"' if method != "lse" else "enforce_stationarity=False"]
+    if excess.from_lags:
+        remedies.append("fewer lags")
+    if near_unit_root(fit.polynomial) and not all(fit.transformation.diff or [0]):
+        remedies.insert(0, "diff=1 if the data are levels")
+    return [
+        f'The {"stabilized " * stabilized}"{method}" fit has {excess.ratio:.3g} times the one-step '
+        "RMSE of least squares, so its forecasts and responses mislead. "
+        f"Refit with {', or with '.join(remedies)}."
+    ]
+
+
+def _of_dynamics(fit: MatrixARFit) -> list[str]:
+    """Return `excess_error_note` if the cause is a root near one, or a further lag.
+
+    Otherwise it is the bias of a published method on data that break its assumptions, which is the
+    summary's subject. A stabilized fit has a root near one.
+    """
+    if near_unit_root(fit.polynomial):
+        return excess_error_note(fit)
+    by_lags = fit.spec.n_lags > 1 and fit.inference.excess_error.from_lags
+    return excess_error_note(fit) if by_lags else []
+
+
 def _of_forecasts(fit: MatrixARFit) -> list[str]:
     polynomial = fit.polynomial
-    caveats = []
+    caveats = _of_dynamics(fit)
     if polynomial.explosive:
         caveats.append(
             f"The fit is explosive (spectral radius {polynomial.radius:.4g}), so its "
@@ -134,6 +165,7 @@ def _of_relations(fit: MatrixARFit) -> list[str]:
 
 
 CAVEATS = {
+    "dynamics": _of_dynamics,
     "forecasts": _of_forecasts,
     "tests": _of_tests,
     "shocks": _of_shocks,

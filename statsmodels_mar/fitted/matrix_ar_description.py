@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from statsmodels.tools.sm_exceptions import ConvergenceWarning, ValueWarning
 
 from ..covariance.standard_errors import is_withheld
-from .caveats import near_unit_root
+from .caveats import excess_error_note, near_unit_root
 from .description import Alarm, Description, Names, Notes, Remark
 from .notes import on_errors, on_estimation, on_missing_values, on_standard_errors, on_stationarity
 from .overview import goodness_lines, model_lines
@@ -68,6 +68,7 @@ class MatrixARDescription(Description):
         fit = self._fit
         return [
             *(message for _, message in self.alarms()),
+            *excess_error_note(fit),
             *self._advice,
             *on_stationarity.unit_root(fit, advised=bool(self._advice)),
             *on_estimation.overfitting(fit),

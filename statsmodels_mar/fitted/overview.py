@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._tables import clip, exponential, number, some
+from ..distributions.student_t import DF_RANGE
 from ..estimators.methods import METHODS
 from ..spec.specification import Spec
 from .description import Names
@@ -56,6 +57,14 @@ def goodness_lines(fit: MatrixARFit) -> dict[str, str]:
     }
 
 
+def distribution_name(df: float | None) -> str:
+    """Name the errors' distribution, and say if its degrees of freedom are at a bound."""
+    if df is None:
+        return "normal"
+    lowest, highest = np.isclose(df, DF_RANGE, rtol=1e-3)
+    return f"t({df:.1f}){', lower bound' * int(lowest)}{', upper bound' * int(highest)}"
+
+
 def _option_lines(fit: MatrixARFit, names: Names) -> dict[str, Any]:
     """Return what to print for each option, or something false if it is not in use."""
     spec = fit.spec
@@ -73,7 +82,7 @@ def _option_lines(fit: MatrixARFit, names: Names) -> dict[str, Any]:
         "Standardized": spec.standardize and "rows and columns",
         "Pattern": constraint.pop("pattern", None),
         "Missing": percent_missing(fit),
-        "Errors": df and f"t({df:.1f})",
+        "Errors": df and distribution_name(df),
         "Standard errors": spec.cov_type != Spec().cov_type and spec.cov_type,
         "Discount": spec.discount < 1 and spec.discount,
         **{name.replace("_", " ").capitalize(): text for name, text in constraint.items()},

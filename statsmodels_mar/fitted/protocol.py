@@ -19,8 +19,11 @@ from ..spec.trend import Trend
 from .description import Description, Names
 from .past import Past
 
-#: What a caveat can be about. "impacts" are the bands of correlated shocks.
-Topic: TypeAlias = Literal["forecasts", "tests", "shocks", "impacts", "bootstrap", "relations"]
+#: What a caveat can be about. "dynamics" are the lag polynomial and all that follows from it, and
+#: "impacts" the bands of correlated shocks.
+Topic: TypeAlias = Literal[
+    "dynamics", "forecasts", "tests", "shocks", "impacts", "bootstrap", "relations"
+]
 
 
 class Fit(ABC):

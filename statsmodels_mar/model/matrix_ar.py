@@ -183,9 +183,10 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
             `ic`, the most that is tried.
         method : str
             "lse" (least squares), "yw" (Yule-Walker), "burg" (which assumes time
-            reversibility), "mle" (separable Gaussian likelihood), "nuttall-strand" (Burg
-            without that assumption), or "proj", "proj-yw", "proj-burg" (the Kronecker product
-            nearest to a VAR fitted by OLS, Yule-Walker or Burg).
+            reversibility), "nuttall-strand" (Burg without that assumption), "mle" (Gaussian
+            likelihood with a separable error covariance), "mle-full" (with an unrestricted one, as
+            in a VAR), or "proj", "proj-yw", "proj-burg" (the Kronecker product nearest to a VAR
+            fitted by OLS, Yule-Walker or Burg).
         ic : {"aic", "bic", "hqic", "fpe"}, optional
             Choose the order by this criterion, as `select_order` does.
         trend : {"n", "c", "ct", "ctt"}
@@ -209,7 +210,7 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
         rank : tuple of int, optional
             The ranks of A and of B, at one lag. For "lse" and "mle".
         terms : int
-            The number of Kronecker products at each lag. For "lse", "mle" and the projections.
+            The number of Kronecker products at each lag. For the regressions and projections.
             Only one of `shrinkage`, `rank` and `terms` can be used at a time.
         n_starts : int, optional
             The number of starts in the search for the best minimum. By default 4, and 64 if

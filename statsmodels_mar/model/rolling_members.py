@@ -63,6 +63,8 @@ class RefittingMembers(PanelModel):
         benchmarks: Sequence[BenchmarkName] = BENCHMARKS,
         n_jobs: int | None = 1,
         progress: bool = False,
+        *,
+        benchmark_lags: int | Sequence[int] | None = None,
     ) -> Backtest:
         """Refit at each period from `start` on, and score the forecasts against the data.
 
@@ -88,6 +90,8 @@ class RefittingMembers(PanelModel):
             The number of joblib workers, or None for its default. It does not change the result.
         progress : bool
             Show a progress bar.
+        benchmark_lags : int or list of int, optional
+            The lags of "var" and "ar", in place of the first model's.
 
         Returns
         -------
@@ -95,7 +99,16 @@ class RefittingMembers(PanelModel):
             A fit that fails is listed in its ``failures``, and the rest go on.
         """
         return backtest(
-            Backtest, self._data, models, start, steps, window, benchmarks, n_jobs, progress
+            Backtest,
+            self._data,
+            models,
+            start,
+            steps,
+            window,
+            benchmarks,
+            n_jobs,
+            progress,
+            benchmark_lags,
         )
 
     def rolling_connectedness(

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from .._checks import choice, warn
+from .._checks import choice, flag, warn
 from .._typing import Method, TrendName
 from ..estimators.series_errors import naming_series
 from ..options.arguments import OPTIONS
@@ -31,6 +31,8 @@ class SelectionMembers(PanelModel):
         maxlags: int | Sequence[int] | None = None,
         trend: TrendName = "c",
         method: Method = "lse",
+        *,
+        corrected: bool = True,
         **options: Any,
     ) -> OrderSelection:
         """Score each lag order on one sample and under one covariance structure.
@@ -40,6 +42,10 @@ class SelectionMembers(PanelModel):
         maxlags : int or list of int, optional
             The largest order; with a list, order p means its lags up to p. By default VAR's
             rule of thumb, lowered on a short sample.
+        corrected : bool
+            A redundant Kronecker product overfits by more than its parameters suggest, so by
+            default the penalties allow for that. False gives the textbook criteria, which are each
+            fit's own on the common sample.
         trend, method, **options
             As in `fit`.
 
@@ -48,13 +54,16 @@ class SelectionMembers(PanelModel):
         statsmodels.tsa.vector_ar.var_model.LagOrderResults
             With the members of `Selection`.
         """
-        return self._score_orders(self._read_options(maxlags, method, trend, options), maxlags)
+        spec = self._read_options(maxlags, method, trend, options)
+        return self._score_orders(spec, maxlags, corrected)
 
     def select_rank(
         self,
         maxrank: tuple[int, int] | None = None,
         trend: TrendName = "c",
         method: Method = "lse",
+        *,
+        corrected: bool = True,
         **options: Any,
     ) -> Selection:
         """Score each pair of ranks of A and B, at one lag.
@@ -63,6 +72,8 @@ class SelectionMembers(PanelModel):
         ----------
         maxrank : tuple of int, optional
             The largest ranks. By default full rank, but at most 10 each.
+        corrected : bool
+            As in `select_order`.
         trend, method, **options
             As in `fit`.
 
@@ -73,7 +84,7 @@ class SelectionMembers(PanelModel):
         """
         ranks = self._default_ranks if maxrank is None else maxrank
         spec = self._read_options(1, method, trend, options, rank=ranks)
-        return self._select(selection.select_rank, spec)
+        return self._select(selection.select_rank, spec, corrected)
 
     def select_terms(
         self,
@@ -81,6 +92,8 @@ class SelectionMembers(PanelModel):
         lags: int = 1,
         trend: TrendName = "c",
         method: Method = "lse",
+        *,
+        corrected: bool = True,
         **options: Any,
     ) -> Selection:
         """Score each number of Kronecker terms per lag.
@@ -90,6 +103,8 @@ class SelectionMembers(PanelModel):
         maxterms : int, optional
             The largest number. By default 4, or fewer on a short sample.
         lags : int
+        corrected : bool
+            As in `select_order`.
         trend, method, **options
             As in `fit`.
 
@@ -101,15 +116,19 @@ class SelectionMembers(PanelModel):
         # By default the other options are checked against two terms, if the panel allows two.
         terms = min(2, *self._panel.labels.shape) if maxterms is None else maxterms
         spec = self._read_options(lags, method, trend, options, terms=terms)
-        return self._select(selection.select_terms, spec, maxterms)
+        return self._select(selection.select_terms, spec, corrected, maxterms)
 
-    def select_coint_rank(self, maxlags: int = 1, **options: Any) -> Selection:
+    def select_coint_rank(
+        self, maxlags: int = 1, *, corrected: bool = True, **options: Any
+    ) -> Selection:
         """Score each pair of cointegration ranks, up to 10 each, and (0, 0) for none.
 
         Parameters
         ----------
         maxlags : int
             The number of lagged differences.
+        corrected : bool
+            As in `select_order`.
         **options
             As in `fit`, with ``diff=1`` understood.
 
@@ -122,7 +141,7 @@ class SelectionMembers(PanelModel):
         trend = options.pop("trend", "c")
         options.setdefault("diff", 1)
         spec = self._read_options(maxlags, method, trend, options, coint_rank=self._default_ranks)
-        return self._select(selection.select_coint_rank, spec)
+        return self._select(selection.select_coint_rank, spec, corrected)
 
     @property
     def _default_ranks(self) -> tuple[int, int]:
@@ -137,15 +156,18 @@ class SelectionMembers(PanelModel):
             choice(name, "Each option", [x for x in OPTIONS if x not in searched])
         return read_spec(self._panel.labels, lags, method, trend, **options, **searched)
 
-    def _score_orders(self, spec: Spec, maxlags: Any) -> OrderSelection:
+    def _score_orders(self, spec: Spec, maxlags: Any, corrected: bool = True) -> OrderSelection:
         """Score the orders up to that of `spec`, or up to the default if `maxlags` is None."""
-        return self._select(selection.select_order, spec, None if maxlags is None else spec.lags)
+        limit = None if maxlags is None else spec.lags
+        return self._select(selection.select_order, spec, corrected, limit)
 
-    def _select(self, select: Callable[..., _Scores], spec: Spec, *limit: int | None) -> _Scores:
+    def _select(
+        self, select: Callable[..., _Scores], spec: Spec, corrected: bool, *limit: int | None
+    ) -> _Scores:
         """Run `select` on the transformed data, and warn of fits that did not converge."""
         data = self._arrays_for(spec).transformed(spec.transformation)
         with naming_series(lambda: self.endog_names):
-            scores = select(data, spec, *limit)
+            scores = select(data, spec, *limit, flag(corrected, "corrected"))
         if scores._unconverged:
             warn(scores._warning(), ConvergenceWarning)
         return scores

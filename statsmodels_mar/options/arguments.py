@@ -60,7 +60,7 @@ def make_spec(
         choice(covariance, "covariance", STRUCTURES)
     if n_starts is not None:
         n_starts = whole(n_starts, "n_starts")
-    order, subset = _lags(lags)
+    order, subset = read_lags(lags, "maxlags", 0)
     dummies, season = _seasons(seasonal, period)
     logs = _by_column(log, lambda x: flag(x, "log"), shape)
     differences = _by_column(diff, _order, shape)
@@ -106,14 +106,14 @@ def _constrained(spec: Spec, options: dict[str, Any], shape: tuple[int, int]) ->
     return spec._replace(constraint=constraint)
 
 
-def _lags(lags: Any) -> tuple[int, tuple[int, ...]]:
+def read_lags(lags: Any, name: str, least: int) -> tuple[int, tuple[int, ...]]:
     """Return the largest lag, and the lags if some below it are left out."""
     if not isinstance(lags, list | tuple | range) and not np.ndim(lags):
-        return whole(lags, "maxlags", 0), ()
-    chosen = sorted(whole(x, "Each lag in maxlags") for x in lags)
+        return whole(lags, name, least), ()
+    chosen = sorted(whole(x, f"Each lag in {name}") for x in lags)
     if len(set(chosen)) < len(chosen):
-        raise ValueError(f"maxlags={chosen} repeats a lag. Give each once; terms= adds products.")
-    order = max(chosen, default=0)
+        raise ValueError(f"{name}={chosen} repeats a lag. Give each once; terms= adds products.")
+    order = whole(max(chosen, default=0), name, least)
     return order, () if order == len(chosen) else tuple(chosen)
 
 

@@ -1,4 +1,4 @@
-"""Turn the labels of a Granger-causality test into positions of series."""
+"""Turn the labels that a test is about, of series, rows or columns, into positions of series."""
 
 from __future__ import annotations
 
@@ -51,7 +51,25 @@ def causality_sets(
     return members[targets].ravel().tolist(), members[sources].ravel().tolist(), null_hypothesis
 
 
-def _infer_grouping(labels: Labels, caused: Any) -> str:
+def series_in(labels: Labels, key: Any) -> list[int]:
+    """Return the row-major positions of the series, rows or columns in `key`; None is all."""
+    grid = np.arange(labels.shape[0] * labels.shape[1]).reshape(labels.shape)
+    # Positions are of series, though an array's rows and columns have them as labels too.
+    named = labels.labelled and key is not None
+    by = _infer_grouping(labels, key, "Give (row, column) pairs.") if named else "series"
+    if by == "series":
+        chosen = labels.select_series(key)
+    else:
+        part = grid[labels.select_rows(key)] if by == "row" else grid[:, labels.select_columns(key)]
+        chosen = part.ravel().tolist()
+    if not chosen:
+        raise ValueError("series is empty. Give at least one, or None for all.")
+    return list(dict.fromkeys(chosen))
+
+
+def _infer_grouping(
+    labels: Labels, caused: Any, remedy: str = 'Add by="row" or by="column".'
+) -> str:
     """Say whether `caused` names rows or columns; anything else is taken for series."""
     if labels.plain:
         return "series"
@@ -61,5 +79,5 @@ def _infer_grouping(labels: Labels, caused: Any) -> str:
         axes = {"row": set(labels.rows), "column": set(labels.columns)}
         found = [by for by, axis in axes.items() if axis.issuperset(keys)]
     if len(found) > 1:
-        raise ValueError(f'{caused!r} is both a row and a column. Add by="row" or by="column".')
+        raise ValueError(f"{caused!r} is both a row and a column. {remedy}")
     return found[0] if found else "series"

@@ -15,10 +15,19 @@ from .._typing import Array, FigureSize, Metric
 from ..linalg.missing import has_missing
 from ..rolling.benchmarks import AutoregressiveBenchmark
 from ..rolling.diebold_mariano import origins_needed
+from ..rolling.forecast_tests import ComparedForecasts
 from ..rolling.forecasters import AutoForecaster
 from ..rolling.interval_score import ALPHA
-from ..rolling.scores import ScoredForecasts
-from .figures import add_legend, name_axes, palette, plain_numbers, subplots, texts, whole_ticks
+from .figures import (
+    add_legend,
+    add_title,
+    name_axes,
+    palette,
+    plain_numbers,
+    subplots,
+    texts,
+    whole_ticks,
+)
 from .time_axes import TimeAxis
 from .units import DATA_UNITS
 
@@ -27,7 +36,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
-_TITLES = {"coverage": f"Coverage of {1 - ALPHA:.0%} intervals", "interval_score": "Interval score"}
+_TITLES = {
+    "coverage": f"Coverage of {1 - ALPHA:.0%} intervals",
+    "interval_score": "Interval score",
+    "r2": "Out-of-sample R²",
+}
 # The characters of a model's label, and the most horizons, in a summary.
 _LABEL_WIDTH = 24
 _HORIZONS_SHOWN = 6
@@ -37,10 +50,15 @@ _WIDE_RANGE = 20
 _MOST_ORIGINS = 60
 _WINDOW_SHARE = 0.05
 # The units of the scores that are not in the data's.
-_UNITS = {"smape": "percent", "mase": "multiples of the naive error", "coverage": "share"}
+_UNITS = {
+    "smape": "percent",
+    "mase": "multiples of the naive error",
+    "coverage": "share",
+    "r2": "against the mean",
+}
 
 
-class Backtest(ScoredForecasts, Displayed):
+class Backtest(ComparedForecasts, Displayed):
     """Forecasts from a moving origin and their errors, from ``MatrixAR.backtest``.
 
     Attributes
@@ -117,6 +135,53 @@ class Backtest(ScoredForecasts, Displayed):
         add_legend(figure, dict(zip(texts(list(styles)), lines, strict=True)))
         return figure
 
+    def plot_difference(
+        self,
+        first: str,
+        second: str,
+        horizon: int = 1,
+        *,
+        series: Any = None,
+        figsize: FigureSize | None = None,
+    ) -> Figure:
+        """Draw the running total of one model's squared errors less another's, by date.
+
+        Parameters
+        ----------
+        first, second : str
+            Two of `models`. The line falls while the first forecasts better.
+        horizon : int
+        series : label or list of labels, optional
+            As in `diebold_mariano`. The squared errors are averaged over the series.
+        figsize : pair of float, optional
+            The width and height in inches.
+
+        References
+        ----------
+        Welch, I. and Goyal, A. (2008). A comprehensive look at the empirical performance of equity
+        premium prediction. Review of Financial Studies 21, 1455-1508.
+        """
+        origins, errors, chosen = self._paired({"first": first, "second": second}, horizon, series)
+        if not len(origins):
+            raise ValueError(f"{first!r} and {second!r} share no forecast to plot; see failures.")
+        total = np.subtract(*np.nanmean(errors**2, axis=2)).cumsum()
+        start = self._origins.first + horizon - 1
+        time = TimeAxis(self._labels, start, start + origins[-1] + 1)
+        figure, ((axes,),) = subplots(1, 1, (7.5, 4), figsize)
+        axes.plot(time.values[origins], total, marker="." * (len(total) <= _MOST_ORIGINS))
+        axes.axhline(0, color="0.5", lw=0.8)
+        axes.spines[["top", "right"]].set_visible(False)
+        scope = self._scope(chosen)
+        add_title(
+            figure,
+            f"Cumulative squared error of {first} less {second}, horizon {horizon}{scope}",
+            f"The line falls while {first} forecasts better",
+        )
+        name_axes(axes, "", "period forecast", f"{DATA_UNITS}, squared")
+        time.mark(axes, figure.get_figwidth() - 1)
+        plain_numbers(axes)
+        return figure
+
     def _summary_lines(self, overall: pd.DataFrame, baseline: str) -> list[list[str]]:
         """Return each model's scores, its RMSE over the baseline's, and their test's p-value."""
         others = [label for label in overall.index if label != baseline]
@@ -135,8 +200,14 @@ class Backtest(ScoredForecasts, Displayed):
                 shared = self._shared_targets(label, baseline)
                 if (shared & (self._ahead == 0)).sum() >= origins_needed(1):
                     cells[5] = f"{self.diebold_mariano(label, baseline).pvalue:.3f}"
-            lines.append([clip(label, _LABEL_WIDTH), *cells])
+            lines.append([self._shown(label), *cells])
         return lines
+
+    def _shown(self, label: str) -> str:
+        """Return a model's label for a table, with its lags if it is a benchmark that has some."""
+        forecaster = self._forecasters[label]
+        lags = f" ({forecaster.lags})" if isinstance(forecaster, AutoregressiveBenchmark) else ""
+        return clip(label + lags, _LABEL_WIDTH)
 
     def _rmse_ratio(self, label: str, baseline: str) -> float:
         """Return a model's RMSE over the baseline's, on the targets of both; NaN if it has none."""
@@ -153,7 +224,7 @@ class Backtest(ScoredForecasts, Displayed):
         errors = self.accuracy("horizon")["rmse"]
         scores = errors.map(error_format(errors)).to_dict()
         rows = [
-            [clip(label, _LABEL_WIDTH), *(scores.get((label, horizon), "") for horizon in shown)]
+            [self._shown(label), *(scores.get((label, horizon), "") for horizon in shown)]
             for label in labels
         ]
         return Table(rows, ["Model", *map(str, shown)], "RMSE by horizon")
@@ -166,6 +237,11 @@ class Backtest(ScoredForecasts, Displayed):
         ]
         if overall["forecasts"].nunique() > 1:
             notes[0] += " The models forecast different periods, so compare ratios, not errors."
+        if nested := [x for x in overall.index if x != baseline and self._nested_pair(x, baseline)]:
+            notes.append(
+                f"{baseline!r} nests, or is nested in, {', '.join(map(repr, nested))}. That test "
+                "then leans towards the smaller model; to test the models, use clark_west()."
+            )
         if has_missing(self._origins.panel.values):
             notes.append(
                 "Only observed cells are scored. The benchmarks cannot fit missing values, so "
@@ -176,9 +252,11 @@ class Backtest(ScoredForecasts, Displayed):
         if fitted:
             any_automatic = any(isinstance(x, AutoForecaster) for x in forecasters.values())
             leader = "model that is not automatic, if any" if any_automatic else "model"
+            trend = next(iter(fitted.values())).spec.trend.name
             notes.append(
-                f"For {' and '.join(map(repr, fitted))} {next(iter(fitted.values())).settings}. "
-                f"These, and any transformation or seasons, follow the first {leader}."
+                f"For {' and '.join(map(repr, fitted))} the trend is {trend!r}. It follows the "
+                f"first {leader}, as do any transformation or seasons, and by default the lags; "
+                "see benchmark_lags."
             )
         return notes
 

@@ -83,7 +83,7 @@ def error_covariance(residuals: Residuals, discounted: bool = True) -> ErrorCova
         structure = em_structure(spec, residuals.width)
         diagonal = residuals.separable[1] if structure == "separable" else (False, False)
         return chosen(from_em, structure, diagonal=diagonal)
-    wanted = spec.covariance or ("separable" if METHODS[spec.method].weighted else None)
+    wanted = spec.covariance or METHODS[spec.method].weighting
     if wanted == "shrunk":
         require_memory(8 * residuals.width**2, 'covariance="shrunk"', 'Use covariance="separable"')
         errors = source.downweighted

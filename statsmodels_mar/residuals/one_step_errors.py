@@ -130,7 +130,10 @@ class Residuals:
 
     @cached_property
     def method_covariance(self) -> Covariance | None:
-        """The covariance by whose inverse the method weights the errors; None for the identity."""
+        """The covariance by whose inverse the method weights the errors; None for the identity.
+
+        A full one is replaced by the separable one, under which each side is a plain regression.
+        """
         if METHODS[self.spec.method].weighted:
             return self.separable[0]
         if not self.spec.standardize:

@@ -80,7 +80,13 @@ class ReportMembers(ResultsBase):
             Columns "MAR" and "VAR". Both are scored under one covariance structure, the full
             one where it exists. A "note" line says why if the VAR cannot be fitted. With missing
             values, the VAR is fitted to the periods that are complete with their lags, and both
-            are scored on those.
+            are scored on those. Under ``errors="t"`` the VAR has Student-t errors too.
+
+        Notes
+        -----
+        Only ``method="mle-full"`` maximises the likelihood that is printed, as the VAR does. Such a
+        fit gains ``lr_statistic``, ``lr_df`` and ``lr_pvalue``: the likelihood-ratio test of its
+        restriction, with Sims's (1980) correction. The ``kronecker`` lines are `test_kronecker`.
         """
         return compare_var(self._fit)
 

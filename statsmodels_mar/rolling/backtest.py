@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from .._checks import choice, quoted, warn, whole
 from .._limits import require_memory
 from ..automatic.combination import dated_period
+from ..options.arguments import read_lags
 from ..panel import Labels, Panel
 from ..panel.fit_options import require_positive, required_period
 from ..panel.time.seasons import season_length
@@ -32,12 +33,13 @@ def backtest(
     benchmarks: Any,
     n_jobs: int,
     progress: bool,
+    benchmark_lags: Any = None,
 ) -> _Result:
     """Run a backtest and return it as this `kind` of result; see ``MatrixAR.backtest``."""
     labels = panel.labels
     steps = whole(steps, "steps")
     models = _read_models(models, labels, steps)
-    forecasters = models | _read_benchmarks(benchmarks, models, labels)
+    forecasters = models | _read_benchmarks(benchmarks, benchmark_lags, models, labels)
     for forecaster in forecasters.values():
         require_positive(forecaster.spec.transformation, panel.values, labels)
     first = _read_start(start, labels)
@@ -94,10 +96,13 @@ def _is_model(item: tuple[Any, Any]) -> bool:
 
 
 def _read_benchmarks(
-    names: Any, models: dict[str, Forecaster], labels: Labels
+    names: Any, lags: Any, models: dict[str, Forecaster], labels: Labels
 ) -> dict[str, Forecaster]:
     """Return the benchmarks of these `names`, which follow the first model that has options."""
     leading = next((x.spec for x in models.values() if isinstance(x, ModelForecaster)), Spec())
+    if lags is not None:
+        order, subset = read_lags(lags, "benchmark_lags", 1)
+        leading = leading._replace(lags=order, subset=subset)
     makers: dict[str, Callable[[], Forecaster]] = {
         "var": lambda: VectorAutoregression(leading),
         "ar": lambda: SeparateAutoregressions(leading),

@@ -79,10 +79,10 @@ class Naive(Benchmark):
     """The last value of the same season, of `period` seasons; with one, a random walk."""
 
     def __init__(self, period: int = 1) -> None:
-        self._period = period
+        self.period = period
 
     def _predict(self, logged: Array, window: Window) -> _Predicted:
-        period = self._period
+        period = self.period
         if len(logged) < period:
             raise ValueError(f"Too few periods to repeat a season of {period}.")
         whole_seasons, season = np.divmod(np.arange(window.steps), period)
@@ -104,9 +104,11 @@ class AutoregressiveBenchmark(Benchmark):
         self.spec = spec._replace(lags=max(spec.lags, 1))
 
     @property
-    def settings(self) -> str:
-        """Its order and trend, as a clause for a summary."""
-        return f"the order is {self.spec.lags} and the trend {self.spec.trend.name!r}"
+    def lags(self) -> str:
+        """Its lags, in a few characters."""
+        if self.spec.subset:
+            return f"lags {', '.join(map(str, self.spec.used_lags))}"
+        return f"{self.spec.lags} lag{'s' * (self.spec.lags > 1)}"
 
     def _predict(self, logged: Array, window: Window) -> _Predicted:
         transformation = self.spec.transformation

@@ -7,7 +7,7 @@ With T differences of mean d, and S the sum of their centred products at lags ``
 ``h - 1``, the statistic is ``d sqrt((T - h) (T - h + 1) / S)``. That includes the small-sample
 correction of Harvey, Leybourne and Newbold, who refer it to Student's t with ``T - 1`` degrees of
 freedom. The forecasts are taken as given, so the test does not allow for one model nesting the
-other.
+other; see `clark_west`.
 
 References
 ----------
@@ -38,6 +38,16 @@ def diebold_mariano(differences: Array, horizon: int, null: str, signif: float) 
 
     `null` is that hypothesis in words. The test is two-sided.
     """
+    statistic = studentized_mean(differences, horizon)
+    signif = fraction(signif, "signif")
+    df = len(differences) - 1
+    critical = float(stats.t.isf(signif / 2, df))
+    pvalue = float(2 * stats.t.sf(abs(statistic), df))
+    return HypothesisTest("Diebold-Mariano test", null, statistic, critical, pvalue, df, signif)
+
+
+def studentized_mean(differences: Array, horizon: int) -> float:
+    """Return the mean of `differences` over its standard error, for forecasts of this `horizon`."""
     count = len(differences)
     if count < origins_needed(horizon):
         raise ValueError(
@@ -51,17 +61,6 @@ def diebold_mariano(differences: Array, horizon: int, null: str, signif: float) 
     if total <= 0:
         # That is rare, and with Bartlett's weights the sum cannot be negative.
         total = products @ (1 - np.arange(horizon) / horizon)
-    statistic = 0.0
-    if total > 0:
-        statistic = differences.mean() * ((count - horizon) * (count - horizon + 1) / total) ** 0.5
-    signif = fraction(signif, "signif")
-    distribution = stats.t(count - 1)
-    return HypothesisTest(
-        "Diebold-Mariano test",
-        null,
-        float(statistic),
-        float(distribution.isf(signif / 2)),
-        float(2 * distribution.sf(abs(statistic))),
-        count - 1,
-        signif,
-    )
+    if total <= 0:
+        return 0.0
+    return float(differences.mean() * ((count - horizon) * (count - horizon + 1) / total) ** 0.5)

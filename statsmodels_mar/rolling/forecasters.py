@@ -54,6 +54,8 @@ class Forecaster(ABC):
     is_benchmark = False
     #: Whether its intervals cost nothing more than its forecasts, and so always come with them.
     has_free_intervals = False
+    #: Whether it chooses its model anew at each origin.
+    chooses = False
 
     def for_run(self, logged: Array) -> Forecaster:
         """Return the forecaster to use at consecutive origins, whose windows lie in `logged`."""
@@ -72,6 +74,7 @@ class ModelForecaster(Forecaster):
 
     def __init__(self, model: WindowModel, logged: Array | None = None) -> None:
         self.spec = model.spec
+        self.chooses = bool(model.ic)
         self._model = model
         self._of_logged = model._replace(spec=model.spec.without_logs())
         self._logged = logged
@@ -123,6 +126,7 @@ class AutoForecaster(Forecaster):
     """``MatrixAR.fit_auto``, tuned for `steps`; `period` is as in `combine`."""
 
     has_free_intervals = True
+    chooses = True
 
     def __init__(self, period: int | None, steps: int) -> None:
         self._period = period

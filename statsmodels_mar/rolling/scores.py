@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .._checks import choice, whole
+from .._checks import choice, quoted, warn
 from .._frames import RoundedFrame
-from .._typing import AccuracyGrouping, Array, Loss, Metric
-from ..diagnostics.result import HypothesisTest
+from .._tables import some
+from .._typing import AccuracyGrouping, Array, Metric
 from ..metrics import mae, rmse, smape
-from .diebold_mariano import diebold_mariano
 from .forecasters import Forecaster
 from .interval_score import coverage, interval_score
 from .mase import mase_scales
@@ -22,7 +22,6 @@ from .origins import Origins, Outcome
 
 _POINT_METRICS = {"rmse": rmse, "mae": mae, "smape": smape}
 _INTERVAL_METRICS = {"coverage": coverage, "interval_score": interval_score}
-_LOSS_POWERS = {"squared": 2, "absolute": 1}
 
 #: One row or column, or all of them.
 _Index: TypeAlias = int | slice
@@ -81,21 +80,29 @@ class ScoredForecasts:
         return {label: self._frame(label, self._errors(label)) for label in self.models}
 
     def accuracy(
-        self, by: AccuracyGrouping | None = None, metrics: Sequence[Metric] | None = None
+        self,
+        by: AccuracyGrouping | None = None,
+        metrics: Sequence[Metric] | None = None,
+        *,
+        benchmark: str = "mean",
     ) -> pd.DataFrame:
         """Return each model's errors, which are measured in the data's units.
 
         Parameters
         ----------
-        by : {None, "row", "column", "horizon"}
+        by : {None, "series", "row", "column", "horizon"}
             Add this as a second index level.
-        metrics : list of {"rmse", "mae", "smape", "mase", "coverage", "interval_score"}, optional
-            By default the first three. ``mase`` divides each absolute error by its series' mean
+        metrics : list of str, optional
+            Any of "rmse", "mae", "smape", "r2", "mase", "coverage" and "interval_score"; by default
+            the first three. ``r2`` is the out-of-sample R²: one less the sum of squared errors over
+            that of `benchmark`. ``mase`` divides each absolute error by its series' mean
             absolute change over the periods fitted: the change over a season if the dates or a
             model have one, and otherwise over a period. ``coverage`` is the share of the data that
             fell in the 95% intervals. ``interval_score`` is their mean width plus 40 times the mean
             distance of the data outside them; less is better. The first request for either of
             these two runs the backtest again.
+        benchmark : str
+            The one of `models` that ``r2`` is against, on the forecasts that both made.
 
         Returns
         -------
@@ -107,7 +114,12 @@ class ScoredForecasts:
         groups = self._groups(by)
         names = [metrics] if isinstance(metrics, str) else list(metrics or _POINT_METRICS)
         for name in names:
-            choice(name, "Each metric", [*_POINT_METRICS, "mase", *_INTERVAL_METRICS])
+            choice(name, "Each metric", [*_POINT_METRICS, "r2", "mase", *_INTERVAL_METRICS])
+        if "r2" in names and benchmark not in self.models:
+            raise ValueError(
+                f"r2 is against benchmark={benchmark!r}, which this backtest did not run. Give one "
+                f"of {quoted(self.models)}, or add it to benchmarks."
+            )
         keys = []
         lines = []
         for label in self.models:
@@ -115,48 +127,17 @@ class ScoredForecasts:
                 cells = self._made[label] & targets, rows, columns
                 if not np.isnan(_select(self._actual, *cells)).all():
                     keys.append((label, group))
-                    scores = [self._score(name, label, cells) for name in names]
+                    scores = [
+                        self._r2(label, benchmark, cells)
+                        if name == "r2"
+                        else self._score(name, label, cells)
+                        for name in names
+                    ]
                     lines.append([*scores, int(cells[0].sum())])
         levels = [pd.Index([key[level] for key in keys], tupleize_cols=False) for level in (0, 1)]
         table = RoundedFrame(lines, columns=[*names, "forecasts"])
         table.index = pd.MultiIndex.from_arrays(levels, names=["model", by])
         return table if by else table.droplevel(1)
-
-    def diebold_mariano(
-        self,
-        first: str,
-        second: str,
-        horizon: int = 1,
-        loss: Loss = "squared",
-        signif: float = 0.05,
-    ) -> HypothesisTest:
-        """Test whether two models forecast equally well.
-
-        Parameters
-        ----------
-        first, second : str
-            Two of `models`. A negative statistic favours the first.
-        horizon : int
-        loss : {"squared", "absolute"}
-            Averaged over the series at each origin where both made a forecast.
-        signif : float
-
-        Returns
-        -------
-        HypothesisTest
-            Two-sided, with Harvey, Leybourne and Newbold's small-sample correction.
-        """
-        choice(first, "first", self.models)
-        choice(second, "second", self.models)
-        power = _LOSS_POWERS[choice(loss, "loss", tuple(_LOSS_POWERS))]
-        horizon = whole(horizon, "horizon")
-        targets = self._shared_targets(first, second) & (self._ahead == horizon - 1)
-        first_losses, second_losses = (
-            np.nanmean(np.abs(self._errors(label)[targets]) ** power, axis=(1, 2))
-            for label in (first, second)
-        )
-        null = f"{first} and {second} have the same mean {loss} error at horizon {horizon}"
-        return diebold_mariano(first_losses - second_losses, horizon, null, signif)
 
     def _errors(self, label: str) -> Array:
         return self._actual - self._paths[label]
@@ -172,7 +153,10 @@ class ScoredForecasts:
         every = slice(None)
         if by is None:
             return [(None, True, every, every)]
-        choice(by, "by", ("row", "column", "horizon"))
+        choice(by, "by", ("series", "row", "column", "horizon"))
+        if by == "series":
+            places = np.ndindex(self._labels.shape)
+            return [(x, True, i, j) for x, (i, j) in zip(self._labels.series, places, strict=True)]
         if by == "row":
             return [(row, True, i, every) for i, row in enumerate(self._labels.rows)]
         if by == "column":
@@ -194,6 +178,20 @@ class ScoredForecasts:
             scales = scored(self._mase_scales)
             return mae(actual / scales, forecast / scales)
         return _POINT_METRICS[metric](actual, forecast)
+
+    def _r2(self, label: str, benchmark: str, cells: tuple[Array, _Index, _Index]) -> float:
+        """Return one less a model's squared errors over the `benchmark`'s, where both have one."""
+        shared = cells[0] & self._made[benchmark], *cells[1:]
+        ours, theirs = (
+            np.nansum((_select(self._actual, *shared) - _select(self._paths[x], *shared)) ** 2)
+            for x in (label, benchmark)
+        )
+        if not theirs:
+            warn(
+                f"r2 is NaN where {benchmark!r} has no error, or no forecast; see failures. "
+                "Use another benchmark."
+            )
+        return float(1 - ours / theirs) if theirs else np.nan
 
     @cached_property
     def _bounds(self) -> dict[str, list[Array]]:
@@ -219,10 +217,13 @@ class ScoredForecasts:
         """What MASE divides each target's errors by."""
         starts, stops = np.transpose(self._origins.spans)
         scales = mase_scales(self._origins.panel.values, self._period, starts, stops)[self._origin]
-        if not scales[np.any(list(self._made.values()), axis=0)].all():
+        scored = np.any(list(self._made.values()), axis=0)
+        constant = ((scales == 0) & ~np.isnan(self._actual))[scored].any(axis=0).ravel()
+        if constant.any():
             raise ValueError(
                 f"mase needs every series to change over {self._period} period(s) within each "
-                "fit. Use a later start, a longer window, or another metric."
+                f"fit, unlike {some(list(compress(self._labels.names, constant)))}. Use a later "
+                "start, a longer window, or another metric."
             )
         return scales
 

@@ -13,8 +13,10 @@ from statsmodels.tools.sm_exceptions import ValueWarning
 from statsmodels.tsa.vector_ar.var_model import VARResults
 
 from .._frames import RoundedFrame
+from .._tables import clip
 from .._typing import Array
 from ..fitted.matrix_ar_fit import MatrixARFit
+from ..options.arguments import make_spec
 from ..process.transformation import Transformation
 from .fit_statistics import fit_statistics, full_logdet, own_statistics
 
@@ -26,6 +28,8 @@ class _Model(NamedTuple):
     #: The values that it explains, with time along the first axis.
     response: Array
     statistics: dict[str, Any]
+    #: The keywords of a matrix autoregression's fit; None for a VAR.
+    options: dict[str, Any] | None = None
 
 
 def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
@@ -35,13 +39,14 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
     ----------
     *results : MatrixARResults, statsmodels VARResults, or results of `fit_var`
     names : sequence of str, optional
-        A name for each. By default the model, its order and its method.
+        A name for each. By default the model, its order, its method and its other options.
 
     Returns
     -------
     DataFrame
         One line for each model, in the order given. Likelihoods and criteria can be ranked
-        only within a ``group``, whose models share their sample and covariance structure.
+        only within a ``group``, whose models share their sample and covariance structure,
+        and beside a VAR their errors' distribution too.
         It prints rounded, and holds the numbers in full.
 
     Raises
@@ -63,19 +68,24 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> pd.DataFrame:
         )
     models = [_read(result) for result in results]
     if names is None:
-        names = _numbered([model.name for model in models])
+        names = _numbered([_distinct_name(model, models) for model in models])
     elif isinstance(names, str) or not len(set(names)) == len(names) == len(results):
         raise ValueError(f"names must be {len(results)} different names, one for each model.")
     lines = [{"nobs": len(model.response)} | model.statistics for model in models]
     table = RoundedFrame(lines, index=pd.Index(names, name="model"))
     samples = _sample_numbers([model.response for model in models])
-    table["group"] = table.groupby([samples, "covariance"], sort=False).ngroup() + 1
+    # Against a normal VAR, fat tails alone would win the comparison for a Student-t fit.
+    has_var = any(model.options is None for model in models)
+    fat_tails = np.array([has_var and (x.options or {}).get("errors") == "t" for x in models])
+    table["group"] = table.groupby([samples, "covariance", fat_tails], sort=False).ngroup() + 1
 
     differences = []
     if samples.any():
         differences.append("samples (for different lag orders, use select_order)")
     if table["covariance"].nunique() > 1:
         differences.append("covariance structures (fit with one covariance=, or use compare_var)")
+    if fat_tails.any():
+        differences.append("error distributions (compare_var gives the VAR Student-t errors too)")
     if differences:
         warnings.warn(
             f"These models have different {' and '.join(differences)}, so their likelihoods and "
@@ -97,7 +107,7 @@ def _read(result: Any) -> _Model:
     if _is_matrix_ar(result):
         statistics = own_statistics(fit)
         response = fit.past.data.transformed(_explained(fit)).values[-fit.nobs :]
-        return _Model(_default_name(fit), response, statistics)
+        return _Model(_default_name(fit), response, statistics, fit.spec.keywords())
     if isinstance(fit, MatrixARFit) and hasattr(result, "coefs"):
         statistics = _var_statistics(fit.resid, int(fit.coefficients.n_params))
         return _Model(f"VAR({fit.order}) {result.method}", fit.past.values[fit.order :], statistics)
@@ -141,6 +151,26 @@ def _default_name(fit: MatrixARFit) -> str:
     return f"MAR({fit.order}) {spec.method}{used}"
 
 
+def _distinct_name(model: _Model, models: list[_Model]) -> str:
+    """Add the options in which a model differs from others of its name, unless they are default."""
+    if model.options is None:
+        return model.name
+    twins = [x.options for x in models if x.name == model.name and x.options]
+    defaults = make_spec((1, 1), method=model.options["method"]).keywords()
+    differing = [
+        f", {name}={_shown(value)}"
+        for name, value in model.options.items()
+        if value != defaults.get(name) and any(value != twin.get(name) for twin in twins)
+    ]
+    return model.name + "".join(differing)
+
+
+def _shown(value: Any) -> str:
+    """Return an option's value in a few characters; one for each column is given once if it can."""
+    alike = isinstance(value, tuple) and len(set(value)) == 1
+    return clip(str(value[0] if alike else value), 24)
+
+
 def _numbered(names: list[str]) -> list[str]:
     """Return the `names`, with "#2", "#3" and so on after any that is repeated."""
     seen: Counter[str] = Counter()
@@ -156,6 +186,10 @@ def _sample_numbers(responses: list[Array]) -> Array:
     samples = [np.sort(x.reshape(len(x), -1)) for x in responses]
 
     def same(x: Array, y: Array) -> bool:
-        return x.shape == y.shape and np.allclose(x, y, rtol=1e-12, atol=0, equal_nan=True)
+        if x.shape != y.shape:
+            return False
+        # Differences taken in two ways round alike only on the scale of their levels.
+        size = np.nan_to_num(np.abs(y)).max(axis=0)
+        return bool(np.isclose(x, y, rtol=0, atol=1e-8 * size, equal_nan=True).all())
 
     return np.array([next(i for i, y in enumerate(samples) if same(x, y)) for x in samples])

@@ -1,7 +1,7 @@
 """Choose the lag order, the ranks or the number of terms by information criteria.
 
 Each criterion is the log determinant of a candidate's error covariance plus a penalty. The four
-are those of statsmodels' VAR, except for the floors in `penalties`.
+are those of statsmodels' VAR, except for the corrections in `penalties`.
 
 References
 ----------
@@ -39,7 +39,13 @@ from ..residuals.likelihood import CRITERIA, without_log
 from ..solver.constraints.free import FREE
 from ..solver.constraints.reduced_rank import ReducedRank
 from ..spec.specification import Spec
-from .penalties import cointegration_penalties, product_penalties, rank_penalties, relation_weight
+from .penalties import (
+    Penalties,
+    cointegration_penalties,
+    product_penalties,
+    rank_penalties,
+    relation_weight,
+)
 from .scoring import Scores, overfits_full_covariance, score
 
 _DEFAULT_MAXTERMS = 4
@@ -52,11 +58,16 @@ _VALUES_FOR_MORE_LAGS = 12
 _FLOOR_NOTE = (
     "Each criterion has its usual penalty, but for A and B at least the Wishart-edge floor: what "
     "they would gain from pure noise, plus one for each parameter. So the values can exceed a "
-    "fit's own criteria. A candidate that could fit two thirds of pure noise is excluded (inf)."
+    "fit's own criteria, which corrected=False gives. A candidate that could fit two thirds of "
+    "pure noise is excluded (inf)."
 )
 _COINTEGRATION_NOTE = (
     "Each relation counts as {:.3g} further parameters, for the Dickey-Fuller bias of a redundant "
     "one. Use BIC: among random walks AIC and FPE choose too many relations, and HQIC often does."
+)
+_TEXTBOOK_NOTE = (
+    "These are the fits' own criteria on that sample. They count only parameters, so they choose "
+    "too large a matrix autoregression more often than they do a VAR; see corrected=True."
 )
 # Close candidates differ only in the fourth decimal of a criterion.
 _DECIMALS = 4
@@ -74,7 +85,8 @@ class Selection(Displayed):
     ics : dict
         Each criterion's values, in the order of the candidates. A redundant lag, rank or term
         overfits by more than its parameters suggest, so the penalties have a floor that a fit's
-        own criteria lack. The orders of one row or one column are scored as VAR scores them.
+        own criteria lack, unless ``corrected=False``. The orders of one row or one column are
+        scored as VAR scores them.
     table : DataFrame
         The same values, by candidate.
     covariance : str
@@ -83,11 +95,16 @@ class Selection(Displayed):
 
     #: What the summary says of the penalties.
     _notes: Sequence[str] = ()
+    #: What the headings put before the names of the criteria.
+    _prefix = ""
 
     def __init__(
-        self, name: str, candidates: Sequence[Any], scores: Scores, notes: Sequence[str] = ()
+        self, name: str, candidates: Sequence[Any], scores: Scores, correction: str | None
     ) -> None:
-        self.title = f"MAR selection of {name} (* marks each minimum)"
+        """`correction` is the note on the penalties: None if they are textbook, and "" in a VAR."""
+        kind = "corrected" if correction else "textbook"
+        self.title = f"MAR selection of {name}, by {kind} criteria (* marks each minimum)"
+        self._prefix = "Corrected " if correction else ""
         self.vecm = False
         self.covariance = scores.covariance
         self.selected_orders = {
@@ -96,7 +113,8 @@ class Selection(Displayed):
         self.aic, self.bic, self.hqic, self.fpe = self.selected_orders.values()
         self.ics = {ic: [without_log(x)[ic] for x in scores.criteria] for ic in CRITERIA}
         self.table = pd.DataFrame(self.ics, pd.Index(candidates, name=name, tupleize_cols=False))
-        self._notes = [*notes, *scores.notes]
+        note = _TEXTBOOK_NOTE if correction is None else correction
+        self._notes = [note, *scores.notes] if note else scores.notes
         self._scores = dict(zip(candidates, scores.criteria, strict=True))
         self._unconverged = [
             x for x, converged in zip(candidates, scores.converged, strict=True) if not converged
@@ -104,7 +122,7 @@ class Selection(Displayed):
 
     def summary(self) -> SimpleTable:
         """Return the criteria as a table."""
-        header = [self.table.index.name, *map(str.upper, CRITERIA)]
+        header = [self.table.index.name, *(self._prefix + ic.upper() for ic in CRITERIA)]
         rows = [[str(candidate)] for candidate in self._scores]
         for ic, texts in self._columns().items():
             for row, candidate, text in zip(rows, self._scores, texts, strict=True):
@@ -135,7 +153,9 @@ class OrderSelection(Selection, LagOrderResults):
     """statsmodels' ``LagOrderResults``, with the members of `Selection`."""
 
 
-def select_order(data: Data, spec: Spec, maxlags: int | None) -> OrderSelection:
+def select_order(
+    data: Data, spec: Spec, maxlags: int | None, corrected: bool = True
+) -> OrderSelection:
     """Score every order up to `maxlags` on the periods of transformed `data` that it can use.
 
     `maxlags` counts as `Spec.lags` does, so it includes the lagged levels of error correction.
@@ -148,42 +168,51 @@ def select_order(data: Data, spec: Spec, maxlags: int | None) -> OrderSelection:
     # As in VAR, a model with no terms at all is not a candidate, unless it is the only one.
     if data.count_regressors(spec.trend) or spec.equation.level_lags or not maxlags:
         orders.insert(0, 0)
-    scores = score(data, [spec.with_order(order) for order in orders], product_penalties)
-    return OrderSelection("lags", orders, scores, _product_notes(data))
+    specs = [spec.with_order(order) for order in orders]
+    scores = _scored(data, specs, corrected, product_penalties, _product_note(data))
+    return OrderSelection("lags", orders, *scores)
 
 
-def select_rank(data: Data, spec: Spec) -> Selection:
+def select_rank(data: Data, spec: Spec, corrected: bool) -> Selection:
     """Score every pair of ranks up to those of `spec`."""
     ranks = _pairs_up_to(spec.constraint.ranks(data.shape))
     specs = [spec._replace(constraint=FREE if x == data.shape else ReducedRank(x)) for x in ranks]
-    return Selection("rank", ranks, score(data, specs, rank_penalties), [_FLOOR_NOTE])
+    return Selection("rank", ranks, *_scored(data, specs, corrected, rank_penalties, _FLOOR_NOTE))
 
 
-def select_coint_rank(data: Data, spec: Spec) -> Selection:
+def select_coint_rank(data: Data, spec: Spec, corrected: bool) -> Selection:
     """Score no cointegration, and every pair of cointegration ranks up to those of `spec`."""
     ranks = _pairs_up_to(spec.equation.ranks)
     specs = [spec.with_cointegration(x) for x in [None, *ranks]]
-    scores = score(data, specs, cointegration_penalties)
     note = _COINTEGRATION_NOTE.format(relation_weight(spec.trend))
-    return Selection("coint_rank", [(0, 0), *ranks], scores, [note])
+    scores = _scored(data, specs, corrected, cointegration_penalties, note)
+    return Selection("coint_rank", [(0, 0), *ranks], *scores)
 
 
-def select_terms(data: Data, spec: Spec, maxterms: int | None) -> Selection:
+def select_terms(data: Data, spec: Spec, maxterms: int | None, corrected: bool) -> Selection:
     """Score every number of terms up to `maxterms`."""
     maxterms = _default_maxterms(data, spec) if maxterms is None else whole(maxterms, "maxterms")
     counts = range(1, maxterms + 1)
     specs = [spec._replace(terms=terms) for terms in counts]
     _require_periods(data, specs[-1])
-    return Selection("terms", counts, score(data, specs, product_penalties), _product_notes(data))
+    scores = _scored(data, specs, corrected, product_penalties, _product_note(data))
+    return Selection("terms", counts, *scores)
+
+
+def _scored(
+    data: Data, specs: Sequence[Spec], corrected: bool, penalties: Penalties, note: str
+) -> tuple[Scores, str | None]:
+    """Return the scores under `penalties` with their `note`, or else the fits' own with None."""
+    return (score(data, specs, penalties), note) if corrected else (score(data, specs, None), None)
 
 
 def _pairs_up_to(ranks: tuple[int, int]) -> list[tuple[int, int]]:
     return list(product(range(1, ranks[0] + 1), range(1, ranks[1] + 1)))
 
 
-def _product_notes(data: Data) -> list[str]:
+def _product_note(data: Data) -> str:
     """Return the note on `product_penalties`, which have no floor for one row or one column."""
-    return [_FLOOR_NOTE] if min(data.shape) > 1 else []
+    return _FLOOR_NOTE if min(data.shape) > 1 else ""
 
 
 def _require_periods(data: Data, spec: Spec) -> None:

@@ -43,6 +43,13 @@ Penalties: TypeAlias = Callable[[Coefficients, int, tuple[bool, bool]], dict[str
 _SATURATION = 2 / 3
 
 
+def textbook_penalties(
+    candidate: Coefficients, nobs: int, diagonal: tuple[bool, bool]
+) -> dict[str, float]:
+    """Return the `Penalties` of a fit's own criteria, whatever is `diagonal`."""
+    return criteria(0.0, candidate.n_params, nobs, candidate.polynomial.width)
+
+
 def product_penalties(
     candidate: Coefficients, nobs: int, diagonal: tuple[bool, bool]
 ) -> dict[str, float]:
@@ -52,7 +59,7 @@ def product_penalties(
     """
     shape = candidate.polynomial.shape
     if not candidate.spec.lags or min(shape) == 1:
-        return criteria(0.0, candidate.n_params, nobs, candidate.polynomial.width)
+        return textbook_penalties(candidate, nobs, diagonal)
     return _floored(candidate, nobs, diagonal, _gain_of_products(candidate.spec, shape))
 
 

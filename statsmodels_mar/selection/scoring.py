@@ -19,7 +19,7 @@ from ..fitted.matrix_ar_fit import MatrixARFit
 from ..residuals.error_covariance import ErrorCovariance
 from ..residuals.one_step_errors import Residuals
 from ..spec.specification import Spec
-from .penalties import Penalties
+from .penalties import Penalties, textbook_penalties
 
 # Two computing budgets, which enter no criterion. The tolerance of a candidate's first, rough fit:
 _ROUGH_TOL = 1e-6
@@ -32,6 +32,7 @@ _SEPARABLE_NOTE = (
     f"The largest candidate leaves under {_OBSERVATIONS_PER_SERIES} observations for each series, "
     'and could win by making a full covariance nearly singular. covariance="full" overrides this.'
 )
+_RESCORED_NOTE = "Not all can have a full covariance, so those that can differ from their own."
 _ROUGH_NOTE = (
     "Only close calls got the full search over starts, so other values may be a little high. "
     "Give n_starts to fit all alike."
@@ -61,16 +62,19 @@ class _Candidate(NamedTuple):
     diagonal: tuple[bool, bool]
 
 
-def score(data: Data, specs: Sequence[Spec], penalties: Penalties) -> Scores:
+def score(data: Data, specs: Sequence[Spec], penalties: Penalties | None) -> Scores:
     """Score `specs`, the largest last, on the periods of transformed `data` that the largest uses.
 
     Where the starts are not given, a candidate is first fitted roughly. It gets the full search
-    only if that might make it win by some criterion.
+    only if that might make it win by some criterion. Without `penalties`, each gets the full search
+    and its own criteria.
     """
     data = data._replace(complete=not data.has_missing)
     largest = specs[-1]
     nobs = len(data.values) - largest.lags
     specs = [spec.untransformed() for spec in specs]
+    if penalties is None:
+        return _own_scores([_fit(data, spec, largest) for spec in specs], nobs)
     if _needs_separable(data, largest):
         specs = [spec._replace(covariance="separable") for spec in specs]
 
@@ -99,6 +103,15 @@ def score(data: Data, specs: Sequence[Spec], penalties: Penalties) -> Scores:
     return Scores(criteria, candidates[0].covariance, converged, notes)
 
 
+def _own_scores(candidates: list[_Candidate], nobs: int) -> Scores:
+    """Return each fit's own criteria, unless those would be under different covariances."""
+    rescored = _under_one_covariance(candidates)
+    criteria = [_criteria(candidate, textbook_penalties, nobs) for candidate in rescored]
+    converged = [candidate.coefficients.report.converged for candidate in candidates]
+    notes = [] if rescored is candidates else [_RESCORED_NOTE]
+    return Scores(criteria, rescored[0].covariance, converged, notes)
+
+
 def overfits_full_covariance(data: Data, spec: Spec) -> bool:
     """Say whether the fit can make a full covariance nearly singular, and win by that alone."""
     m, n = data.shape
@@ -115,7 +128,7 @@ def _needs_separable(data: Data, largest: Spec) -> bool:
     if largest.covariance is not None:
         return largest.covariance == "shrunk"
     overfits = min(data.shape) > 1 and overfits_full_covariance(data, largest)
-    return overfits or data.has_missing or METHODS[largest.method].weighted
+    return overfits or data.has_missing or METHODS[largest.method].weighting == "separable"
 
 
 def _can_fit_roughly(data: Data, spec: Spec) -> bool:

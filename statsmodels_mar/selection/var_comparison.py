@@ -13,9 +13,17 @@ from .._limits import affordable
 from .._typing import Array
 from ..design.data import Data
 from ..diagnostics.kronecker_wald import kronecker
+from ..diagnostics.likelihood_ratio import likelihood_ratio, maximizes_var_likelihood
 from ..distributions.matrix_normal import fit_separable
+from ..estimators.coefficients import Coefficients, Report
+from ..estimators.estimate import estimate
 from ..estimators.unrestricted import vector_ols
 from ..fitted.matrix_ar_fit import MatrixARFit
+from ..fitted.overview import distribution_name
+from ..linalg.covariance import Covariance
+from ..residuals.one_step_errors import Residuals
+from ..spec.specification import Spec
+from ..spec.trend import Trend
 from .fit_statistics import fit_statistics, full_logdet, own_statistics
 
 #: One model's cells of the table, by the names of their lines.
@@ -42,6 +50,10 @@ def compare_var(fit: MatrixARFit) -> pd.DataFrame:
     else:
         nobs = len(var_resid)
         mar, var = _scored_alike(fit, fit.resid[complete], var_resid)
+        if fit.distribution.df is not None:
+            mar, var = _under_student_t(fit, complete, mar, var)
+        if maximizes_var_likelihood(fit):
+            mar |= _likelihood_ratio_lines(fit, 2 * (var["llf"] - mar["llf"]) / nobs)
         mar |= _kronecker_lines(fit)
     shared = {"k_ar": fit.order, "trend": fit.trend.name, "nobs": nobs}
     mar = {"method": fit.spec.method} | shared | mar
@@ -67,6 +79,40 @@ def _scored_alike(fit: MatrixARFit, resid: Array, var_resid: Array) -> tuple[_Co
     if 2 * (regressors + fit.width) > len(resid):
         var["note"] = "overfitted: trust bic only"
     return mar, var
+
+
+def _under_student_t(
+    fit: MatrixARFit, complete: Array, mar: _Column, var: _Column
+) -> tuple[_Column, _Column]:
+    """Give the VAR Student-t errors too, and score both under those, if its covariance is full."""
+    if var["covariance"] != "full":
+        return mar | {"errors": "scored as normal"}, var | {"errors": "normal"}
+    endog, scale, regressors = _regression(fit, complete)
+    data = Data(endog[:, :, None], regressors)
+    rival = estimate(data, Spec(lags=0, trend=Trend("n"), errors="t"))
+    columns = []
+    for column, resid, df in [
+        (mar, fit.resid[complete], fit.distribution.df),
+        (var | {"method": "mle"}, rival.errors(data) * scale[:, None], rival.report.df_errors),
+    ]:
+        statistics = fit_statistics(resid, column["n_params"], _t_logdet(resid, df), "full")
+        columns.append({"errors": distribution_name(df)} | column | statistics)
+    return columns[0], columns[1]
+
+
+def _t_logdet(resid: Array, df: float | None) -> float:
+    """Return what stands in for the log determinant, for t errors with a full covariance."""
+    m, n = resid.shape[1:]
+    spec = Spec(lags=0, trend=Trend("n"))
+    no_lags = spec.polynomial(np.zeros((0, m, m)), np.zeros((0, n, n)))
+    white = Residuals(Coefficients(spec, no_lags, resid[:0], Report(df_errors=df)), Data(resid))
+    return white.scored_logdet(Covariance(white.covariance))
+
+
+def _likelihood_ratio_lines(fit: MatrixARFit, logdet_gap: float) -> _Column:
+    statistic, df, pvalue, caveats = likelihood_ratio(fit, logdet_gap, _count_regressors(fit))
+    lines = {"lr_statistic": statistic, "lr_df": df, "lr_pvalue": pvalue}
+    return lines | {"lr_note": f"unreliable: {', '.join(caveats)}"} if caveats else lines
 
 
 def _common_logdets(residuals: list[Array]) -> tuple[list[float], str]:
@@ -126,24 +172,28 @@ def _require_var(fit: MatrixARFit, nobs: int) -> None:
 
 def _var_residuals(fit: MatrixARFit, complete: Array) -> Array:
     """Fit statsmodels' VAR to the `complete` observations, and return its residuals."""
-    values = np.asarray(fit.residuals.data.values, dtype=float)
-    trend = fit.trend
-    order = fit.order
-    endog, scale = _standardized(values.reshape(len(values), -1), centre=trend.powers > 0)
-    design = Data(values, fit.residuals.data.exog).design(trend).columns(0, len(values))
-    if fit.spec.subset or not complete.all():
-        # statsmodels' VAR cannot skip lags or periods, so it gets all but a constant as exog.
-        lagged = [np.roll(endog, lag, axis=0) for lag in fit.spec.used_lags]
-        design = np.hstack([design, *lagged])[order:][complete]
-        endog = endog[order:][complete]
-        order = 0
-        trend = trend._replace(name="c" if trend.powers else "n")
-    exog = _standardized(design[:, trend.powers :], centre=trend.powers > 0)[0]
+    endog, scale, regressors = _regression(fit, complete)
+    # statsmodels' VAR cannot skip lags or periods, so it gets all but a constant as exog.
+    constant = int(fit.trend.powers > 0)
+    exog = regressors[:, constant:]
     try:
-        resid = VAR(endog, exog if exog.size else None).fit(order, trend=trend.name).resid
+        resid = VAR(endog, exog if exog.size else None).fit(0, trend="nc"[constant]).resid
     except ValueError:
         raise _NoVar("a regressor is constant") from None
     return (resid * scale).reshape(-1, *fit.shape)
+
+
+def _regression(fit: MatrixARFit, complete: Array) -> tuple[Array, Array, Array]:
+    """Return the VAR's scaled series, their scales, and its regressors, any constant first."""
+    data = fit.residuals.data
+    values = np.asarray(data.values, dtype=float).reshape(len(data.values), -1)
+    constant = int(fit.trend.powers > 0)
+    endog, scale = _standardized(values, centre=bool(constant))
+    design = data.design(fit.trend).columns(0, len(values))[:, constant:]
+    lagged = [np.roll(endog, lag, axis=0) for lag in fit.spec.used_lags]
+    others = _standardized(np.hstack([design, *lagged])[fit.order :][complete], bool(constant))[0]
+    regressors = np.hstack([np.ones((len(others), constant)), others])
+    return endog[fit.order :][complete], scale, regressors
 
 
 def _standardized(x: Array, centre: bool) -> tuple[Array, Array]:

@@ -53,6 +53,8 @@ ERROR_COVARIANCE = {
 }
 #: Values of ``meta["estimated"]["unsteady"]``, and those of `Inference.violation`.
 VIOLATIONS = {None: None, "wild": "outliers", "volatile": "heteroskedasticity"}
+#: Keys in ``meta["estimated"]["excess_error"]``, and the fields of `ExcessError`.
+EXCESS_ERROR = {"ratio": "ratio", "large": "large", "from_lags": "from_lags"}
 #: Names of arrays, and the fields of `ParameterCovariance`.
 PARAMETER_COVARIANCE = {
     "cov_factors": "factors",

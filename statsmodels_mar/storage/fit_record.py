@@ -24,9 +24,11 @@ from ..linalg.missing import has_missing
 from ..options.arguments import make_spec
 from ..panel import Labels
 from ..residuals.error_covariance import STRUCTURES, ErrorCovariance
+from ..residuals.excess_error import ExcessError
 from .archive import File, read_archive, write_archive
 from .file_format import (
     ERROR_COVARIANCE,
+    EXCESS_ERROR,
     PARAMETER_COVARIANCE,
     REPORT,
     VIOLATIONS,
@@ -163,6 +165,7 @@ def _encode_inference(inference: StoredInference) -> Record:
         "optimism": inference.optimism,
         "unsteady": stored_as[inference.violation],
         "description": inference.description,
+        "excess_error": by_key(EXCESS_ERROR, inference.excess_error),
     }
     if not isinstance(parameters, str):
         meta["dense"] = parameters.dense is not None
@@ -184,6 +187,7 @@ def decode_inference(meta: Json, read: Reader, coefficients: Coefficients) -> St
         optimism=float(meta.get("optimism", 1.0)),
         violation=VIOLATIONS.get(meta.get("unsteady")),
         description=str(meta.get("description", EARLIER_RELEASE)),
+        excess_error=ExcessError(**by_field(EXCESS_ERROR, meta.get("excess_error", {}))),
     )
 
 

@@ -59,7 +59,7 @@ class Spillovers:
         self._labels = labels
         self._scheme = read_decomposed_kind(kind, orthogonal)
         self._percent = percent_shares(fit, self._scheme, self.horizon)
-        for caveat in fit.caveats("shocks"):
+        for caveat in fit.caveats("dynamics") + fit.caveats("shocks"):
             warn(caveat)
 
     def table(self, by: Grouping = "series") -> pd.DataFrame:

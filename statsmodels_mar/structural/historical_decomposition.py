@@ -25,6 +25,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._checks import warn
 from .._typing import Array, Grouping
 from ..fitted.protocol import Fit
 from ..panel import Labels
@@ -47,6 +48,8 @@ class History:
         self._impacts = scheme.identify(fit)
         self._impacts.require_complete("A historical decomposition")
         self._shocks = self._impacts.solve(fit.resid)
+        for caveat in fit.caveats("dynamics"):
+            warn(caveat)
 
     @property
     def shocks(self) -> pd.DataFrame:

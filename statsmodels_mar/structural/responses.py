@@ -32,6 +32,8 @@ class Responses:
         self._orthogonal = orthogonal
         self._levels = undoes_differences(fit, levels)
         self.periods = require_steps(periods, fit.width, "periods", 0)
+        for caveat in fit.caveats("dynamics"):
+            warn(caveat)
 
     @property
     def irfs(self) -> Array:

@@ -82,7 +82,7 @@ class Shares:
         self._levels = undoes_differences(fit, levels)
         self._scheme = read_decomposed_kind(kind, orthogonal)
         self._decomp = variance_shares(fit, self._scheme, self.periods, self._levels)
-        for caveat in fit.caveats("shocks"):
+        for caveat in fit.caveats("dynamics") + fit.caveats("shocks"):
             warn(caveat)
 
     @property

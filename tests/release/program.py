@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from support import METHODS, SERIES, frame
+from support import RELEASED_METHODS, SERIES, frame
 
 from statsmodels_mar import MatrixAR, MatrixARProcess, compare, fit_var, mardia, metrics
 
@@ -39,7 +39,7 @@ def read(results):
 def run():
     model = MatrixAR(DATA, OIL, None, None, "raise")
     numbers = {}
-    for method in METHODS:
+    for method in RELEASED_METHODS:
         results = model.fit(2, method)
         numbers[f"{method} forecast"] = results.forecast(3, OIL)
         numbers[f"{method} bse"] = results.bse_B

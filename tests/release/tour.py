@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from support import METHODS, covariance, draw, factors, frame, two_terms
+from support import RELEASED_METHODS, covariance, draw, factors, frame, two_terms
 
 import statsmodels_mar as mar
 
@@ -65,7 +65,7 @@ COINT = {"diff": 1, "coint_rank": (2, 1)}
 NETWORK = ([np.eye(3), RING * [1.0, 0.6, 0.3]], "full")
 FITS = {
     "default": case(full=True),
-    **{f"{x}, two lags": case(maxlags=2, method=x) for x in METHODS},
+    **{f"{x}, two lags": case(maxlags=2, method=x) for x in RELEASED_METHODS},
     "mle, exog, array": case(method="mle", exog=True, array=True, full=True),
     "no lags": case(maxlags=0),
     "list of lags": case(maxlags=[1, 4]),

@@ -3,6 +3,7 @@
 from ..estimator import Estimator
 from ..unrestricted import vector_burg, vector_ols, vector_yw
 from .burg import Burg
+from .full_likelihood import FullLikelihood
 from .least_squares import LeastSquares
 from .maximum_likelihood import MaximumLikelihood
 from .nuttall_strand import NuttallStrand
@@ -15,6 +16,7 @@ METHODS: dict[str, Estimator] = {
     "yw": YuleWalker(),
     "burg": Burg(),
     "mle": MaximumLikelihood(),
+    "mle-full": FullLikelihood(),
     "nuttall-strand": NuttallStrand(),
     "proj": Projected("OLS", vector_ols, joint=True),
     "proj-yw": Projected("Yule-Walker", vector_yw),

@@ -22,4 +22,4 @@ class MaximumLikelihood(Regression):
 
     title = "maximum likelihood"
     kind = LikelihoodAlternation
-    weighted = True
+    weighting = "separable"

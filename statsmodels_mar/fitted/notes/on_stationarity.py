@@ -31,6 +31,9 @@ def unit_root(fit: MatrixARFit, advised: bool) -> list[str]:
             f"The raw estimate was explosive (spectral radius {fit.report.raw_radius:.4f}) and was "
             f"stabilized to {STABLE_RADIUS}"
         )
+        excess = fit.inference.excess_error
+        if excess.ratio > 1 and not excess.large:
+            state += f", with {excess.ratio:.2f} times least squares' one-step RMSE"
     elif not near_unit_root(fit.polynomial):
         return []
     elif fit.polynomial.transient_radius < 1:
