@@ -132,6 +132,8 @@ class IncompleteEquations:
         basis, _, projections = self._design
         lags = spec.transformation.differenced(window)[::-1].copy()
         lags[:, 0] -= np.tensordot(basis[t], projections, (0, 1))
+        if self._displacements is not None:
+            lags[:, 0] -= self._displacements[:, t]
         derivatives = self._coordinates.sensitivity(lags)
         instruments = derivatives
         if self._instruments is not None:
@@ -156,7 +158,19 @@ class IncompleteEquations:
         projections = np.zeros((p, basis.shape[1], *data.shape))
         for lag in range(1, p + 1):
             projections[lag - 1] = np.tensordot(basis.T, data.values[p - lag : length - lag], 1)
+        if self._displacements is not None:
+            projections -= np.einsum("tq,ltij->lqij", basis, self._displacements)
         return basis, triangle, projections
+
+    @cached_property
+    def _displacements(self) -> Array | None:
+        """What breaks in the seasons add to each lag, ``(p, N, m, n)``; None if there are none."""
+        p = self.residuals.order
+        broken = self.residuals.sample().broken
+        if broken is None or not p:
+            return None
+        stop = p + self.residuals.count
+        return np.array([broken.displacement(lag, p, stop) for lag in range(1, p + 1)])
 
     @cached_property
     def _error_weights(self) -> Array:

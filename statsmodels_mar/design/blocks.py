@@ -9,6 +9,7 @@ import numpy as np
 
 from .._typing import Array
 from ..spec.trend import Trend
+from .dates import Dates
 
 
 class Block(Protocol):
@@ -38,18 +39,54 @@ class TimePowers(NamedTuple):
 
 
 class SeasonalDummies(NamedTuple):
-    """The dummies of a `trend`. Position ``-offset`` is in the first season."""
+    """The dummies of a `trend`, by the `dates` if it has a cycle.
+
+    Otherwise the periods are counted, and position ``-offset`` is in the first season.
+    """
 
     trend: Trend
     offset: int = 0
+    dates: Dates | None = None
 
     @property
     def names(self) -> list[str]:
         return [f"the dummy of season {season + 1}" for season in self.trend.seasons]
 
     def columns(self, start: int, stop: int) -> Array:
-        seasons = np.arange(self.offset + start, self.offset + stop) % max(self.trend.period, 1)
-        return 1.0 * np.equal.outer(seasons, self.trend.seasons)
+        return 1.0 * np.equal.outer(self.seasons(start, stop), self.trend.seasons)
+
+    @property
+    def dated(self) -> bool:
+        """Whether the seasons are read from the dates."""
+        return self.trend.cycle is not None and self.dates is not None
+
+    @property
+    def reach(self) -> int:
+        """How many periods back the differences of the modelled series reach."""
+        return max(self.trend.diff, default=0)
+
+    def orders(self, shape: tuple[int, ...]) -> Array:
+        """Return how often each series was differenced, in this `shape`, which may be flat."""
+        return np.resize(self.trend.diff or 0, shape)
+
+    def seasons(self, start: int, stop: int) -> Array:
+        """Return the season, from 0, at each of these positions."""
+        _, period, cycle, _ = self.trend
+        if cycle is None or self.dates is None:
+            return np.arange(self.offset + start, self.offset + stop) % max(period, 1)
+        # Before the calendar's first date, the seasons are counted back.
+        known = max(start, -self.dates.first)
+        seasons = cycle.seasons(self.dates.local_times(known, max(stop, known + 1)), period)
+        before = (seasons[0] + np.arange(start - known, 0)) % period
+        return np.concatenate([before, seasons])[: stop - start]
+
+    def breaks(self, start: int, stop: int) -> bool:
+        """Tell whether a season is out of turn in these periods, or in their differences."""
+        if not self.dated:
+            return False
+        return bool(
+            (np.diff(self.seasons(start - self.reach, stop)) % self.trend.period != 1).any()
+        )
 
 
 class ExogBlock(NamedTuple):
@@ -70,13 +107,17 @@ class ExogBlock(NamedTuple):
 class Design:
     """The powers of time, the seasonal dummies and then the `others`, side by side.
 
-    `offset` is the position of the sample's first period on the clock of the `trend`.
+    `offset` is the position of the sample's first period on the clock of the `trend`, and `dates`
+    are those of the sample.
     """
 
-    def __init__(self, trend: Trend, *others: Block, offset: int = 0) -> None:
+    def __init__(
+        self, trend: Trend, *others: Block, offset: int = 0, dates: Dates | None = None
+    ) -> None:
+        self.dummies = SeasonalDummies(trend, offset, dates)
         self.blocks: list[Block] = [TimePowers(trend.powers, offset)]
         if trend.period:
-            self.blocks.append(SeasonalDummies(trend, offset))
+            self.blocks.append(self.dummies)
         self.blocks += others
 
     @property
@@ -88,6 +129,12 @@ class Design:
         """Return the regressors ``(stop - start, q)`` at these positions."""
         parts = [block.columns(start, stop) for block in self.blocks]
         return parts[0] if len(parts) == 1 else np.hstack(parts)
+
+    def continued(self, start: int, steps: int) -> Array:
+        """Return the powers and dummies from `start` on, as if the seasons went on in turn."""
+        last = self.dummies.seasons(start - 1, start)[0]
+        dummies = SeasonalDummies(self.dummies.trend, last + 1).columns(0, steps)
+        return np.hstack([self.blocks[0].columns(start, start + steps), dummies])
 
     def path(self, coefs: Array, start: int, stop: int) -> Array:
         """Return what the regressors add at these positions, given `coefs` ``(q, m, n)``."""

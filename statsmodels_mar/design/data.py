@@ -10,6 +10,7 @@ from ..linalg.missing import has_missing
 from ..process.transformation import Transformation
 from ..spec.trend import Trend
 from .blocks import Design, ExogBlock
+from .dates import Dates, shifted
 
 
 class Data(NamedTuple):
@@ -24,6 +25,8 @@ class Data(NamedTuple):
     offset: int = 0
     #: Whether `values` are known to have no NaN, which saves a pass over them.
     complete: bool = False
+    #: The dates of `values`, which go on after them; None if they have none.
+    dates: Dates | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -41,19 +44,20 @@ class Data(NamedTuple):
 
     def design(self, trend: Trend) -> Design:
         """Return the deterministic terms of `trend`, and then exog."""
-        if self.exog is None:
-            return Design(trend, offset=self.offset)
-        return Design(trend, ExogBlock(self.exog, self.exog_names), offset=self.offset)
+        others = [] if self.exog is None else [ExogBlock(self.exog, self.exog_names)]
+        return Design(trend, *others, offset=self.offset, dates=self.dates)
 
     def window(self, start: int, stop: int | None = None) -> Data:
         """Return these periods as a sample of their own, whose clock starts again."""
         exog = None if self.exog is None else self.exog[start:stop]
-        return self._replace(values=self.values[start:stop], exog=exog, offset=0)
+        dates = shifted(self.dates, start)
+        return self._replace(values=self.values[start:stop], exog=exog, offset=0, dates=dates)
 
     def ending_in(self, values: Array) -> Data:
         """Return other `values` of the last periods, such as differences, with their regressors."""
         exog = None if self.exog is None else self.exog[len(self.exog) - len(values) :]
-        return self._replace(values=values, exog=exog)
+        dates = shifted(self.dates, len(self.values) - len(values))
+        return self._replace(values=values, exog=exog, dates=dates)
 
     def transformed(self, transformation: Transformation) -> Data:
         """Return the series that is modelled, which lacks the periods that differences use up."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,11 @@ from ..process.polynomial import LagPolynomial
 from ..solver.constraints.constraint import Scales
 from ..solver.problems import DataProblem, MomentProblem, Problem, prefers_moments
 from ..spec.specification import Spec
+from ..spec.trend import Trend
 from .blocks import Design, orthonormal
 from .data import Data
 from .scales import side_scales
+from .seasonal_profile import SeasonalProfile, estimate_means
 
 
 class Projection(NamedTuple):
@@ -56,6 +59,8 @@ class Sample:
     ----------
     weights : ndarray or None
         The weight of each period that a regression explains; see `weighted`.
+    broken : SeasonalProfile or None
+        The seasons, if a holiday or the like breaks their turn within the sample.
     """
 
     def __init__(
@@ -81,8 +86,29 @@ class Sample:
         self._scales = scales
         self._products = products
         self._projections: dict[int, Projection] = {}
-        self._trend_basis = orthonormal(Design(spec.trend).columns(0, self.length))[0]
-        self._trend_coefs = self._project(self._trend_basis, 0)
+        self.broken: SeasonalProfile | None = None
+        removed = spec.trend
+        if self.design.dummies.breaks(0, self.length) and self.profile is not None:
+            self.broken = SeasonalProfile(self.design.dummies, self.profile)
+            self._products = None
+            removed = Trend(spec.trend.name if spec.trend.powers else "c")
+        self._trend_basis = orthonormal(Design(removed).columns(0, self.length))[0]
+        self._trend_coefs = self._project(self._trend_basis, 0, self._adjusted)
+
+    @cached_property
+    def profile(self) -> Array | None:
+        """The seasons' means ``(period, m, n)``, if they follow dates; see `seasonal_profile`."""
+        if not self.design.dummies.dated:
+            return None
+        project = partial(self._project, first=0)
+        return estimate_means(self.design.dummies, self.length, self.shape, project)
+
+    @property
+    def unbroken(self) -> Data:
+        """The data for a regression of their own: less their seasons, if those are `broken`."""
+        if self.broken is None:
+            return self.data
+        return self.data._replace(values=self.values - self.broken.dated(0, self.length))
 
     def weighted(self, weights: Array | None) -> Sample:
         """Return this sample for a regression in which the periods have these `weights`."""
@@ -97,13 +123,20 @@ class Sample:
         """Return flat periods of the series as float64."""
         return np.asarray(self.values[start:stop], dtype=float).reshape(-1, self.width)
 
+    def raw_lag(self, lag: int, start: int, stop: int) -> Array:
+        """Return a `lag` of flat periods, as it would be if the seasons were not `broken`."""
+        x = self.raw(start - lag, stop - lag)
+        if self.broken is None:
+            return x
+        return x - self.broken.displacement(lag, start, stop).reshape(x.shape)
+
     def detrended(self, start: int, stop: int) -> Array:
         """Return flat periods less the trend fitted to the whole sample, in the data's units."""
         if not self.trend.size:
             return self.raw(start, stop)
         if self.trend.size == 1:
             return self.raw(start, stop) - self._trend_coefs * self._trend_basis[0]
-        return self.raw(start, stop) - self._trend_basis[start:stop] @ self._trend_coefs
+        return self._adjusted(start, stop) - self._trend_basis[start:stop] @ self._trend_coefs
 
     def read(self, start: int, stop: int) -> Array:
         """Return flat periods, detrended and scaled."""
@@ -231,7 +264,11 @@ class Sample:
             starts = range(lags, -1, -1)
             shifted = [dual.T @ self._trend_basis[start : start + len(basis)] for start in starts]
             trend = np.array(shifted) @ self._trend_coefs
-            if self.data.exog is None and self.weights is None:
+            if self.broken is not None:
+                for lag in range(lags + 1):
+                    trend[lag] += self._project(dual, lags, partial(self.broken.in_turn, lag))
+                raw = trend + [self._project(dual, start, self.detrended) for start in starts]
+            elif self.data.exog is None and self.weights is None:
                 raw = trend - self._project_ends(triangle, lags)
             else:
                 raw = np.array([self._project(dual, start) for start in starts])
@@ -262,7 +299,9 @@ class Sample:
 
     def collinear_regressors(self, lags: int) -> list[int]:
         """Return the first set of the design's columns that are collinear in a regression."""
-        return [] if self.data.exog is None else self.design.collinear(lags, self.length)
+        if self.data.exog is None and self.broken is None:
+            return []
+        return self.design.collinear(lags, self.length)
 
     def require_copies(self, copies: int, lags: int) -> None:
         """Refuse a lag order that needs too many copies of the data; a few are always allowed."""
@@ -278,12 +317,21 @@ class Sample:
     def _scaled(self, x: Array) -> Array:
         return x if self.scales is None else x / self.series_scale
 
-    def _project(self, basis: Array, first: int) -> Array:
-        """Return ``basis.T`` times the periods from `first` on."""
+    def _adjusted(self, start: int, stop: int) -> Array:
+        """Return flat periods, less their seasons if those are `broken`."""
+        x = self.raw(start, stop)
+        return x if self.broken is None else x - self.broken.dated(start, stop).reshape(x.shape)
+
+    def _project(
+        self, basis: Array, first: int, read: Callable[[int, int], Array] | None = None
+    ) -> Array:
+        """Return ``basis.T`` times the periods from `first` on, `raw` or as `read` gives them."""
+        read = read or self.raw
         total = np.zeros((basis.shape[1], self.width))
         if total.size:
             for start, stop in chunks(0, len(basis), self.width):
-                total += basis[start:stop].T @ self.raw(first + start, first + stop)
+                x = read(first + start, first + stop).reshape(-1, self.width)
+                total += basis[start:stop].T @ x
         return total
 
     def _project_ends(self, triangle: Array, lags: int) -> Array:
@@ -293,7 +341,7 @@ class Sample:
         """
         inverse = np.linalg.inv(triangle)
         before = self.design.columns(0, lags) @ inverse
-        after = self.design.columns(self.length, self.length + lags) @ inverse
+        after = self.design.continued(self.length, lags) @ inverse
         head = self.detrended(0, lags)
         tail = self.detrended(self.length - lags, self.length)
         return np.array(

@@ -93,4 +93,4 @@ class NullModel(NamedTuple):
     def _series(self) -> Array:
         """Return the standardized series ``(T, m, n)``, with its deterministic terms left in."""
         sample = self.sample
-        return (sample.raw(0, sample.length) / sample.series_scale).reshape(-1, *sample.shape)
+        return sample.unbroken.values / sample.series_scale.reshape(sample.shape)

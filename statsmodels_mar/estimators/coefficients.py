@@ -7,7 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._typing import Array
+from ..design.blocks import Design
 from ..design.data import Data
+from ..design.seasonal_profile import forcing
 from ..distributions.normal import Normal
 from ..distributions.student_t import StudentT
 from ..linalg.covariance import Covariance
@@ -54,6 +56,8 @@ class Coefficients(NamedTuple):
     #: After EM, the error covariance under which the missing values were imputed.
     em_covariance: Covariance | None = None
     restart: Restart | None = None
+    #: ``(period, m, n)``: the means of seasons that follow dates; see `design.seasonal_profile`.
+    profile: Array | None = None
 
     @property
     def distribution(self) -> Normal:
@@ -78,7 +82,11 @@ class Coefficients(NamedTuple):
 
     def deterministic(self, data: Data, start: int, stop: int) -> Array:
         """Return what the deterministic terms and exog add at positions ``start:stop``."""
-        return data.design(self.spec.trend).path(self.design_coefs, start, stop)
+        return self.forcing(data.design(self.spec.trend), start, stop)
+
+    def forcing(self, design: Design, start: int, stop: int) -> Array:
+        """Return what the regressors of any `design` add at its positions ``start:stop``."""
+        return forcing(design, self.design_coefs, self.polynomial, self.profile, start, stop)
 
     def predicted(self, data: Data, start: int | None = None, stop: int | None = None) -> Array:
         """Return one-step predictions of transformed `data`; by default all that have lags."""

@@ -38,7 +38,9 @@ def coefficients_of(factors: Factors, sample: Sample, spec: Spec) -> Coefficient
     ratio = float(spreads.max() / spreads.min()) if spreads.min() > 0 else 1.0
     report = factors.report._replace(raw_radius=raw_radius, scale_ratio=ratio)
     design_coefs = sample.design_coefs(polynomial, METHODS[spec.method].joint)
-    return Coefficients(spec, polynomial, design_coefs, report, restart=factors.restart)
+    return Coefficients(
+        spec, polynomial, design_coefs, report, restart=factors.restart, profile=sample.profile
+    )
 
 
 def stabilized(polynomial: LagPolynomial) -> LagPolynomial:
@@ -60,9 +62,10 @@ def method_sample(sample: Sample, spec: Spec) -> Sample:
         return sample
     pilot = _in_data_units(METHODS["lse"].factors(sample, spec), sample, spec)
     effects = sample.design_coefs(pilot, joint=True)[spec.trend.size :]
-    detrended = Sample(Data(exog[:, :, None]), Spec(trend=spec.trend)).detrended(0, sample.length)
+    as_series = Data(exog[:, :, None], dates=sample.data.dates)
+    detrended = Sample(as_series, Spec(trend=spec.trend._replace(diff=()))).detrended(0, len(exog))
     driven = stabilized(pilot).run(np.tensordot(detrended, effects, 1))
-    rest = Data(sample.values - driven)
+    rest = Data(sample.values - driven, dates=sample.data.dates)
     return Sample(rest, spec, scales=sample.scales, pseudo=sample.pseudo)
 
 

@@ -105,7 +105,7 @@ def _losses(
     projection = past.projection(lags)
     basis = sample.design.columns(start, stop) @ np.linalg.inv(projection.triangle)
     series = [
-        (sample.raw(start - lag, stop - lag) - basis @ projection.raw[lag]) / sample.series_scale
+        (sample.raw_lag(lag, start, stop) - basis @ projection.raw[lag]) / sample.series_scale
         for lag in sample.lags(lags)
     ]
     y, *lagged = (x.reshape(-1, m, n).swapaxes(0, 1).reshape(-1, n) for x in series)

@@ -56,7 +56,8 @@ def estimate_var(data: Data, spec: Spec, method: str = "ols") -> Coefficients:
         raise ValueError("exog is collinear over the periods fitted. Drop the redundant columns.")
     coefs = _VECTOR_METHODS[method](sample, spec.lags) if spec.lags else np.zeros((0, k, k))
     polynomial = spec.polynomial(coefs, np.ones((spec.n_lags, 1, 1)))
-    return Coefficients(spec, polynomial, sample.design_coefs(polynomial, joint=method == "ols"))
+    design_coefs = sample.design_coefs(polynomial, joint=method == "ols")
+    return Coefficients(spec, polynomial, design_coefs, profile=sample.profile)
 
 
 def _regress(moments: Array, k: int) -> Array:

@@ -58,6 +58,7 @@ class MatrixARFit(Fit):
         self.polynomial = coefficients.polynomial
         self.trend = spec.trend
         self.design_coefs = coefficients.design_coefs
+        self.profile = coefficients.profile
         self._logdet = None if removed is None else removed.logdet
         if removed is not None:
             self.past = RemovedPast(data, spec.transformation, spec.lags, removed)

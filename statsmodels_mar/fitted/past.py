@@ -10,6 +10,7 @@ import numpy as np
 from .._typing import Array
 from ..design.blocks import Design, ExogBlock
 from ..design.data import Data
+from ..design.dates import Dates, shifted
 from ..linalg.missing import has_missing
 from ..process.conditioning import ConditionalNormal
 from ..process.transformation import Transformation
@@ -51,6 +52,11 @@ class Past:
         return self.data.values
 
     @property
+    def dates(self) -> Dates | None:
+        """The dates of all the periods, held or not."""
+        return shifted(self.data.dates, len(self.data.values) - self.length)
+
+    @property
     def conditional(self) -> ConditionalNormal | None:
         """The distribution of the missing values in logged units; None if there are none."""
         return None
@@ -85,7 +91,8 @@ class Past:
     def design_with(self, trend: Trend, exog: Array | None, first: int = 0) -> Design:
         """Return the regressors on this sample's clock, with other `exog` from position `first`."""
         others = [] if exog is None else [ExogBlock(exog, first=first)]
-        return Design(trend, *others, offset=self.data.offset - self.transformation.lost)
+        offset = self.data.offset - self.transformation.lost
+        return Design(trend, *others, offset=offset, dates=self.dates)
 
     def require_data(self) -> None:
         """Refuse what needs the data if they were removed."""

@@ -10,6 +10,8 @@ import numpy as np
 
 from .._typing import Array
 from ..covariance.delta_method import DeltaMethod
+from ..design.blocks import Design
+from ..design.seasonal_profile import forcing
 from ..distributions.normal import Normal
 from ..process.polynomial import LagPolynomial
 from ..process.transformation import Transformation
@@ -47,6 +49,8 @@ class Fit(ABC):
     trend: Trend
     design_coefs: Array
     past: Past
+    #: ``(period, m, n)``: the means of seasons that follow dates, if there are such.
+    profile: Array | None = None
 
     @property
     @abstractmethod
@@ -120,7 +124,11 @@ class Fit(ABC):
 
         `future` has the values of exog after the sample.
         """
-        return self.past.design(self.trend, future).path(self.design_coefs, start, stop)
+        return self.forcing(self.past.design(self.trend, future), start, stop)
+
+    def forcing(self, design: Design, start: int, stop: int) -> Array:
+        """Return what the regressors of any `design` add at its positions ``start:stop``."""
+        return forcing(design, self.design_coefs, self.polynomial, self.profile, start, stop)
 
     def predicted(self, start: int, stop: int) -> Array:
         """Return the one-step predictions of the logged data at positions ``start:stop``."""

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from .._typing import Array
 from ..design.data import Data
+from ..design.dates import Dates, shifted
 from .matrix_ar_fit import MatrixARFit
-from .past import Removed
+from .past import Past, Removed
 
 
 def applied(fit: MatrixARFit, data: Data) -> MatrixARFit:
@@ -19,9 +20,7 @@ def without_data(fit: MatrixARFit) -> MatrixARFit:
     inference = fit.inference.stored()
     past = fit.past
     removed = Removed(past.length, fit.logdet if fit.nobs else None, past.state)
-    return MatrixARFit(
-        fit.coefficients, Data(past.recent, offset=past.data.offset), inference, removed
-    )
+    return MatrixARFit(fit.coefficients, _recent(past, past.data.offset), inference, removed)
 
 
 def continued(fit: MatrixARFit, data: Data) -> MatrixARFit:
@@ -37,19 +36,26 @@ def continued(fit: MatrixARFit, data: Data) -> MatrixARFit:
     tail = applied(fit, data._replace(offset=offset))
     total = tail.nobs * tail.logdet + (fit.nobs * fit.logdet if fit.nobs else 0.0)
     removed = Removed(past.length + tail.nobs, total / (fit.nobs + tail.nobs), tail.past.state)
-    recent = Data(tail.past.recent, offset=past.data.offset)
-    return MatrixARFit(fit.coefficients, recent, tail.origin, removed)
+    return MatrixARFit(fit.coefficients, _recent(tail.past, past.data.offset), tail.origin, removed)
 
 
-def ending_in(fit: MatrixARFit, values: Array, length: int, offset: int) -> MatrixARFit:
-    """Return a fit to forecast from, as if `values` ended a sample of this `length`."""
+def ending_in(
+    fit: MatrixARFit, values: Array, length: int, offset: int, dates: Dates | None
+) -> MatrixARFit:
+    """Return a fit to forecast from, as if `values` ended a sample of this `length` and `dates`."""
     _require_lags(fit, values)
-    recent = Data(values[len(values) - fit.past.start :], offset=offset)
+    held = fit.past.start
+    recent = Data(values[len(values) - held :], offset=offset, dates=shifted(dates, length - held))
     if recent.has_missing:
         raise ValueError(
             "The last periods of y have missing values. Forecast with apply(y).forecast()."
         )
     return MatrixARFit(fit.coefficients, recent, fit.inference, Removed(length))
+
+
+def _recent(past: Past, offset: int) -> Data:
+    """Return the periods that a forecast starts from, of a sample that began at `offset`."""
+    return Data(past.recent, offset=offset, dates=shifted(past.dates, past.length - past.start))
 
 
 def _require_lags(fit: MatrixARFit, values: Array) -> None:

@@ -49,7 +49,7 @@ def simulate(
     """Draw a sample from the fit; see ``MatrixARResults.simulate``."""
     steps = fit.past.length if steps is None else require_steps(steps, fit.width)
     exog = _simulation_exog(fit, labels, exog, steps)
-    forcing = fit.past.design_with(fit.trend, exog).path(fit.design_coefs, 0, steps)
+    forcing = fit.forcing(fit.past.design_with(fit.trend, exog), 0, steps)
     if initial is None:
         path = _path_like_sample(fit, fit.errors.unbiased, forcing, rng)
     else:

@@ -15,6 +15,7 @@ import pandas as pd
 from .. import storage
 from .._checks import flag
 from .._pickling import Picklable
+from ..design.dates import following_dates
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..fitted.reuse import applied, continued, without_data
 from ..forecasting.trend_clock import trend_offset
@@ -186,9 +187,10 @@ class MatrixARResults(
 
     def _refitted(self, panel: Panel) -> MatrixARResults:
         """Return a new fit to `panel`, with the same options."""
-        require_usable(self._fit.spec, panel.values, panel.labels)
+        spec = following_dates(self._fit.spec, panel.labels.dates)
+        require_usable(spec, panel.values, panel.labels)
         panel.check_series()
-        return self.model._from_panel(panel)._fit(self._fit.spec)
+        return self.model._from_panel(panel)._fit(spec)
 
     def _applied(self, panel: Panel, offset: int) -> MatrixARResults:
         """Return the same estimates on `panel`, which starts at `offset` on the trend's clock."""

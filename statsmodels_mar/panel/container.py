@@ -8,6 +8,7 @@ import pandas as pd
 from .._checks import warn
 from .._typing import Array
 from ..design.data import Data
+from ..design.dates import shifted
 from ..linalg.repeats import clearly_distinct
 from .appending import append_complete, append_incomplete
 from .checks.degenerate_series import check_distinct, describe_short_series
@@ -47,7 +48,9 @@ class Panel:
     @property
     def arrays(self) -> Data:
         """The numbers, as the estimators take them."""
-        return Data(self.values, self.exog, self.labels.exog_names, complete=not self.labels.impute)
+        labels = self.labels
+        dates = shifted(labels.dates, labels.n_periods - len(self.values))
+        return Data(self.values, self.exog, labels.exog_names, 0, not labels.impute, dates)
 
     @classmethod
     def from_table(cls, table: Table, exog: Exog | None, impute: bool) -> "Panel":

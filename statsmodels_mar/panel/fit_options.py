@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._checks import choice
 from .._typing import Array
+from ..design.dates import following_dates
 from ..options.arguments import OPTIONS, make_spec
 from ..options.constraint_options import require_pair
 from ..process.transformation import Transformation
@@ -27,7 +28,7 @@ def read_spec(
     """Return the checked options of ``MatrixAR.fit`` for a panel with these `labels`.
 
     Labels in `log`, `diff` and `pattern` become positions, and a seasonal fit without a `period`
-    takes it from the calendar.
+    takes it from the calendar, whose dates its dummies follow.
     """
     for name in options:
         choice(name, "Each option", OPTIONS)
@@ -38,7 +39,8 @@ def read_spec(
     if options.get("period") is None and np.ndim(seasonal) == 0 and seasonal in (True, "diff"):
         options["period"] = required_period(labels)
     spec = make_spec(labels.shape, 1 if maxlags is None else maxlags, method, trend, **options)
-    require_even_seasons(labels.timeline, spec.trend.period or spec.transformation.season)
+    spec = following_dates(spec, labels.dates)
+    _require_even_count(spec, labels)
     return spec
 
 
@@ -73,7 +75,13 @@ def required_period(labels: Labels) -> int:
 def require_usable(spec: Spec, values: Array, labels: Labels) -> None:
     """Refuse data that the transformation or the seasons of `spec` cannot be applied to."""
     require_positive(spec.transformation, values, labels)
-    require_even_seasons(labels.timeline, spec.trend.period or spec.transformation.season)
+    _require_even_count(spec, labels)
+
+
+def _require_even_count(spec: Spec, labels: Labels) -> None:
+    """Refuse holidays if `spec` finds its seasons by counting periods."""
+    if spec.trend.cycle is None:
+        require_even_seasons(labels.timeline, spec.trend.period or spec.transformation.season)
 
 
 def require_positive(

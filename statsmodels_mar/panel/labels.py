@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
+from ..design.dates import Dates
 from .exog import NO_EXOG, index_by_date_columns, read_future_exog
 from .forecast_conditions import read_conditions
 from .keys import Axis, is_collection, is_integer
 from .messages import listing, show
 from .table import LongLayout
 from .time.positions import find_position, find_positions
+from .time.seasons import dates_of
 from .time.timeline import Timeline
 
 
@@ -91,6 +93,11 @@ class Labels:
         """The names of the exogenous regressors."""
         return list(self.regressors)
 
+    @cached_property
+    def dates(self) -> Dates | None:
+        """The dates as the estimators read them, or None if the time labels are no dates."""
+        return dates_of(self.timeline)
+
     def time_index(self, start: int, stop: int) -> pd.Index:
         """Return the labels of positions `start` to ``stop - 1``, which may lie in the future."""
         return self.timeline.between(start, stop)
@@ -101,7 +108,7 @@ class Labels:
 
     def frame(self, values: Array, start: int) -> pd.DataFrame:
         """Copy `values`, shape (h, m, n), into a wide frame that starts at position `start`."""
-        flat = np.array(values, order="C").reshape(len(values), len(self._series))
+        flat = np.array(values, dtype=float, order="C").reshape(len(values), len(self._series))
         index = self.time_index(start, start + len(values))
         return pd.DataFrame(flat, index=index, columns=self.series, copy=False)
 

@@ -14,7 +14,7 @@ import pandas as pd
 from .._typing import Array
 from ..fitted.protocol import Fit
 from ..panel import Labels
-from ..panel.time.seasons import season_names
+from ..panel.time.seasons import season_names, weekday_names
 from ..process.polynomial import LagPolynomial
 
 # Stand-ins for the characters that LaTeX would read as markup.
@@ -25,7 +25,10 @@ def season_labels(fit: Fit, labels: Labels) -> list[str]:
     """Return the name of each season of the dummies, the omitted one too."""
     period = fit.trend.period
     positions = np.arange(period) + fit.transformation.lost - fit.past.data.offset
-    named = season_names(labels.timeline, period, positions) if period else []
+    if fit.trend.cycle is not None:
+        named = weekday_names(fit.trend.cycle, period)
+    else:
+        named = season_names(labels.timeline, period, positions) if period else []
     return [str(x) for x in named or range(1, period + 1)]
 
 

@@ -104,7 +104,7 @@ class BootstrapDraws(Draws):
         require_memory(numbers, _holding(request), "Ask for fewer")
 
         def run(fit: Coefficients, past: Array, errors: Array | None = None) -> Array:
-            forcing = origin.design.path(fit.design_coefs, origin.start, origin.stop)
+            forcing = fit.forcing(origin.design, origin.start, origin.stop)
             if errors is not None:
                 forcing = errors + forcing[:, None]
             return origin.transformation.in_levels(fit.polynomial).run(forcing, past)

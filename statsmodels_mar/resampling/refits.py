@@ -62,7 +62,9 @@ def refitter(residuals: Residuals) -> Refitter:
     if isinstance(residuals, IncompleteResiduals):
         return IncompleteRefitter(residuals)
     small = spec.lags > 0 and (spec.n_lags + 1) * residuals.width <= _WIDEST_BATCH
-    if small and isinstance(METHODS[spec.method], Regression) and spec.constraint.batches:
+    batches = isinstance(METHODS[spec.method], Regression) and spec.constraint.batches
+    data = residuals.data
+    if small and batches and not data.design(spec.trend).dummies.breaks(0, len(data.values)):
         return BatchRefitter(residuals)
     return Refitter(residuals)
 

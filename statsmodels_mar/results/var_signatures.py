@@ -100,9 +100,10 @@ def _results_ending_in(results: Any, y: Any) -> Any:
     panel = read_like(replace(labels, regressors=()), unflattened(labels, y))
     require_usable(fit.spec, panel.values, panel.labels)
     if isinstance(y, np.ndarray) or not panel.labels.labelled:
-        fit = ending_in(fit, panel.values, fit.past.length, fit.past.data.offset)
+        fit = ending_in(fit, panel.values, fit.past.length, fit.past.data.offset, fit.past.dates)
     else:
-        fit = ending_in(fit, panel.values, len(panel.values), trend_offset(fit, labels, panel))
+        offset = trend_offset(fit, labels, panel)
+        fit = ending_in(fit, panel.values, len(panel.values), offset, panel.labels.dates)
         labels = replace(panel.labels, regressors=labels.regressors)
     model = results.model._from_panel(Panel(fit.past.data.values, None, labels), False)
     return type(results)(model, fit)

@@ -147,6 +147,7 @@ def _fit(data: Data, spec: Spec, largest: Spec) -> _Candidate:
     if spec.equation.level_lags < largest.equation.level_lags:
         # Without its error-correction term, the model is of the differences.
         own = data.ending_in(np.diff(data.values, axis=0))
+        spec = spec._replace(trend=spec.trend._replace(diff=(1,) if spec.trend.cycle else ()))
     else:
         own = data.window(largest.lags - spec.lags)
     fit = MatrixARFit(estimate(own, spec), own)

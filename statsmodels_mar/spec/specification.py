@@ -14,6 +14,7 @@ from ..process.transformation import Transformation
 from ..solver.constraints.constraint import Constraint
 from ..solver.constraints.free import FREE
 from ..solver.search import Control
+from .cycle import Cycle
 from .equation import AUTOREGRESSION, Autoregression, ErrorCorrectionForm
 from .trend import Trend
 
@@ -79,6 +80,11 @@ class Spec(NamedTuple):
             return self._replace(lags=self.order, equation=AUTOREGRESSION, constraint=FREE)
         form = ErrorCorrectionForm(ranks)
         return self._replace(equation=form, constraint=form.constraint).with_order(self.order)
+
+    def with_cycle(self, cycle: Cycle | None) -> Spec:
+        """Return the options with seasonal dummies that follow this rule, or count the periods."""
+        diff = () if cycle is None else self.transformation.diff
+        return self._replace(trend=self.trend._replace(cycle=cycle, diff=diff))
 
     def untransformed(self) -> Spec:
         """Return the options for data that have been transformed already."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from .cycle import Cycle
+
 #: The number of powers of time in each trend.
 TRENDS = {"n": 0, "c": 1, "ct": 2, "ctt": 3}
 
@@ -14,6 +16,10 @@ class Trend(NamedTuple):
     name: str = "c"
     #: The number of seasons; 0 for no dummies.
     period: int = 0
+    #: How a date gives its season. Without it, or without dates, the periods are counted.
+    cycle: Cycle | None = None
+    #: With a `cycle`, how many times each column was differenced; see `design.seasonal_profile`.
+    diff: tuple[int, ...] = ()
 
     @property
     def powers(self) -> int:

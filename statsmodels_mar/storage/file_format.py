@@ -13,7 +13,7 @@ from .._typing import Array
 
 FORMAT = "statsmodels-mar"
 #: Each version only added keys and arrays, whose defaults are what the earlier ones meant.
-VERSION = 3
+VERSION = 4
 
 Json: TypeAlias = dict[str, Any]
 #: The contents of ``meta.json``, and the arrays by name.
@@ -76,6 +76,8 @@ LONG_LAYOUT = {
     "exog": "exog",
     "parts": "parts",
 }
+#: Keys in ``meta["cycle"]``, and the fields of `Cycle`.
+CYCLE = {"unit": "unit", "step": "step", "weekmask": "weekmask", "hours": "hours", "first": "first"}
 #: Keys in ``meta["choices"]``, in the order of the fields of `Choices`.
 CHOICES = ("steps", "period", "dated", "first", "last", "tried", "wild")
 

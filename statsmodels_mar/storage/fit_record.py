@@ -16,6 +16,7 @@ from ..covariance.coordinates import Coordinates
 from ..covariance.inference import EARLIER_RELEASE, StoredInference
 from ..covariance.parameter_covariance import ParameterCovariance
 from ..design.data import Data
+from ..design.dates import shifted
 from ..estimators.coefficients import Coefficients, Report
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..fitted.past import Removed
@@ -25,8 +26,10 @@ from ..options.arguments import make_spec
 from ..panel import Labels
 from ..residuals.error_covariance import STRUCTURES, ErrorCovariance
 from ..residuals.excess_error import ExcessError
+from ..spec.cycle import DAY, Cycle
 from .archive import File, read_archive, write_archive
 from .file_format import (
+    CYCLE,
     ERROR_COVARIANCE,
     EXCESS_ERROR,
     PARAMETER_COVARIANCE,
@@ -83,6 +86,9 @@ def encode_fit(fit: MatrixARFit, with_origin: bool = True) -> Record:
         "fixed": fit.design_coefs,
         "values": past.data.values,
     }
+    if fit.profile is not None:
+        meta["cycle"] = by_key(CYCLE, fit.trend.cycle)
+        arrays["profile"] = fit.profile
     em_covariance = fit.coefficients.em_covariance
     if em_covariance is not None:
         # The key says whether the covariance is unrestricted.
@@ -121,7 +127,8 @@ def decode_fit(meta: Json, read: Reader, labels: Labels) -> MatrixARFit:
     can_impute = labels.impute and not removed and (origin or coefficients.em_covariance)
     if not can_impute and has_missing(values):
         raise ValueError("values is not finite")
-    data = Data(values, exog, labels.exog_names, meta["offset"])
+    dates = shifted(labels.dates, length - len(values))
+    data = Data(values, exog, labels.exog_names, meta["offset"], dates=dates)
     return MatrixARFit(coefficients, data, origin, removed)
 
 
@@ -131,6 +138,10 @@ def decode_coefficients(
     """Return the coefficients in a fit's record, for tables of this `shape`."""
     m, n = shape
     spec = make_spec(shape, **meta["options"])
+    profile = None
+    if "cycle" in meta:
+        spec = spec.with_cycle(_decode_cycle(meta["cycle"]))
+        profile = read("profile", (spec.trend.period, m, n))
     n_pairs = spec.n_lags * spec.terms
     B = read("B", (n_pairs, n, n))
     row_basis, _ = spec.constraint.bases(shape)
@@ -140,7 +151,21 @@ def decode_coefficients(
     if "sigma" in meta:
         em_covariance = _read_covariance(read, "em_left", "em_right", shape, not meta["sigma"])
     report = Report(**by_field(REPORT, meta["report"]))
-    return Coefficients(spec, spec.polynomial(A, B), design_coefs, report, em_covariance)
+    polynomial = spec.polynomial(A, B)
+    return Coefficients(spec, polynomial, design_coefs, report, em_covariance, profile=profile)
+
+
+def _decode_cycle(meta: Json) -> Cycle:
+    """Return the rule of the seasons. A fit that was saved without one counts the periods."""
+    cycle = Cycle(**by_field(CYCLE, meta))
+    np.busdaycalendar(cycle.weekmask)  # refuses what is no week mask
+    if whole(cycle.step, "the seasons' step") > DAY:
+        raise ValueError("the seasons' step is too long")
+    return cycle._replace(
+        unit=choice(cycle.unit, "the seasons' unit", ("clock", "week", "day")),
+        hours=tuple(whole(hour, "a business hour", 0) for hour in cycle.hours),
+        first=whole(cycle.first, "the first season", 0),
+    )
 
 
 def decode_removed(meta: Json | None, read: Reader, coefficients: Coefficients) -> Removed | None:

@@ -7,7 +7,7 @@ copies no data, so results that share an array share it in the pickle too.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 from .._pickling import Part, unchanged
 from .._typing import Array
@@ -15,9 +15,11 @@ from ..automatic.combination import Combination
 from ..covariance.inference import AnyInference, Inference
 from ..covariance.parameter_covariance import ParameterCovariance
 from ..design.data import Data
+from ..design.dates import Dates, shifted
 from ..estimators.coefficients import Coefficients
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..panel import Labels, Panel
+from ..panel.time.seasons import LocalCalendar, dates_of
 from ..panel.time.timeline import Timeline
 from ..residuals.incomplete import IncompleteResiduals
 from ..residuals.one_step_errors import Residuals
@@ -49,6 +51,7 @@ def _pack_fit(fit: MatrixARFit) -> Packed:
         # The record omits any listed lags beyond the order that a criterion chose.
         "listed_lags": fit.spec.subset,
         "sample": sample,
+        "dates": _pack_dates(fit.past.data.dates),
         "radii": {key: x for key, x in vars(fit.polynomial).items() if key in _RADII},
         "computed": _pack_computed(fit.origin or vars(fit).get("inference")),
     }
@@ -61,6 +64,7 @@ def _unpack_fit(packed: Packed) -> MatrixARFit:
         raise ValueError("This pickle was written by a later release. Upgrade statsmodels-mar.")
     read = _reader(arrays)
     data = Data(arrays["values"], arrays.get("exog"), packed["exog_names"], meta["offset"])
+    data = data._replace(dates=_unpack_dates(packed.get("dates")))
     coefficients = decode_coefficients(meta, read, data.shape, len(data.exog_names))
     spec = coefficients.spec._replace(subset=packed["listed_lags"])
     coefficients = coefficients._replace(spec=spec)
@@ -85,14 +89,29 @@ def _pack_sample(residuals: Residuals) -> Packed:
         "exog": data.exog,
         "exog_names": list(data.exog_names),
         "offset": data.offset,
+        "dates": _pack_dates(data.dates),
     }
 
 
 def _unpack_sample(packed: Packed, coefficients: Coefficients) -> Residuals:
     data = Data(packed["values"], packed["exog"], packed["exog_names"], packed["offset"])
+    data = data._replace(dates=_unpack_dates(packed.get("dates")))
     if coefficients.em_covariance is None:
         return Residuals(coefficients, data)
     return IncompleteResiduals(coefficients, data)
+
+
+def _pack_dates(dates: Dates | None) -> Packed | None:
+    if dates is None:
+        return None
+    timeline = cast(LocalCalendar, dates.calendar).timeline
+    return {"stamps": timeline.stamps, "step": timeline.step, "first": dates.first}
+
+
+def _unpack_dates(packed: Packed | None) -> Dates | None:
+    if packed is None:
+        return None
+    return shifted(dates_of(Timeline(packed["stamps"], packed["step"])), packed["first"])
 
 
 def _pack_computed(inference: AnyInference | None) -> Packed:

@@ -236,7 +236,7 @@ def test_the_dates_give_the_period(index, period):
         (frame(SERIES[:12], MONTHS[:12]), {"seasonal": "diff"}, "uses up 12"),
         (
             frame(SERIES, pd.bdate_range("2020", periods=241).delete(50)),
-            {"seasonal": True},
+            {"seasonal": "diff"},
             "holiday",
         ),
         (frame(LEVELS), {"log": ["GNP"]}, "no column 'GNP'"),
