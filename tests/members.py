@@ -44,6 +44,7 @@ def exercise(
     calls = {
         "forecast": lambda f: f(4, future),
         "forecast_interval": lambda f: f(4, exog=future),
+        "forecast_paths": lambda f: f(4, future, repl=3),
         "get_forecast": lambda f: f(4, future, method="bootstrap", repl=4).summary_frame(),
         "get_prediction": lambda f: f(70, 83, 3, future).conf_int(),
         "impute": lambda f: f().summary_frame(),

@@ -52,5 +52,5 @@ def critical_value(alpha: Any) -> float:
 
 def squared_distances(errors: Array, scatter: Covariance) -> Array:
     """Return each period's squared Mahalanobis distance."""
-    white = scatter.whiten(errors).reshape(len(errors), -1)
+    white = scatter.whiten(errors).reshape(len(errors), scatter.width)
     return np.einsum("tk,tk->t", white, white)

@@ -28,6 +28,7 @@ from ..panel.fit_options import require_positive
 from ..process.conditioning import ConditionalNormal, MissingCells
 from ..residuals.conditional_t import allow_for_student_t
 from .critical_values import conditional_critical_values, critical_values_ahead
+from .forecast_paths import conditional_errors, errors_after_known_periods
 from .imputation import warn_if_covariance_is_noisy
 from .prediction import Prediction
 from .predictive_distributions import PluginDistribution
@@ -61,9 +62,11 @@ def conditional_forecast(
         conditional = allow_for_student_t(conditional, fit.distribution)
         variances = partial(_conditional_variances, fit, conditional, len(history), steps)
         critical = partial(_conditional_critical_values, fit, conditional, len(history), steps)
+        errors = partial(conditional_errors, fit, conditional, len(history), steps)
     else:
         variances = partial(_variances_after_known_periods, fit, len(conditions), steps)
         critical = partial(_critical_values_after_known_periods, fit, len(conditions), steps)
+        errors = partial(errors_after_known_periods, fit, len(conditions), steps)
 
     centre = logged[len(history) :]
     if len(given) > len(conditions):
@@ -72,7 +75,9 @@ def conditional_forecast(
     for caveat in fit.caveats("forecasts"):
         warn(caveat)
     warn_if_covariance_is_noisy(fit, conditions)
-    distribution = PluginDistribution(fit.transformation, centre[:steps], variances, critical)
+    distribution = PluginDistribution(
+        fit.transformation, centre[:steps], variances, critical, errors
+    )
     return Prediction(fit, labels, past.length, distribution, known=given[:steps])
 
 

@@ -24,6 +24,7 @@ from ..resampling.draws import ForecastOrigin
 from ..resampling.replication import Replications
 from .conditional_forecasts import conditional_forecast
 from .critical_values import critical_values_ahead
+from .forecast_paths import errors_ahead
 from .prediction import Prediction
 from .predictive_distributions import PluginDistribution, SampledDistribution
 from .variances import variances_ahead
@@ -127,8 +128,14 @@ def _plugin_prediction(
     centre = _means(fit, start, stop, origin, future)
     variances = partial(_variances, fit, start, stop, origin)
     critical = partial(_critical_values, fit, start, stop, origin)
-    distribution = PluginDistribution(fit.transformation, centre, variances, critical)
+    after_sample = start == fit.past.length
+    errors = partial(_errors_after_sample, fit, stop - start) if after_sample else None
+    distribution = PluginDistribution(fit.transformation, centre, variances, critical, errors)
     return Prediction(fit, labels, start, distribution)
+
+
+def _errors_after_sample(fit: Fit, steps: int, request: Replications) -> Array:
+    return errors_ahead(fit, steps, fit.past.state, request)
 
 
 def _means(fit: Fit, start: int, stop: int, origin: int, future: Array | None) -> Array:

@@ -6,11 +6,17 @@ import numpy as np
 import pandas as pd
 from statsmodels.iolib.summary import Summary
 
+from .._limits import require_memory
 from .._tables import Displayed, Table, Tables, clip_each, common_format
 from .._typing import Array
 from ..fitted.protocol import Fit
 from ..panel import Labels
-from .predictive_distributions import PredictiveDistribution
+from ..resampling.replication import Replications
+from .predictive_distributions import (
+    PluginDistribution,
+    PredictiveDistribution,
+    SampledDistribution,
+)
 
 # A summary shows the last few periods of the first series.
 _PERIODS_SHOWN = 4
@@ -102,6 +108,25 @@ class Prediction(Displayed):
         columns = {"mean": self._mean, "mean_se": self._distribution.standard_errors()}
         columns["mean_ci_lower"], columns["mean_ci_upper"] = self._bounds(alpha)
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index=index)
+
+    def _paths(self, request: Replications) -> Array | pd.DataFrame:
+        """Return joint draws of a forecast; a bootstrap's are those that it holds."""
+        periods = len(self._mean)
+        require_memory(
+            5 * request.repl * (self._fit.past.start + periods) * self._fit.width,
+            f"Holding {request.repl:,} paths of {periods:,} periods",
+            "Ask for fewer, or for several batches with different values of rng",
+        )
+        source = self._distribution
+        assert isinstance(source, PluginDistribution | SampledDistribution)
+        paths = source.paths(request) if isinstance(source, PluginDistribution) else source.paths()
+        paths = self._with_known(paths)
+        if not self._labels.labelled:
+            return paths
+        levels = [pd.RangeIndex(len(paths), name="draw"), self._periods]
+        codes = np.indices(paths.shape[:2]).reshape(2, -1)
+        index = pd.MultiIndex(levels, codes, names=[level.name for level in levels])
+        return pd.DataFrame(paths.reshape(len(index), -1), index, self._labels.series, copy=False)
 
     @property
     def _periods(self) -> pd.Index:

@@ -12,6 +12,7 @@ from .._checks import fraction
 from .._typing import Array
 from ..distributions.normal import critical_value
 from ..process.transformation import Transformation
+from ..resampling.replication import Replications
 
 
 class PredictiveDistribution(Protocol):
@@ -47,6 +48,8 @@ class PluginDistribution:
     critical_value : callable, optional
         Gives the half-width of a ``1 - alpha`` interval in standard deviations, for each mean or
         for all; by default normal.
+    errors : callable, optional
+        Gives joint draws ``(repl, periods, m, n)`` of the errors of those means, for `paths`.
     """
 
     description = (
@@ -60,12 +63,14 @@ class PluginDistribution:
         centre: Array,
         variances: Callable[[], Array],
         critical_value: Callable[[float], Array | float] = critical_value,
+        errors: Callable[[Replications], Array] | None = None,
     ) -> None:
         self.point = transformation.unlogged(centre)
         self._transformation = transformation
         self._centre = centre
         self._variances = variances
         self._critical_value = critical_value
+        self._errors = errors
 
     def standard_errors(self) -> Array:
         """Return the standard deviation of each prediction's error."""
@@ -85,6 +90,11 @@ class PluginDistribution:
         )
         unlogged = self._transformation.unlogged
         return unlogged(self._centre - half_width), unlogged(self._centre + half_width)
+
+    def paths(self, request: Replications) -> Array:
+        """Return joint draws ``(repl, periods, m, n)``."""
+        assert self._errors is not None
+        return self._transformation.unlogged(self._centre + self._errors(request))
 
     @cached_property
     def _deviations(self) -> Array:
@@ -107,7 +117,11 @@ class SampledDistribution:
 
     def standard_errors(self) -> Array:
         """Return the standard deviation of the draws."""
-        return self._transformation.unlogged(self._centre + self._errors).std(axis=0, ddof=1)
+        return self.paths().std(axis=0, ddof=1)
+
+    def paths(self) -> Array:
+        """Return the draws."""
+        return self._transformation.unlogged(self._centre + self._errors)
 
     def bounds(self, alpha: float) -> tuple[Array, Array]:
         """Return the quantiles of the draws that leave ``alpha / 2`` in each tail."""

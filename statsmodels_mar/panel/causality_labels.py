@@ -55,7 +55,7 @@ def series_in(labels: Labels, key: Any) -> list[int]:
     """Return the row-major positions of the series, rows or columns in `key`; None is all."""
     grid = np.arange(labels.shape[0] * labels.shape[1]).reshape(labels.shape)
     # Positions are of series, though an array's rows and columns have them as labels too.
-    named = labels.labelled and key is not None
+    named = labels.labelled and key is not None and np.size(np.asarray(key, dtype=object)) > 0
     by = _infer_grouping(labels, key, "Give (row, column) pairs.") if named else "series"
     if by == "series":
         chosen = labels.select_series(key)

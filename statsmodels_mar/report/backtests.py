@@ -200,10 +200,10 @@ class Backtest(ComparedForecasts, Displayed):
                 shared = self._shared_targets(label, baseline)
                 if (shared & (self._ahead == 0)).sum() >= origins_needed(1):
                     cells[5] = f"{self.diebold_mariano(label, baseline).pvalue:.3f}"
-            lines.append([self._shown(label), *cells])
+            lines.append([self._with_lags(label), *cells])
         return lines
 
-    def _shown(self, label: str) -> str:
+    def _with_lags(self, label: str) -> str:
         """Return a model's label for a table, with its lags if it is a benchmark that has some."""
         forecaster = self._forecasters[label]
         lags = f" ({forecaster.lags})" if isinstance(forecaster, AutoregressiveBenchmark) else ""
@@ -224,7 +224,7 @@ class Backtest(ComparedForecasts, Displayed):
         errors = self.accuracy("horizon")["rmse"]
         scores = errors.map(error_format(errors)).to_dict()
         rows = [
-            [self._shown(label), *(scores.get((label, horizon), "") for horizon in shown)]
+            [self._with_lags(label), *(scores.get((label, horizon), "") for horizon in shown)]
             for label in labels
         ]
         return Table(rows, ["Model", *map(str, shown)], "RMSE by horizon")

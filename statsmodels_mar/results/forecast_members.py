@@ -7,6 +7,7 @@ from typing import Any
 from .._typing import IntervalMethod, Seed
 from ..forecasting import forecasts, imputation
 from ..forecasting.prediction import Prediction
+from ..resampling.replication import Replications
 from .base import Frame, ResultsBase
 from .var_signatures import like_var
 
@@ -108,6 +109,48 @@ class ForecastMembers(ResultsBase):
         result = self.get_forecast(steps, exog, given=given, method=method, repl=repl, rng=rng)
         lower, upper = map(result._wrap, result._bounds(alpha))
         return result.predicted_mean, lower, upper
+
+    def forecast_paths(
+        self,
+        steps: int = 1,
+        exog: Any = None,
+        *,
+        given: Any = None,
+        method: IntervalMethod = "plugin",
+        repl: int = 1000,
+        rng: Seed = 0,
+    ) -> Frame:
+        """Draw whole futures, from which a total, a spread or a probability follows.
+
+        Parameters
+        ----------
+        steps, exog, given
+            As in `forecast`.
+        method : {"plugin", "bootstrap"}
+            "plugin" draws the fitted model's errors, normal or Student-t, and takes the
+            coefficients as known. "bootstrap" gives the draws behind `get_forecast`'s intervals.
+        repl : int
+            The number of paths.
+        rng : int or numpy.random.Generator
+
+        Returns
+        -------
+        ndarray or DataFrame
+            ``(repl, steps, m, n)``, or a frame indexed by (``draw``, date), in the data's units.
+            Up to simulation error, the medians of plug-in paths are `forecast`.
+
+        Examples
+        --------
+        The chance that the G7's mean growth over the next two years is below 1% a year:
+
+        >>> from statsmodels_mar import MatrixAR, datasets
+        >>> paths = MatrixAR(datasets.load_pwt()).fit(1).forecast_paths(2)
+        >>> growth = paths.xs("gdp", level=1, axis=1).mean(axis=1).groupby("draw").mean()
+        >>> chance = (growth < 1).mean()
+        """
+        request = Replications.checked(repl, rng)
+        prediction = self.get_forecast(steps, exog, given=given, method=method, repl=repl, rng=rng)
+        return prediction._paths(request)
 
     def impute(self) -> Prediction:
         """Return the sample with each missing value at its mean, given all the observed ones.

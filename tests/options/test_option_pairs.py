@@ -15,6 +15,7 @@ OPTIONS = {
     "yw": {"method": "yw"},
     "burg": {"method": "burg"},
     "mle": {"method": "mle"},
+    "mle-full": {"method": "mle-full"},
     "proj": {"method": "proj"},
     "ic": {"ic": "aic"},
     "trend": {"trend": "ct"},
@@ -42,13 +43,16 @@ OPTIONS = {
 }
 REGRESSION_ONLY = ["shrinkage", "rank", "pooled", "network", "t", "discount", "coint"]
 REFUSED = {
-    **{(x, y): "cannot honour" for x in ("yw", "burg", "proj") for y in REGRESSION_ONLY},
+    **{
+        (x, y): "cannot honour" for x in ("yw", "burg", "mle-full", "proj") for y in REGRESSION_ONLY
+    },
     **dict.fromkeys(
         [("yw", "terms"), ("burg", "terms"), ("burg", "lags"), ("proj", "search")], "cannot honour"
     ),
     **dict.fromkeys(combinations(["shrinkage", "rank", "terms"], 2), "cannot be combined: "),
     **{(x, y): "cannot be combined: " for x in ("rank", "terms") for y in ("pooled", "network")},
     ("burg", "incomplete"): "cannot fit a panel with missing values",
+    ("mle-full", "incomplete"): "cannot fit a panel with missing values",
     ("proj", "incomplete"): "cannot fit a panel with missing values",
     **{
         (x, "coint"): "cannot be combined: "

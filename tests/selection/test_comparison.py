@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from shocks import with_2020
 from statsmodels.tools.sm_exceptions import ValueWarning
 from statsmodels.tsa.api import VAR
@@ -110,3 +111,37 @@ def test_an_unreliable_kronecker_test_says_why():
     for reason, x in samples.items():
         assert reason in MatrixAR(x).fit(1).compare_var().loc["kronecker_note", "MAR"]
     assert "kronecker_note" not in MatrixAR(calm).fit(1).compare_var().index
+
+
+def test_a_student_t_fit_meets_a_student_t_var():
+    x = SERIES[:, :, :2] / np.sqrt(np.random.default_rng(0).chisquare(1.5, (len(SERIES), 1, 1)))
+    results = MatrixAR(x).fit(1, errors="t")
+    var = MatrixAR(x.reshape(-1, 6, 1)).fit(1, errors="t")
+    table = results.compare_var()
+    close(table.loc["aic"].astype(float), [results.aic, var.aic], 1e-5)
+    density = stats.multivariate_t(shape=np.cov(flat(var.resid).T), df=3).logpdf(flat(var.resid))
+    assert table.loc["llf", "VAR"] > density.sum() > VAR(flat(x)).fit(1).llf
+    assert table.loc["errors"].tolist() == ["t(3.0), lower bound"] * 2
+    assert "t(3.0), lower bound" in str(results.summary())
+    normal = MatrixAR(x).fit(1)
+    with pytest.warns(ValueWarning, match="error distributions.*compare_var"):
+        assert compare(results, normal, VAR(flat(x)).fit(1))["group"].tolist() == [1, 2, 2]
+    assert compare(results, normal)["group"].tolist() == [1, 1]
+
+
+def test_without_a_full_covariance_both_are_scored_as_normal():
+    table = MatrixAR(SERIES[:22]).fit(1, errors="t").compare_var()
+    assert table.loc["errors"].tolist() == ["scored as normal", "normal"]
+
+
+def test_differences_that_round_differently_are_one_sample():
+    levels = 1e6 * np.exp(SERIES.cumsum(axis=0) / 1000)
+    var = VAR(flat(np.log(levels[1:] / levels[:-1]))).fit(1)
+    assert compare(MatrixAR(levels).fit(1, log=True, diff=1), var)["group"].tolist() == [1, 1]
+
+
+def test_default_names_say_what_differs():
+    options = [{}, {"discount": 0.98}, {"standardize": True}, {"trend": "n", "cov_type": "robust"}]
+    names = compare(*(MatrixAR(SERIES).fit(1, **x) for x in options)).index
+    endings = ["", ", discount=0.98", ", standardize=True", ", trend=n, cov_type=robust"]
+    assert names.tolist() == [f"MAR(1) lse{ending}" for ending in endings]
