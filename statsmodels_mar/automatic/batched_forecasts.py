@@ -10,6 +10,7 @@ origin (Frisch, Waugh and Lovell). N counts the observations of the last origin'
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,8 @@ class _Regressions(NamedTuple):
 
     #: The series and then each lag in use, ``(N, m, n)``.
     variables: list[Array]
+    #: ``(origins,)``: the number of observations before each origin.
+    counts: Array
     #: ``(origins, N)``: the weights of the observations, which are zero from the origin on.
     weights: Array
     #: ``(origins, q, N)``; see `_orthonormal_basis`.
@@ -78,8 +81,8 @@ def rolling_forecasts(
     # What the deterministic terms and exog alone would forecast of the series, and of each lag.
     baseline, *lag_baselines = (np.tensordot(hat, variable, 1) for variable in variables)
     if lags:
-        regressions = _Regressions(variables, weights, basis, *_scales(series, spec, stops))
-        effect = _solve(regressions, spec, stops - p)
+        scales = _scales(series, spec, stops)
+        effect = _solve(_Regressions(variables, stops - p, weights, basis, *scales), spec)
 
     # The path is keyed by horizon, with the periods before the origin below zero.
     path = {-lag: series[stops - lag] for lag in range(1, p + 1)}
@@ -149,19 +152,20 @@ def _scales(series: Array, spec: Spec, stops: Array) -> tuple[Array, Array]:
     return np.exp(rows), np.exp(columns)
 
 
-def _solve(regressions: _Regressions, spec: Spec, nobs: Array) -> _LagEffect:
-    """Solve the regression that the patterns of `spec` ask for; each origin has `nobs` periods."""
+def _solve(regressions: _Regressions, spec: Spec) -> _LagEffect:
+    """Solve the regression that the patterns of `spec` ask for."""
     m, n = regressions.variables[0].shape[1:]
     rows, columns = spec.constraint.bases((m, n))
     if n > 1 and not columns.restricts:
-        return _solve_across_columns(regressions, float(spec.shrinkage), nobs)
+        return _solve_across_columns(regressions, float(spec.shrinkage))
     return _solve_own_lags(regressions, rows.name == "common", columns.name == "diagonal")
 
 
-def _solve_across_columns(regressions: _Regressions, shrinkage: float, nobs: Array) -> _LagEffect:
+def _solve_across_columns(regressions: _Regressions, shrinkage: float) -> _LagEffect:
     """Regress each column on the lags of all columns, with the rows pooled."""
     m, n = regressions.variables[0].shape[1:]
     n_lags = len(regressions.variables) - 1
+    nobs = regressions.counts
     scales = regressions.column_scales
     one_group = [variable[:, :, None] for variable in regressions.variables]
     grams = _moments(one_group, regressions.row_weights, regressions)[:, 0]
@@ -220,19 +224,21 @@ def _moments(features: list[Array], row_weights: Array, regressions: _Regression
     length, m, groups, width = features[0].shape
     origins, q, _ = regressions.basis.shape
     size = width * len(features)
-    # The last observation that all origins share.
-    shared = np.flatnonzero(weights[0])[-1]
+    # The observations that each origin adds to the one before.
+    stops = [0, *regressions.counts.tolist()]
+    stretches = [slice(*pair) for pair in pairwise(stops)]
+    # Within a stretch, each later origin's weights are a multiple of those of the one that adds it.
+    multiples = weights[:, regressions.counts - 1]
     total = np.zeros((origins, groups, size, size))
-    memory_per_row = groups * size * max(length, origins * q, (length - shared) * size)
+    memory_per_row = groups * size * max(length, origins * q, origins * size)
     for start, stop in chunks(0, m, memory_per_row, least=1):
         x = np.concatenate([part[:, start:stop] for part in features], axis=3)
         share = row_weights[:, start:stop]
-        # Up to the first origin, each later origin's weights are a multiple of the first's.
-        head = x[: shared + 1].transpose(1, 2, 3, 0)
-        head = (head * weights[0, : shared + 1]) @ head.swapaxes(2, 3)
-        tail = x[shared + 1 :]
-        products = np.concatenate([head[None], tail[..., None] * tail[..., None, :]])
-        products = np.tensordot(weights[:, shared:], products, 1)
+        products = np.empty((origins, stop - start, groups, size, size))
+        for origin, stretch in enumerate(stretches):
+            part = x[stretch].transpose(1, 2, 3, 0)
+            products[origin] = (part * weights[origin, stretch]) @ part.swapaxes(2, 3)
+        products = np.tensordot(multiples, products, 1)
         total += np.einsum("oig,oigab->ogab", share, products)
         explained = np.tensordot(regressions.basis, x, 1) * np.sqrt(share)[:, None, :, :, None]
         explained = explained.reshape(origins, -1, groups, size).swapaxes(1, 2)

@@ -50,13 +50,16 @@ class Choices(NamedTuple):
     #: The length of a season, or 0, and whether the dates gave it.
     period: int
     dated: bool
-    #: The periods before the first and the last origin of the validation.
+    #: The periods before the first and the last of the origins that set the weights.
     first: int
     last: int
     #: The number of members that were validated.
     tried: int
     #: The position of an outlier that barred some members, or 0.
     outlier: int
+    #: The number of earlier origins that size the intervals too, and the periods before the first.
+    earlier: int = 0
+    earliest: int = 0
 
 
 class Combination(NamedTuple):
@@ -72,10 +75,24 @@ class Combination(NamedTuple):
     #: The user's exog; if the data were removed, its last periods.
     exog: Array | None
 
+    @property
+    def longest(self) -> MatrixARFit:
+        """The member with the most data. If they were removed, each holds what its lags need."""
+        return max(self.fits.values(), key=lambda fit: len(fit.past.data.values))
+
+    @property
+    def unconverged(self) -> list[str]:
+        """The names of the members that stopped at the limit of iterations."""
+        return [name for name, fit in self.fits.items() if not fit.report.converged]
+
+    def mean(self, by_member: Sequence[Array]) -> Array:
+        """Return the weighted mean of the members' arrays ``(periods, m, n)``."""
+        return (np.array(by_member) * self.weights[:, None, None]).sum(axis=0)
+
     def forecast(self, steps: int, future: Array | None) -> Array:
         """Return the weighted mean ``(steps, m, n)`` of the forecasts, given `future` exog."""
         paths = [_member_forecast(fit, steps, self.exog, future) for fit in self.fits.values()]
-        return (np.array(paths) * self.weights[:, None, None]).sum(axis=0)
+        return self.spread.floored(self.mean(paths))
 
     def without_data(self) -> Combination:
         """Return this combination with only the periods that forecasts start from."""
@@ -86,7 +103,8 @@ class Combination(NamedTuple):
     def extended(self, values: Array, exog: Array | None, new: int) -> Combination:
         """Return the same members and weights on data that end in `new` further periods."""
         fits = {name: _extended(fit, values, exog, new) for name, fit in self.fits.items()}
-        spread = self.spread._replace(stale=staleness(values))
+        counts = self.spread.counts & ~(values < 0).any(axis=(0, 1))
+        spread = self.spread._replace(stale=staleness(values), counts=counts)
         result = self._replace(fits=fits, spread=spread, exog=exog)
         has_data = all(fit.past.has_data for fit in fits.values())
         return result if has_data else result.without_data()
@@ -144,13 +162,16 @@ def combine(
     blended = blend(trials.values(), weights)
     losses = [trial.losses for trial in trials.values()]
     losses += [validation.losses(blended), validation.losses(validation.naive(period or 1))]
-    first, last = validation.origins[[0, -1]].tolist()
+    origins = validation.origins.tolist()
+    recent = origins[validation.recent]
+    outlier = int(outliers.max()) if barred else 0
+    earlier = len(origins) - len(recent)
     return Combination(
         {name: trial.fit for name, trial in trials.items()},
         weights,
         calibrate(validation, blended, period, logs, outliers == length - 1),
         relative_errors(np.array(losses), validation.losses(validation.naive(1))),
-        Choices(steps, period, dated, first, last, tried, int(outliers.max()) if barred else 0),
+        Choices(steps, period, dated, recent[0], recent[-1], tried, outlier, earlier, origins[0]),
         exog,
     )
 

@@ -16,8 +16,7 @@ class CombinedPrediction(Prediction):
     """Forecasts from ``AutoResults.get_forecast``, with the members of `Prediction`."""
 
     def __init__(self, combination: Combination, labels: Labels, steps: Any, exog: Any) -> None:
-        # If the data were removed, the member with the longest lags holds the most of them.
-        fit = max(combination.fits.values(), key=lambda member: len(member.past.data.values))
+        fit = combination.longest
         steps = require_steps(steps, fit.width)
         past_exog = combination.exog if fit.past.has_data else None
         mean = combination.forecast(steps, labels.future_exog(exog, steps, False, past_exog))

@@ -90,6 +90,12 @@ def find_period(values: Array) -> int:
     return int(peaks[0]) if len(peaks) else 0
 
 
+def find_counts(values: Array) -> Array:
+    """Say of each column whether it holds counts: whole numbers, none negative. NaN is allowed."""
+    whole = (values >= 0) & (values == np.round(values))
+    return (whole | np.isnan(values)).all(axis=(0, 1))
+
+
 def choose_logs(values: Array, period: int) -> Array:
     """Say of each column whether it is positive, and its changes likelier in logarithms.
 

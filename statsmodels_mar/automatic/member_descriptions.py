@@ -5,6 +5,9 @@ from __future__ import annotations
 from itertools import compress
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from .._tables import some
 from ..panel import Labels
 from ..spec.specification import Spec
 from .combination import Combination
@@ -24,9 +27,6 @@ class MemberDescription(NamedTuple):
     model: str
     #: The keywords of that model's ``fit``.
     options: dict[str, Any]
-    #: Whether its sample has missing values.
-    has_missing: bool
-    converged: bool
 
 
 def describe_members(combination: Combination, labels: Labels) -> list[MemberDescription]:
@@ -37,10 +37,21 @@ def describe_members(combination: Combination, labels: Labels) -> list[MemberDes
             describe(name),
             _model_code(fit.spec, labels),
             member_options(fit.spec, labels),
-            fit.past.has_missing,
-            fit.report.converged,
         )
         for name, fit in combination.fits.items()
+    ]
+
+
+def nonconvergence(combination: Combination) -> list[str]:
+    """Return the note on members that did not converge, if there are any."""
+    names = combination.unconverged
+    if not names:
+        return []
+    weights = combination.weights[np.isin(list(combination.fits), names)].sum(axis=0)
+    return [
+        f"The member(s) {some(names)} did not converge, and forecast from their last estimates, "
+        f"with up to {weights.max():.0%} of a column's weight. Fewer missing values help, as "
+        "after dropping a series that starts late, or the periods before it starts."
     ]
 
 

@@ -9,8 +9,7 @@ from scipy import stats
 
 from .._checks import fraction
 from .._typing import Array
-from ..process.transformation import Transformation
-from .features import surprises, typical_change
+from .features import find_counts, surprises, typical_change
 from .quick_imputation import staleness
 from .validation import Validation
 
@@ -32,10 +31,21 @@ _GROWTH_RANGE = (0.0, 1.25)
 # Sizes are raised by this share over the number of origins. The weights were fitted to these
 # errors, and few origins may all have been calm.
 _CAUTION = 1.5
+# Anscombe's offset, with which the square root of a Poisson count has nearly one variance.
+_ANSCOMBE = 3 / 8
 
 
 class Spread(NamedTuple):
-    """The mean absolute error at horizon h is ``size * h ** growth``, in logarithms where `log`."""
+    """The mean absolute error at horizon h is ``size * h ** growth``.
+
+    It is measured in logarithms where `log`, in ``sqrt(x + 3/8)`` where `root`, and elsewhere in
+    the data's units.
+
+    References
+    ----------
+    Anscombe, F. J. (1948). The transformation of Poisson, binomial and negative-binomial data.
+    Biometrika.
+    """
 
     #: ``(m, n)``.
     size: Array
@@ -45,11 +55,19 @@ class Spread(NamedTuple):
     log: Array
     #: ``(m, n)``: the periods missing at the end of each series, which add to its horizon.
     stale: Array
+    #: ``(n,)``: the columns of counts, which cannot fall below zero.
+    counts: Array
+    #: ``(n,)``: those of them that have a zero, and so no logarithm.
+    root: Array
 
     def scales(self, steps: int) -> Array:
         """Return the scale ``(steps, m, n)`` of the errors' t distribution."""
         horizons = np.arange(1, steps + 1)[:, None, None] + self.stale
         return self.size / _MEAN_ABSOLUTE_T * horizons**self.growth
+
+    def floored(self, values: Array) -> Array:
+        """Return `values` ``(..., n)`` with negative counts raised to zero."""
+        return np.where(self.counts, np.maximum(values, 0.0), values)
 
 
 class CalibratedDistribution(NamedTuple):
@@ -64,23 +82,34 @@ class CalibratedDistribution(NamedTuple):
         return f"The errors are Student's t({DEGREES}), scaled to those made in validation."
 
     def standard_errors(self) -> Array:
-        """Return the errors' standard deviations; under logarithms, to first order."""
+        """Return the errors' standard deviations; under logarithms or roots, to first order."""
         return self._in_data_units(_STUDENT_T.std() * self.spread.scales(len(self.point)))
 
     def bounds(self, alpha: float) -> tuple[Array, Array]:
         """Return the lower and upper ends of the ``1 - alpha`` intervals."""
         point = self.point
-        half_width = _STUDENT_T.isf(fraction(alpha, "alpha") / 2) * self.spread.scales(len(point))
-        factor = np.exp(np.minimum(half_width, _MOST_LOG_WIDTH))
+        spread = self.spread
+        half_width = _STUDENT_T.isf(fraction(alpha, "alpha") / 2) * spread.scales(len(point))
         distance = self._in_data_units(half_width)
+        # Squaring the ends of an interval of roots moves both up, until the lower root is zero.
+        shift = np.where(spread.root, half_width, 0.0) ** 2
+        lower = point - distance + np.where(half_width < _root(point), shift, 0.0)
+        upper = point + distance + shift
         # A combination can fall below zero although the data never did.
-        by_factor = self.spread.log & (point > 0)
-        lower = np.where(by_factor, point / factor, point - distance)
-        upper = np.where(by_factor, point * factor, point + distance)
-        return lower, upper
+        by_factor = spread.log & ((point > 0) | spread.counts)
+        factor = np.exp(np.minimum(half_width, _MOST_LOG_WIDTH))
+        lower = np.where(by_factor, point / factor, lower)
+        upper = np.where(by_factor, self._level * factor, upper)
+        return spread.floored(lower), upper
+
+    @property
+    def _level(self) -> Array:
+        """What errors in logarithms are proportional to: the forecast, but at least one count."""
+        return np.maximum(np.abs(self.point), self.spread.counts)
 
     def _in_data_units(self, sizes: Array) -> Array:
-        return sizes * np.where(self.spread.log, np.abs(self.point), 1.0)
+        slope = np.where(self.spread.root, 2 * _root(self.point), 1.0)
+        return sizes * np.where(self.spread.log, self._level, slope)
 
 
 def calibrate(
@@ -90,30 +119,42 @@ def calibrate(
 
     The growth is a column's. Half of a series' size is its own errors, and half is its usual
     change times its column's ratio of errors to usual changes. A column that `ends_in_outlier`
-    gets room for that change to be undone.
+    gets room for that change to be undone. Sizes are the larger of those at the recent origins and
+    those at all, so that a turbulent spell widens the intervals and a calm one cannot narrow them.
     """
-    transformation = Transformation(tuple(log.tolist()))
-    logged = transformation.logged(validation.filled)
-    rounding = 1e-9 * typical_change(logged)
-    changes = np.abs(surprises(logged, period))
+    counts = find_counts(validation.values)
+    root = counts & (validation.values == 0).any(axis=(0, 1))
+    stabilized = _stabilized(validation.filled, log, root)
+    rounding = 1e-9 * typical_change(stabilized)
+    changes = np.abs(surprises(stabilized, period))
     observed = ~np.isnan(validation.values)
     counted = observed[1:] & observed[:-1]
     counted |= counted.sum(axis=0) < _LEAST_CHANGES
     usual_change = changes.mean(axis=0, where=counted) + rounding
 
     floor = _LEAST_FORECAST * validation.filled.min(axis=0)
-    forecasts = transformation.logged(np.where(log, np.maximum(forecasts, floor), forecasts))
-    errors = np.abs(transformation.logged(validation.actual) - forecasts) / usual_change
+    forecasts = _stabilized(np.where(log, np.maximum(forecasts, floor), forecasts), log, root)
+    errors = np.abs(_stabilized(validation.actual, log, root) - forecasts) / usual_change
     seen = ~np.isnan(errors)
     errors = np.nan_to_num(errors)
     log_horizons = np.log(np.arange(1.0, errors.shape[1] + 1))[:, None]
     growth = _growth(errors, seen, log_horizons)
-    own, column = _mean_errors(errors / np.exp(log_horizons * growth)[:, None], seen)
+    errors /= np.exp(log_horizons * growth)[:, None]
+    recent = validation.recent
+    ratio = np.maximum(_error_ratio(errors, seen), _error_ratio(errors[recent], seen[recent]))
 
-    origins = max(int(seen.any(axis=(1, 2, 3)).sum()), 1)
-    size = (1 + _CAUTION / origins) * usual_change * (own + column) / 2 + rounding
+    size = usual_change * ratio + rounding
     size = np.maximum(size, np.where(ends_in_outlier, changes[-1] / 2, 0.0))
-    return Spread(size, growth, log, staleness(validation.values))
+    return Spread(size, growth, log, staleness(validation.values), counts, root)
+
+
+def _stabilized(values: Array, log: Array, root: Array) -> Array:
+    """Return `values` ``(..., n)`` on the scale that `Spread` measures errors on."""
+    return np.log(values, out=np.where(root, _root(values), values), where=log)
+
+
+def _root(counts: Array) -> Array:
+    return np.sqrt(np.maximum(counts, 0.0) + _ANSCOMBE)
 
 
 def _growth(errors: Array, seen: Array, log_horizons: Array) -> Array:
@@ -130,8 +171,8 @@ def _growth(errors: Array, seen: Array, log_horizons: Array) -> Array:
     return np.clip(slope, *_GROWTH_RANGE)
 
 
-def _mean_errors(errors: Array, seen: Array) -> tuple[Array, Array]:
-    """Return the mean error of each series ``(m, n)``, and of each column ``(n,)``.
+def _error_ratio(errors: Array, seen: Array) -> Array:
+    """Return the mean ``(m, n)`` of each series' mean error and its column's, with caution added.
 
     A series with no errors takes its column's mean, and a column with none takes one.
     """
@@ -139,4 +180,6 @@ def _mean_errors(errors: Array, seen: Array) -> tuple[Array, Array]:
     counts = seen.sum(axis=(0, 1))
     column = totals.sum(axis=0) / np.maximum(counts.sum(axis=0), 1)
     column = np.where(counts.any(axis=0), column, 1.0)
-    return np.where(counts > 0, totals / np.maximum(counts, 1), column), column
+    own = np.where(counts > 0, totals / np.maximum(counts, 1), column)
+    origins = max(int(seen.any(axis=(1, 2, 3)).sum()), 1)
+    return (1 + _CAUTION / origins) * (own + column) / 2

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,9 +14,13 @@ from .features import typical_change
 from .quick_imputation import quickly_filled
 from .recipes import member_exog, shortest_sample
 
-# The number of origins: this many, or up to twice that for a long horizon. They all lie in the
-# second half of the sample.
-_ORIGINS = 32
+# Each of the last periods is an origin: this many, or up to twice that for a long horizon.
+_RECENT_ORIGINS = 32
+# In a longer sample than this, those are a short spell, which may have been calm. So up to this
+# many earlier origins are spread over this last share of it.
+_LONG_SAMPLE = 250
+_EARLIER_ORIGINS = 32
+_SPAN_SHARE = 1 / 3
 # The fewest periods before an origin.
 _LEAST_TRAINING = 5
 # The growth of the errors is measured over at least this many horizons.
@@ -47,18 +52,20 @@ class Validation:
         `values` with the missing ones filled from the whole sample.
     origins : ndarray
         The number of periods before each origin.
+    recent : slice
+        The last of the origins, which are consecutive. They alone set the weights.
     actual : ndarray
         What the forecasts are compared with.
     """
 
     def __init__(self, values: Array, exog: Array | None, period: int, steps: int) -> None:
-        length = len(values)
         self.values = values
         self.filled = quickly_filled(values)
         self.steps = steps
-        count = max(_ORIGINS, 2 * min(steps, _ORIGINS))
-        self.origins = np.arange(max(length // 2 + 1, length - count, _LEAST_TRAINING), length)
-        self._horizons = np.arange(min(max(steps, _LEAST_HORIZONS), len(self.origins)))
+        recent = _recent_origins(len(values), steps)
+        self.origins = np.array([*_earlier_origins(recent, period), *recent])
+        self.recent = slice(-len(recent), None)
+        self._horizons = np.arange(min(max(steps, _LEAST_HORIZONS), len(recent)))
         after = (0, len(self._horizons))
         padded = np.pad(values, (after, (0, 0), (0, 0)), constant_values=np.nan)
         self.actual = padded[self.origins[:, None] + self._horizons]
@@ -78,8 +85,9 @@ class Validation:
 
     @property
     def training_length(self) -> int:
-        """The periods that a member must make do with, to be tried at half of the origins."""
-        return int(self.origins[len(self.origins) // 2])
+        """The periods that a member must make do with, to be tried at half the recent origins."""
+        recent = self.origins[self.recent]
+        return int(recent[len(recent) // 2])
 
     def forecasts(self, spec: Spec) -> Array:
         """Return the forecasts of a member, from the origins at which it can be fitted."""
@@ -103,8 +111,8 @@ class Validation:
         return result
 
     def losses(self, forecasts: Array) -> Array:
-        """Return the sums ``(origins, n)`` of scaled absolute errors; NaN where there are none."""
-        errors = np.abs(self.actual - forecasts)[:, : self.steps] / self._scale
+        """Return the sums ``(recent, n)`` of scaled absolute errors; NaN where there are none."""
+        errors = np.abs(self.actual - forecasts)[self.recent, : self.steps] / self._scale
         # The floor keeps rounding from choosing among exact forecasts.
         total = np.nansum(np.maximum(errors, 1e-6), axis=(1, 2))
         return np.where(total > 0, total, np.nan)
@@ -122,6 +130,27 @@ class Validation:
             yield complete, self.values
         for origin in self.origins[usable & ~complete].tolist():
             yield self.origins == origin, self._filled_pasts[origin]
+
+
+def _recent_origins(length: int, steps: int) -> range:
+    """Return the last origins of a sample, all within its second half."""
+    count = max(_RECENT_ORIGINS, 2 * min(steps, _RECENT_ORIGINS))
+    return range(max(length // 2 + 1, length - count, _LEAST_TRAINING), length)
+
+
+def _earlier_origins(recent: range, period: int) -> range:
+    """Return those that a long sample has before the `recent` ones.
+
+    Their spacing shares no factor with the season's `period`, so that they fall in every season.
+    """
+    length = recent.stop
+    if length <= _LONG_SAMPLE:
+        return range(0)
+    first = length - int(_SPAN_SHARE * length)
+    spacing = math.ceil((recent.start - first) / _EARLIER_ORIGINS)
+    while math.gcd(spacing, period or 1) > 1:
+        spacing += 1
+    return range(recent.start - spacing, first - 1, -spacing)[::-1]
 
 
 def relative_errors(losses: Array, baseline: Array) -> Array:

@@ -13,6 +13,7 @@ from .._pickling import Part, Picklable
 from .._tables import Displayed
 from .._typing import FigureSize
 from ..automatic.combination import Combination
+from ..automatic.combined_imputation import combined_imputation
 from ..automatic.combined_prediction import CombinedPrediction
 from ..forecasting.prediction import Prediction
 from ..panel import Labels, Panel
@@ -66,6 +67,9 @@ class AutoResults(Displayed, Picklable, pickled_as="AutoResults"):
     def forecast(self, steps: int = 1, exog: Any = None) -> Frame:
         """Forecast the periods after the sample, as the weighted mean of the members' forecasts.
 
+        In a column of counts, which are whole numbers with none negative, the forecasts and their
+        bounds are kept at or above zero.
+
         Parameters
         ----------
         steps : int
@@ -90,6 +94,14 @@ class AutoResults(Displayed, Picklable, pickled_as="AutoResults"):
         result = self.get_forecast(steps, exog)
         lower, upper = map(result._wrap, result._bounds(alpha))
         return result.predicted_mean, lower, upper
+
+    def impute(self) -> Prediction:
+        """Return the sample with each missing value at the weighted mean of the members' own.
+
+        Observed values stand as they are, with no error. Standard errors and bounds are the same
+        weighted means of the members'; see `MatrixARResults.impute`.
+        """
+        return combined_imputation(self._combination, self._labels)
 
     def plot_forecast(
         self,
@@ -130,8 +142,7 @@ class AutoResults(Displayed, Picklable, pickled_as="AutoResults"):
             of the intervals stay as they are.
         """
         combination = self._combination
-        # If the data were removed, each member holds only as many periods as its own lags need.
-        longest = max(combination.fits.values(), key=lambda fit: len(fit.past.data.values))
+        longest = combination.longest
         member = MatrixARResults._from_fit(longest, self._labels, self._notes)
         before = Panel(longest.past.data.values, combination.exog, self._labels, self._notes)
         panel = before.append(*member._new_data(endog, exog))

@@ -10,8 +10,8 @@ import pandas as pd
 
 from .._tables import Table, Tables, abridged, clip_each, error_format, facts, percent_format, some
 from .._typing import Array
-from ..automatic.combination import Choices, Combination
-from ..automatic.member_descriptions import MemberDescription, describe_members
+from ..automatic.combination import Combination
+from ..automatic.member_descriptions import MemberDescription, describe_members, nonconvergence
 from ..automatic.member_weights import POWER
 from ..automatic.spread import DEGREES
 from ..panel import Labels
@@ -68,7 +68,7 @@ def summarize_choices(
         meanings.append([member.name, member.words])
         calls += _call_lines(member)
 
-    remarks = [*_EXPLANATIONS, *_remarks(combination.choices, members, dates)]
+    remarks = [*_EXPLANATIONS, *_remarks(combination, labels, dates)]
     if shown < n:
         remarks.append(f"{shown} of {n} columns are shown. Use max_labels=None to see all.")
     tables = [
@@ -88,11 +88,15 @@ def _overview(combination: Combination, labels: Labels, dates: pd.Index) -> Tabl
     logged = labels.columns[combination.spread.log].tolist()
     horizons = f"1 to {choices.steps} periods ahead" if choices.steps > 1 else "the next period"
     origins = dates[choices.first - 1 : choices.last]
+    validated = f"{len(origins) + choices.earlier} origins, "
+    validated += (
+        f"{dates[choices.earliest - 1] if choices.earlier else origins[0]} to {origins[-1]}"
+    )
     source = "the dates" if choices.dated else "the data"
     lines = {
         "Panel": f"{count(m, 'row')} x {count(n, 'column')}, {dates[0]} to {dates[-1]}",
         "Tuned for": horizons,
-        "Validated from": f"{len(origins)} origins, {origins[0]} to {origins[-1]}",
+        "Validated from": validated,
         "Season": f"{choices.period} periods, from {source}" if choices.period else "none",
         "Logarithms suit": "all columns" if len(logged) == n else some(logged) or "no column",
         "Members": f"{len(combination.fits)} kept of {choices.tried} tried",
@@ -102,18 +106,28 @@ def _overview(combination: Combination, labels: Labels, dates: pd.Index) -> Tabl
     return facts("Automatic forecaster", lines)
 
 
-def _remarks(choices: Choices, members: list[MemberDescription], dates: pd.Index) -> list[str]:
+def _remarks(combination: Combination, labels: Labels, dates: pd.Index) -> list[str]:
     """Return the notes that only some forecasters need."""
-    remarks = []
-    if any(member.has_missing for member in members):
+    choices = combination.choices
+    remarks = nonconvergence(combination)
+    if combination.longest.past.has_missing:
         remarks.append(
             "The members were fitted by EM, and validated on observed cells, with the missing "
-            "values before each origin filled from that past alone. A member's impute() gives its "
-            "view of them."
+            "values before each origin filled from that past alone. impute() gives their estimates."
         )
-    unconverged = [member.name for member in members if not member.converged]
-    if unconverged:
-        remarks.append(f"{some(unconverged)} did not converge, and kept the last estimates.")
+    counts = labels.columns[combination.spread.counts].tolist()
+    if counts:
+        remarks.append(
+            f"The values of {some(counts)} are whole numbers with none negative, and are taken for "
+            "counts: their forecasts and bounds are kept at or above zero. Where there are zeros, "
+            "the intervals widen with the square root of the forecast."
+        )
+    if choices.earlier:
+        recent = choices.last - choices.first + 1
+        remarks.append(
+            f"The weights and the errors above are from the last {recent} origins. The intervals "
+            "allow for the errors at those or at all the origins, whichever are larger."
+        )
     if choices.outlier:
         remarks.append(
             f"The change in {dates[choices.outlier]} was an outlier. Where it was, members whose "

@@ -47,7 +47,7 @@ def read_combination(file: File) -> tuple[Combination, Labels, tuple[str, ...]]:
 def encode_combination(combination: Combination) -> Record:
     """Return the record of all but the members' fits."""
     _, weights, spread, errors, choices, exog = combination
-    size, growth, log, stale = spread
+    size, growth, log, stale, counts, root = spread
     arrays = {
         "weights": weights,
         "errors": errors,
@@ -56,9 +56,14 @@ def encode_combination(combination: Combination) -> Record:
         "spread_log": log,
         "spread_stale": stale,
     }
+    if counts.any() or root.any():
+        arrays |= {"spread_counts": counts, "spread_root": root}
     if exog is not None:
         arrays["exog"] = exog
-    return {"choices": dict(zip(CHOICES, choices, strict=True))}, arrays
+    chosen = dict(zip(CHOICES, choices, strict=True))
+    if not choices.earlier:
+        del chosen["earlier"], chosen["earliest"]
+    return {"choices": chosen}, arrays
 
 
 def decode_combination(
@@ -76,14 +81,25 @@ def decode_combination(
         read("spread_growth", (n,)),
         read("spread_log", (n,)) > 0,
         read("spread_stale", (m, n)),
+        _read_flags(read, "spread_counts", n),
+        _read_flags(read, "spread_root", n),
     )
-    chosen = meta["choices"]
+    chosen = Choices._field_defaults | meta["choices"]
     choices = Choices(*(chosen[key] for key in CHOICES))
-    if min(choices) < 0 or not 0 < chosen["first"] <= chosen["last"] < longest.past.length:
+    in_order = max(choices.earliest, 1) <= choices.first <= choices.last < longest.past.length
+    if min(choices) < 0 or not in_order:
         raise ValueError("the validation does not lie within the sample")
     errors = read("errors", (len(fits) + 2, n))
     exog = read("exog", (len(longest.past.data.values), n_exog)) if n_exog else None
     return Combination(fits, weights, spread, errors, choices, exog)
+
+
+def _read_flags(read: Reader, name: str, n: int) -> Array:
+    """Return a flag for each of `n` columns; none is set if the record lacks the array."""
+    try:
+        return read(name, (n,)) > 0
+    except KeyError:
+        return np.zeros(n, dtype=bool)
 
 
 def _decode_members(meta: Json, read: Reader, labels: Labels) -> dict[str, MatrixARFit]:

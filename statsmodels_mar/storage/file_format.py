@@ -79,7 +79,7 @@ LONG_LAYOUT = {
 #: Keys in ``meta["cycle"]``, and the fields of `Cycle`.
 CYCLE = {"unit": "unit", "step": "step", "weekmask": "weekmask", "hours": "hours", "first": "first"}
 #: Keys in ``meta["choices"]``, in the order of the fields of `Choices`.
-CHOICES = ("steps", "period", "dated", "first", "last", "tried", "wild")
+CHOICES = ("steps", "period", "dated", "first", "last", "tried", "wild", "earlier", "earliest")
 
 
 def by_key(table: Mapping[str, str], source: object) -> Json:

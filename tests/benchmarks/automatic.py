@@ -136,7 +136,7 @@ def intervals(title, panels):
     lines = {}
     for name, (kind, steps, build) in panels.items():
         frame = build()
-        size = "{} x {} x {}".format(*MatrixAR(frame).endog.shape)
+        size = "{} x {} x {}".format(len(frame), *MatrixAR(frame)._data.labels.shape)
         lines[kind, name, size] = interval_scores(frame, steps)
     table = pd.DataFrame(lines).T
     print(f"\n{title}: 95% intervals\n{table.round(3).to_string()}")
