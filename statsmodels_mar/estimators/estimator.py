@@ -38,7 +38,7 @@ class Estimator(ABC):
 
     #: The method in words, for the summary.
     title: str
-    #: What it honours, of the options that only some methods do; see `options.conflicts`.
+    #: What it honours, of the options that only some methods do; see `conflicts`.
     options: tuple[str, ...] = ()
     #: Whether deterministic terms and exog are estimated with the factors, not removed first.
     joint = False

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
+import math
+from collections.abc import Callable
 
 import numpy as np
 
-from .._checks import quoted
 from .._limits import require_memory
 from .._typing import Array
 from ..design.data import Data
 from ..design.sample import Sample
-from ..solver.constraints.patterned import Patterned
-from ..solver.patterns.masks import Full
-from ..solver.patterns.spans import Pooling
+from ..solver.constraints.free import FREE
 from ..spec.specification import Spec
 from .methods import METHODS
+from .remedies import smaller_models
 
 _OUTNUMBER = {
     "series": ", as it needs more observations than series",
@@ -44,17 +43,27 @@ def periods_needed(spec: Spec, shape: tuple[int, int], n_regressors: int) -> int
     return spec.lags + fitted
 
 
-def require_periods(spec: Spec, shape: tuple[int, int], n_regressors: int, length: int) -> None:
-    """Refuse a transformed sample of this `length` if it is too short, naming what would work."""
+def require_periods(
+    spec: Spec,
+    shape: tuple[int, int],
+    n_regressors: int,
+    length: int,
+    allows: Callable[[Spec], bool] | None = None,
+) -> None:
+    """Refuse a transformed sample of this `length` if it is too short, naming what would work.
+
+    If other options need more than enough periods, `allows` tells whether they have it.
+    """
     method = METHODS[spec.method]
     needed = periods_needed(spec, shape, n_regressors)
     if length < needed:
         lost = spec.transformation.lost
+        advice = _advice(spec, shape, n_regressors - spec.trend.size, length + lost, allows)
         raise ValueError(
-            f'Too few observations: method="{spec.method}" with {spec.lags:,} lag(s) of '
+            f'Too few observations: method="{spec.method}" with {spec.order:,} lag(s) of '
             f"{shape[0]} x {shape[1]} = {shape[0] * shape[1]} series needs at least "
             f"{needed + lost:,} periods{_OUTNUMBER[method.outnumber]}, and there are "
-            f"{length + lost:,}. Use {', or '.join(_remedies(spec, shape, n_regressors, length))}."
+            f"{length + lost:,}. {advice}"
         )
     order = spec.n_lags * spec.terms * max(spec.constraint.problem_shape(shape, method.weighted))
     require_memory(6 * order**2, f"A fit with {spec.lags:,} lags", "Use fewer lags or terms")
@@ -79,29 +88,36 @@ def _periods_for_factors(spec: Spec, shape: tuple[int, int]) -> int:
     return needed
 
 
-def _remedies(spec: Spec, shape: tuple[int, int], n_regressors: int, length: int) -> list[str]:
-    """Return the changes of option that would let a sample of this `length` be fitted."""
+def is_ample(spec: Spec, shape: tuple[int, int], n_exog: int, n_periods: int) -> bool:
+    """Tell whether `n_periods`, counted before any differences, are enough to advise `spec`."""
+    n_regressors = spec.trend.size + n_exog
+    needed = periods_needed(spec, shape, n_regressors)
+    method = METHODS[spec.method]
+    if method.weighted or method.outnumber:
+        # These invert an error covariance, which with the fewest periods is often singular. It
+        # cannot be if that of the unrestricted VAR is not.
+        needed = max(needed, spec.lags + n_regressors + math.prod(shape) * (spec.n_lags + 1))
+    return needed + spec.transformation.lost <= n_periods
 
-    def fits(**changes: Any) -> bool:
-        return periods_needed(spec._replace(**changes), shape, n_regressors) <= length
 
-    remedies = []
-    if spec.trend.period and fits(trend=spec.trend._replace(period=0)):
-        remedies.append(f"no seasonal dummies, which need two full seasons of {spec.trend.period}")
-    if season := spec.transformation.season:
-        remedies.append(f"no seasonal difference, which uses up {season} periods")
-    if spec.lags > 1 and not spec.subset and fits(lags=1):
-        most = next(p for p in range(1, spec.lags) if not fits(lags=p + 1))
-        remedies.append("at most 1 lag" if most == 1 else f"at most {most} lags")
-    others = [name for name in METHODS if name != spec.method and fits(method=name)]
-    if others:
-        remedies.append(f"one of the methods {quoted(others)}")
-    elif fits(method="lse", shrinkage="auto"):
-        remedies.append('method="lse" with shrinkage="auto"')
-    pooled = Patterned(Pooling(np.ones(shape[0]), common=False), Full(shape[1]))
-    if spec.constraint.free and fits(method="lse", constraint=pooled):
-        remedies.append('the pooled model, pattern=("identity", "full")')
-    return [*remedies, "a longer sample or fewer series"]
+def _advice(
+    spec: Spec,
+    shape: tuple[int, int],
+    n_exog: int,
+    n_periods: int,
+    allows: Callable[[Spec], bool] | None,
+) -> str:
+    """Say what would let `n_periods`, counted before any differences, be fitted."""
+
+    def fits(other: Spec) -> bool:
+        return is_ample(other, shape, n_exog, n_periods) and (allows is None or allows(other))
+
+    # A constraint, or a second term, needs two rows or columns to act on.
+    side = 1 if spec.constraint.free and spec.terms == 1 else 2
+    fewest = (min(shape[0], side), min(shape[1], side))
+    can_drop = is_ample(spec._replace(constraint=FREE), fewest, n_exog, n_periods)
+    more_data = "a longer sample or fewer series" if can_drop else "a longer sample"
+    return f"Use {', or '.join([*smaller_models(spec, shape, fits), more_data])}."
 
 
 def _require_ordinary_size(values: Array) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,6 +12,7 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 from .._pickling import Picklable
 from .._typing import Array
 from ..design.data import Data
+from ..estimators.missing.sparse_series import can_impute
 from ..estimators.requirements import require_periods
 from ..panel import Panel
 from ..panel.fit_options import require_positive
@@ -96,7 +97,8 @@ class PanelModel(TimeSeriesModel, Picklable):
         require_positive(spec.transformation, panel.values, panel.labels)
         remaining = len(data.values) - spec.transformation.lost
         if remaining <= 0:
-            require_periods(spec, data.shape, data.count_regressors(spec.trend), remaining)
+            n_regressors = data.count_regressors(spec.trend)
+            require_periods(spec, data.shape, n_regressors, remaining, partial(can_impute, data))
         return data
 
     def _pack(self) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._checks import choice, flag, fraction, whole
 from ..covariance.standard_errors import checked_keywords
+from ..estimators.conflicts import check_combination
 from ..estimators.methods import METHODS
 from ..process.transformation import Transformation
 from ..residuals.error_covariance import STRUCTURES
@@ -18,7 +19,6 @@ from ..solver.constraints.johansen import Johansen
 from ..solver.search import Control
 from ..spec.specification import Spec
 from ..spec.trend import TRENDS, Trend
-from .conflicts import check_combination
 from .constraint_options import CONSTRAINTS
 
 DEFAULTS = Control()

@@ -24,7 +24,8 @@ from ..design.data import Data
 from ..estimators.coefficients import Coefficients
 from ..estimators.estimate import estimate
 from ..estimators.many_samples import can_batch, estimate_batch
-from ..estimators.requirements import periods_needed
+from ..estimators.remedies import smaller_models
+from ..estimators.requirements import is_ample, periods_needed
 from ..estimators.series_errors import naming_series
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..panel import Panel
@@ -110,9 +111,12 @@ def _require_window(window: int, spec: Spec, panel: Panel) -> None:
             "Use a shorter window."
         )
     if window < needed:
+        shape = panel.labels.shape
+        n_exog = len(panel.labels.exog_names)
+        smaller = smaller_models(spec, shape, lambda x: is_ample(x, shape, n_exog, window))
         raise ValueError(
             f"window={window:,} is too short for this fit, which needs at least {needed:,} "
-            'periods. Use a longer window, fewer lags, or pattern=("identity", "full").'
+            f"periods. Use {', or '.join(['a longer window', *smaller])}."
         )
 
 

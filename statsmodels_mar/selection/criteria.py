@@ -22,6 +22,7 @@ Lütkepohl, H. (2005). New Introduction to Multiple Time Series Analysis. Spring
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -34,6 +35,7 @@ from .._checks import whole
 from .._tables import Displayed, Table, common_format, exponential
 from ..design.data import Data
 from ..estimators.methods import METHODS
+from ..estimators.missing.sparse_series import can_impute
 from ..estimators.requirements import periods_needed, require_periods
 from ..residuals.likelihood import CRITERIA, without_log
 from ..solver.constraints.free import FREE
@@ -216,7 +218,8 @@ def _product_note(data: Data) -> str:
 
 
 def _require_periods(data: Data, spec: Spec) -> None:
-    require_periods(spec, data.shape, data.count_regressors(spec.trend), len(data.values))
+    n_regressors = data.count_regressors(spec.trend)
+    require_periods(spec, data.shape, n_regressors, len(data.values), partial(can_impute, data))
 
 
 def _default_maxterms(data: Data, spec: Spec) -> int:

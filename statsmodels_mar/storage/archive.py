@@ -11,10 +11,8 @@ import math
 import os
 import secrets
 import shutil
-import tempfile
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -23,9 +21,9 @@ from typing import IO, Any, TypeVar
 import numpy as np
 
 from .._typing import Array
+from .field_types import check_field_types
 from .file_format import FORMAT, VERSION, Json, Reader
-
-File = str | os.PathLike[str] | IO[bytes]
+from .streams import File, next_archive
 
 # Each file starts with this pickle, which calls `refuse_unpickling`. Readers of zip archives skip
 # it, but ``statsmodels.api.load`` unpickles, and so tells the user how to open the file.
@@ -71,13 +69,14 @@ def read_archive(file: File, kind: str, decode: Callable[[Json, Reader], _Conten
 
     Any error that `decode` raises is reported as damage to the file.
     """
-    with _seekable(file) as handle:
+    with next_archive(file, _PICKLE_PREFIX) as handle:
         try:
             size = handle.seek(0, io.SEEK_END)
             with zipfile.ZipFile(handle) as archive:
                 meta = _read_meta(archive, size)
                 refusal = _reason_to_refuse(meta, kind)
                 if refusal is None:
+                    check_field_types(meta)
                     return decode(meta, partial(_read_array, archive))
         except MemoryError as error:
             raise MemoryError(
@@ -104,22 +103,6 @@ def refuse_unpickling() -> None:
 def _forward_only(stream: IO[bytes]) -> Any:
     """Hide `seek` from zipfile: devices, gzip and files open for appending only pretend to."""
     return SimpleNamespace(write=stream.write, flush=stream.flush)
-
-
-@contextmanager
-def _seekable(file: File) -> Iterator[IO[bytes]]:
-    """Open `file`; a pipe goes by way of the disk, since an archive is read from its end."""
-    with ExitStack() as stack:
-        stream = (
-            stack.enter_context(open(file, "rb")) if isinstance(file, str | os.PathLike) else file
-        )
-        if isinstance(stream, io.TextIOBase):
-            raise ValueError('This file was opened as text. Open it with "rb", or pass its path.')
-        if not (isinstance(stream, io.IOBase) and stream.seekable()):
-            copy = stack.enter_context(tempfile.TemporaryFile())
-            shutil.copyfileobj(stream, copy)
-            stream = copy
-        yield stream
 
 
 def _read_meta(archive: zipfile.ZipFile, size: int) -> Json:

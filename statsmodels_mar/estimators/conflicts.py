@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from .._checks import quoted
-from ..estimators.methods import methods_with
 from ..spec.specification import Spec
+from .methods import methods_with
 
 #: The pairs of options that have no sound meaning together. Which method honours which option is
 #: in each estimator's ``options``, and two constraints never combine.
@@ -30,7 +30,7 @@ CONFLICTS = {
 def check_combination(spec: Spec, constraints: Sequence[str], shape: tuple[int, int]) -> None:
     """Refuse options that the method cannot honour, or that conflict.
 
-    `constraints` are the keywords that asked for one, which are not yet in `spec`.
+    `constraints` are the keywords that asked for one, which need not yet be in `spec`.
     """
     given = {
         "shrinkage": spec.shrinkage,
