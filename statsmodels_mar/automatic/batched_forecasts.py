@@ -1,7 +1,8 @@
 """Refit a pooled model at many origins at once, from shared moments.
 
 The members of the automatic forecaster are linear regressions, so their forecasts from every
-origin follow from a few matrix products. They equal those of ``MatrixAR.backtest``.
+origin follow from a few matrix products. They equal those of ``MatrixAR.backtest``, except that
+seasons which break their turn are bridged by the profile of the first origin alone.
 
 The deterministic terms and exog, q in all, are partialled out of the series and of its lags at each
 origin (Frisch, Waugh and Lovell). N counts the observations of the last origin's regression.
@@ -16,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from ..design.blocks import Design
 from ..design.data import Data
+from ..design.sample import Sample
 from ..linalg.gram import pseudo_inverse
 from ..linalg.moments import chunks
 from ..process.transformation import Transformation
@@ -51,24 +52,22 @@ class _Regressions(NamedTuple):
         return self.row_scales[:, :, None] ** -2.0
 
 
-def rolling_forecasts(
-    values: Array, exog: Array | None, spec: Spec, origins: Array, steps: int
-) -> Array:
-    """Return the forecasts ``(origins, steps, m, n)`` from fits to each ``values[:origin]``.
+def rolling_forecasts(data: Data, spec: Spec, origins: Array, steps: int) -> Array:
+    """Return the forecasts ``(origins, steps, m, n)`` from fits to the data before each origin.
 
     `spec` is least squares with a pattern from `recipes`; only ("identity", "full") may be shrunk.
-    `origins` ascend, and `exog` reaches `steps` periods beyond the last. An overflow gives inf or
+    `origins` ascend, and exog reaches `steps` periods beyond the last. An overflow gives inf or
     NaN.
     """
     transformation = spec.transformation
     p = spec.lags
     lags = spec.term_lags.tolist()
-    logged = transformation.logged(values[: origins[-1]])
+    seasonal = _broken_seasons(data, spec, origins[0], origins[-1] + steps)
+    logged = transformation.logged(data.values[: origins[-1]]) - seasonal[: origins[-1]]
     series = transformation.differenced(logged)
     length = len(series)
     stops = origins - transformation.lost
-    design = Data(values, exog).window(transformation.lost).design(spec.trend)
-    terms = design.columns(0, length + steps)
+    terms = data.window(transformation.lost).design(spec.trend).columns(0, length + steps)
     # A constant absorbs any shift, and centred data lose fewer digits in their moments.
     centre = series[: stops[0]].mean(axis=0) if spec.trend.size else 0.0
     series = series - centre
@@ -81,7 +80,7 @@ def rolling_forecasts(
     # What the deterministic terms and exog alone would forecast of the series, and of each lag.
     baseline, *lag_baselines = (np.tensordot(hat, variable, 1) for variable in variables)
     if lags:
-        scales = _scales(series, spec, stops)
+        scales = _scales(series, terms[:length, : spec.trend.size], spec, stops)
         effect = _solve(_Regressions(variables, stops - p, weights, basis, *scales), spec)
 
     # The path is keyed by horizon, with the periods before the origin below zero.
@@ -92,13 +91,28 @@ def rolling_forecasts(
             for index, lag in enumerate(lags):
                 path[h] = path[h] + effect(index, path[h - lag] - lag_baselines[index][:, h])
         changes = [path[h] + centre for h in range(steps)]
-        return _in_data_units(changes, transformation, logged, origins)
+        result = _integrated(changes, transformation, logged, origins)
+        result += seasonal[origins[:, None] + np.arange(steps)]
+        return np.exp(result, out=result, where=transformation.log or False)
 
 
-def _in_data_units(
+def _broken_seasons(data: Data, spec: Spec, known: int, stop: int) -> Array:
+    """Return the seasonal part of the logged data up to `stop`, from the first `known` periods.
+
+    It is zero if the seasons follow in turn, as the dummies then hold it; see `seasonal_profile`.
+    """
+    dummies = data.design(spec.trend).dummies
+    if not dummies.breaks(spec.transformation.lost, stop):
+        return np.zeros((stop, 1, 1))
+    means = Sample(data.window(0, known).transformed(spec.transformation), spec).profile
+    assert means is not None
+    return means[dummies.seasons(0, stop)]
+
+
+def _integrated(
     changes: list[Array], transformation: Transformation, logged: Array, origins: Array
 ) -> Array:
-    """Undo the `transformation` of each horizon's forecasts ``(origins, m, n)``, and stack them.
+    """Undo the differences of each horizon's forecasts ``(origins, m, n)``, and stack them.
 
     Unlike the transformation's own methods, this lets one origin overflow and keeps the rest.
     """
@@ -109,8 +123,7 @@ def _in_data_units(
         levels[h] = change
         for lag in lags:
             levels[h] -= filters[lag] * levels[h - lag]
-    result = np.stack([levels[h] for h in range(len(changes))], axis=1)
-    return np.exp(result, out=result, where=transformation.log or False)
+    return np.stack([levels[h] for h in range(len(changes))], axis=1)
 
 
 def _orthonormal_basis(terms: Array, weights: Array) -> tuple[Array, Array]:
@@ -131,17 +144,17 @@ def _orthonormal_basis(terms: Array, weights: Array) -> tuple[Array, Array]:
     return root.swapaxes(1, 2) @ weighted, root
 
 
-def _scales(series: Array, spec: Spec, stops: Array) -> tuple[Array, Array]:
+def _scales(series: Array, trend: Array, spec: Spec, stops: Array) -> tuple[Array, Array]:
     """Return what ``standardize`` divides the rows and the columns by, in each ``series[:stop]``.
 
-    They are geometric means of the standard deviations about the trend, of the series that vary.
+    They are geometric means of the standard deviations about the `trend`, of the series that vary.
     """
     length, m, n = series.shape
     if not spec.standardize:
         return np.ones((len(stops), m)), np.ones((len(stops), n))
     flat = series.reshape(length, -1)
     seen = (np.arange(length) < stops[:, None]).astype(float)
-    basis, _ = _orthonormal_basis(Design(spec.trend).columns(0, length), seen)
+    basis, _ = _orthonormal_basis(trend, seen)
     squares = seen @ flat**2
     detrended = squares - ((basis @ flat) ** 2).sum(axis=1)
     varying = (detrended > _NEGLIGIBLE * squares).reshape(-1, m, n)

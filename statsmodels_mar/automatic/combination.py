@@ -28,6 +28,7 @@ from .features import LONGEST_SEASON, choose_logs, find_period, last_outliers
 from .member_weights import Trial, blend, weigh
 from .quick_imputation import quickly_filled, staleness
 from .recipes import member_exog, propose, served_columns
+from .season_turns import periods_in_turn
 from .spread import Spread, calibrate
 from .validation import Validation, relative_errors
 
@@ -100,31 +101,29 @@ class Combination(NamedTuple):
         kept = max(len(fit.past.data.values) for fit in fits.values())
         return self._replace(fits=fits, exog=_last_periods(self.exog, kept))
 
-    def extended(self, values: Array, exog: Array | None, new: int) -> Combination:
-        """Return the same members and weights on data that end in `new` further periods."""
-        fits = {name: _extended(fit, values, exog, new) for name, fit in self.fits.items()}
+    def extended(self, data: Data, new: int) -> Combination:
+        """Return the same members and weights on `data` that end in `new` further periods."""
+        values = data.values
+        fits = {name: _extended(fit, data, new) for name, fit in self.fits.items()}
         counts = self.spread.counts & ~(values < 0).any(axis=(0, 1))
         spread = self.spread._replace(stale=staleness(values), counts=counts)
-        result = self._replace(fits=fits, spread=spread, exog=exog)
+        result = self._replace(fits=fits, spread=spread, exog=data.exog)
         has_data = all(fit.past.has_data for fit in fits.values())
         return result if has_data else result.without_data()
 
 
 def combine(
-    values: Array,
-    exog: Array | None,
-    exog_names: Sequence[str],
+    data: Data,
     period: int | None,
     steps: int | None,
-    n_jobs: int = 1,
+    n_jobs: int | None = 1,
     progress: bool = False,
 ) -> Combination:
     """Build the automatic forecaster.
 
     Parameters
     ----------
-    values, exog, exog_names
-        As in `Data`.
+    data : Data
     period : int or None
         The length of a season, or 0 for none. If None, it is sought in the data.
     steps : int or None
@@ -132,9 +131,9 @@ def combine(
     n_jobs, progress
         As in ``MatrixAR.fit_auto``.
     """
-    _require_enough_data(values, steps or 1)
-    data = Data(np.asarray(values, dtype=float), exog, exog_names)
-    length = len(values)
+    _require_enough_data(data.values, steps or 1)
+    data = data._replace(values=np.asarray(data.values, dtype=float), offset=0)
+    length = len(data.values)
     filled = quickly_filled(data.values)
     dated = bool(period)
     if period is None:
@@ -144,9 +143,9 @@ def combine(
     steps = steps or int(np.clip(period, *_DEFAULT_STEPS))
     logs = choose_logs(filled, period)
     logged = np.log(filled, out=filled.copy(), where=logs)
-    outliers = last_outliers(logged, ~np.isnan(data.values), period)
+    outliers = last_outliers(logged, ~np.isnan(data.values), period, data.dates)
 
-    validation = Validation(data.values, exog, period, steps)
+    validation = Validation(data, period, steps)
     specs = _members(data, validation, period, logs, outliers)
     run = partial(_run_members, n_jobs=n_jobs, progress=progress)
     trials = run(partial(_try, data._replace(values=filled), validation), specs, "Members")
@@ -172,13 +171,18 @@ def combine(
         calibrate(validation, blended, period, logs, outliers == length - 1),
         relative_errors(np.array(losses), validation.losses(validation.naive(1))),
         Choices(steps, period, dated, recent[0], recent[-1], tried, outlier, earlier, origins[0]),
-        exog,
+        data.exog,
     )
 
 
 def dated_period(labels: Labels) -> int | None:
-    """Return the length of a season by the dates: 0 if it is uneven, and None if they name none."""
+    """Return the length of a season by the dates, or None if they name none.
+
+    It is 0 if holidays break its turn, and the calendar has no rule to follow them by.
+    """
     period = season_length(labels.timeline)
+    if period and labels.dates and labels.dates.calendar.cycle(period):
+        return period
     try:
         require_even_seasons(labels.timeline, period or 0)
     except ValueError:
@@ -211,7 +215,9 @@ def _members(
     n_exog = len(data.exog_names)
     length = validation.training_length
     recent_outlier = bool(outliers.max() >= max(len(data.values) - _RECENT_PERIODS, 1))
-    specs = propose(validation.filled, n_exog, period, logs, length, recent_outlier)
+    in_turn = periods_in_turn(data.dates, period, len(data.values), validation.steps)
+    filled = data._replace(values=validation.filled)
+    specs = propose(filled, period, in_turn, logs, length, recent_outlier)
     if data.has_missing:
         # EM ties the columns together, so a member that serves only some of them is of no use.
         specs = {name: spec for name, spec in specs.items() if spec.standardize}
@@ -224,7 +230,11 @@ def _members(
 
 
 def _run_members(
-    work: Callable[[Any], Trial], jobs: dict[str, Any], label: str, n_jobs: int, progress: bool
+    work: Callable[[Any], Trial],
+    jobs: dict[str, Any],
+    label: str,
+    n_jobs: int | None,
+    progress: bool,
 ) -> dict[str, Trial]:
     """Do the `work` for each member, and drop those that fail. If all do, raise the first error."""
     results = run_jobs(partial(_attempt, work), list(jobs.values()), n_jobs, progress, label)
@@ -281,13 +291,12 @@ def _member_forecast(
     return transformation.unlogged(fit.in_levels.run(forcing, history))
 
 
-def _extended(fit: MatrixARFit, values: Array, exog: Array | None, new: int) -> MatrixARFit:
-    """Return a member on `values` and the user's `exog`, which end in `new` further periods."""
-    exog = member_exog(fit.transformation, exog)
+def _extended(fit: MatrixARFit, data: Data, new: int) -> MatrixARFit:
+    """Return a member on the user's `data`, which end in `new` further periods."""
+    own = data._replace(exog=member_exog(fit.transformation, data.exog))
     if fit.past.has_data:
-        return applied(fit, Data(values, exog, offset=fit.past.data.offset))
-    count = len(fit.past.data.values) + new
-    return continued(fit, Data(values[-count:], _last_periods(exog, count)))
+        return applied(fit, own._replace(offset=fit.past.data.offset))
+    return continued(fit, own.ending_in(own.values[-len(fit.past.data.values) - new :]))
 
 
 def _last_periods(exog: Array | None, count: int) -> Array | None:

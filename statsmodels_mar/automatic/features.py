@@ -8,6 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from .._typing import Array
+from ..design.dates import Dates
+from .season_turns import season_numbers
 
 #: A longer season costs more dummies and lags than it is worth.
 LONGEST_SEASON = 170
@@ -40,23 +42,33 @@ def typical_change(values: Array, lag: int = 1) -> Array:
     return result
 
 
-def surprises(values: Array, period: int) -> Array:
-    """Return the changes ``(T - 1, m, n)`` less their median, by season if there are enough."""
+def surprises(values: Array, period: int = 0, dates: Dates | None = None) -> Array:
+    """Return the changes ``(T - 1, m, n)`` less their median, by season if there are enough.
+
+    A change that skips or repeats a season, by the `dates`, is set against the sum of the seasonal
+    parts of the medians that lead from the one season to the other.
+    """
     changes = np.diff(values, axis=0)
-    seasons = period if 0 < _LEAST_SEASONS * period <= len(changes) else 1
-    for season in range(seasons):
-        changes[season::seasons] -= np.median(changes[season::seasons], axis=0)
-    return changes
+    if not 0 < _LEAST_SEASONS * period <= len(changes):
+        return changes - np.median(changes, axis=0)
+    seasons = season_numbers(dates, period, len(values))
+    in_turn = np.diff(seasons) % period == 1 % period
+    medians = np.zeros((period, *changes.shape[1:]))
+    for season in np.unique(seasons[1:][in_turn]):
+        medians[season] = np.median(changes[in_turn & (seasons[1:] == season)], axis=0)
+    drift = medians.mean(axis=0)
+    across = np.diff((medians - drift).cumsum(axis=0)[seasons], axis=0) + drift
+    return changes - np.where(in_turn[:, None, None], medians[seasons[1:]], across)
 
 
-def last_outliers(values: Array, observed: Array, period: int) -> Array:
+def last_outliers(values: Array, observed: Array, period: int, dates: Dates | None) -> Array:
     """Return, for each column, the position of the last period whose change was an outlier, or 0.
 
     Only changes between `observed` cells count.
     """
     if len(values) <= _SEASONS_FOR_OUTLIERS * period:
         period = 0
-    sizes = np.abs(surprises(values, period))
+    sizes = np.abs(surprises(values, period, dates))
     seen = observed[1:] & observed[:-1]
     count = seen.sum(axis=0)
     # The two largest are left out, so that a crash and its rebound do not set their own scale.
@@ -74,7 +86,7 @@ def find_period(values: Array) -> int:
 
     The changes of all series are pooled, after they are scaled and their outliers damped.
     """
-    changes = np.tanh(surprises(values, 0) / typical_change(values))
+    changes = np.tanh(surprises(values) / typical_change(values))
     changes -= changes.mean(axis=0)
     lags = np.arange(1, min(len(changes) // _LEAST_SEASONS, LONGEST_SEASON) + 1)
     correlations = np.array([(changes[lag:] * changes[:-lag]).mean() for lag in lags])

@@ -6,17 +6,21 @@ is the two with a hyphen, as in "drift-own".
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
 
 from .._typing import Array
 from ..design.data import Data
+from ..design.dates import following_dates
 from ..design.sample import Sample
 from ..estimators.requirements import periods_needed
 from ..options.arguments import make_spec
 from ..process.transformation import Transformation
 from ..spec.specification import Spec
+from .season_turns import miscounts
 
 
 class _Form(NamedTuple):
@@ -117,15 +121,17 @@ _WITHOUT_LAGS = (
 
 
 def propose(
-    values: Array, n_exog: int, period: int, logs: Array, length: int, recent_outlier: bool
+    data: Data, period: int, in_turn: float, logs: Array, length: int, recent_outlier: bool
 ) -> dict[str, Spec]:
     """Return the members by name, each cut down until `length` periods can fit it.
 
-    `values` are ``(T, m, n)`` with none missing, `period` is a season's length or 0, and `logs`
-    says of each column whether logarithms suit it.
+    One that would miscount the seasons takes dummies instead, which follow the dates.
+    The `data` have no missing values, `period` is a season's length or 0, `in_turn` is from
+    `periods_in_turn`, and `logs` says of each column whether logarithms suit it.
     """
-    shape = values.shape[1], values.shape[2]
-    positive = bool((values > 0).all())
+    shape = data.shape
+    n_exog = len(data.exog_names)
+    positive = bool((data.values > 0).all())
     log_all = positive and bool(logs.mean() >= _LOGGED_SHARE)
     recipes = list(_RECIPES)
     if logs.any() and not log_all:
@@ -136,13 +142,18 @@ def propose(
     specs: dict[str, Spec] = {}
     for recipe in recipes:
         log = _log_option(recipe, logs, log_all)
-        for version in _versions(_adapted(recipe, shape, period, positive)):
-            spec = _spec(version, shape, period, log)
+        adapted = _adapted(recipe, shape, period, positive)
+        if miscounts(_spec(adapted, data, period, log), period, in_turn):
+            adapted = adapted._replace(form="drift" if _FORMS[adapted.form].diff else "mean")
+        for version in _versions(adapted):
+            spec = _spec(version, data, period, log)
             crowded = version.source == "columns" and spec.n_lags * shape[1] > _MOST_REGRESSORS
             if crowded or shortest_sample(spec, shape, n_exog) > length:
                 continue
-            if not _is_degenerate(spec, values):
-                specs[f"{version.name}-2" if version.name in specs else version.name] = spec
+            if miscounts(spec, period, in_turn):
+                continue
+            if not _is_degenerate(spec, data):
+                specs[_free_name(version.name, specs)] = spec
             break
     return specs
 
@@ -173,6 +184,12 @@ def member_exog(transformation: Transformation, exog: Array | None) -> Array | N
         return exog
     changes = Transformation((), transformation.diff[:1], transformation.season).differenced(exog)
     return np.pad(changes, ((transformation.lost, 0), (0, 0)))
+
+
+def _free_name(name: str, taken: Collection[str]) -> str:
+    """Return `name`, with a number added if it is `taken`."""
+    numbered = (f"{name}-{number}" for number in count(2))
+    return next(x for x in chain([name], numbered) if x not in taken)
 
 
 def _log_option(recipe: _Recipe, logs: Array, log_all: bool) -> bool | list[bool]:
@@ -206,15 +223,15 @@ def _versions(recipe: _Recipe) -> list[_Recipe]:
     return versions
 
 
-def _spec(recipe: _Recipe, shape: tuple[int, int], period: int, log: bool | list[bool]) -> Spec:
+def _spec(recipe: _Recipe, data: Data, period: int, log: bool | list[bool]) -> Spec:
     """Return the options of a recipe. The source "rows" is always in logarithms."""
     form = _FORMS[recipe.form]
     seasonal = form.seasonal if recipe.seasonal else False
     lags = set(range(1, recipe.lags + 1))
     for season in range(1, recipe.seasons + 1):
         lags |= {season * period, season * period + 1}
-    return make_spec(
-        shape,
+    spec = make_spec(
+        data.shape,
         sorted(lags),
         "lse",
         form.trend,
@@ -227,12 +244,15 @@ def _spec(recipe: _Recipe, shape: tuple[int, int], period: int, log: bool | list
         pattern=_SOURCES[recipe.source].pattern,
         discount=round(_MEMORY ** (1 / max(period, 1)), 3) if recipe.recent else 1.0,
     )
+    return following_dates(spec, data.dates)
 
 
-def _is_degenerate(spec: Spec, values: Array) -> bool:
+def _is_degenerate(spec: Spec, data: Data) -> bool:
     """Say whether `spec` leaves only rounding error of a series, which scaling would blow up."""
+    values = data.values
     logged = spec.transformation.logged(values)
-    left = Sample(Data(spec.transformation.differenced(logged)), Spec(trend=spec.trend)).variances
+    modelled = data._replace(exog=None).ending_in(spec.transformation.differenced(logged))
+    left = Sample(modelled, Spec(trend=spec.trend)).variances
     vanishes = left <= 1e-26 * (logged**2).mean(axis=0)
     if spec.transformation.lost:
         # The differences of a constant series are exactly zero, which does no harm.

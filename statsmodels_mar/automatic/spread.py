@@ -126,7 +126,7 @@ def calibrate(
     root = counts & (validation.values == 0).any(axis=(0, 1))
     stabilized = _stabilized(validation.filled, log, root)
     rounding = 1e-9 * typical_change(stabilized)
-    changes = np.abs(surprises(stabilized, period))
+    changes = np.abs(surprises(stabilized, period, validation.dates))
     observed = ~np.isnan(validation.values)
     counted = observed[1:] & observed[:-1]
     counted |= counted.sum(axis=0) < _LEAST_CHANGES

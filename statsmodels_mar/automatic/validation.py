@@ -8,13 +8,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._typing import Array
+from ..design.data import Data
 from ..spec.specification import Spec
 from .batched_forecasts import rolling_forecasts
 from .features import typical_change
 from .quick_imputation import quickly_filled
 from .recipes import member_exog, shortest_sample
 
-# Each of the last periods is an origin: this many, or up to twice that for a long horizon.
+# Each of the last periods is an origin: this many, or up to twice that for a long horizon or
+# to take in a whole season.
 _RECENT_ORIGINS = 32
 # In a longer sample than this, those are a short spell, which may have been calm. So up to this
 # many earlier origins are spread over this last share of it.
@@ -38,9 +40,7 @@ class Validation:
 
     Parameters
     ----------
-    values : ndarray
-        ``(T, m, n)``, with NaN for missing values.
-    exog : ndarray or None
+    data : Data
     period : int
         The length of a season, or 0.
     steps : int
@@ -48,6 +48,8 @@ class Validation:
 
     Attributes
     ----------
+    values, dates
+        Those of the `data`.
     filled : ndarray
         `values` with the missing ones filled from the whole sample.
     origins : ndarray
@@ -58,11 +60,14 @@ class Validation:
         What the forecasts are compared with.
     """
 
-    def __init__(self, values: Array, exog: Array | None, period: int, steps: int) -> None:
+    def __init__(self, data: Data, period: int, steps: int) -> None:
+        values = data.values
+        exog = data.exog
         self.values = values
+        self.dates = data.dates
         self.filled = quickly_filled(values)
         self.steps = steps
-        recent = _recent_origins(len(values), steps)
+        recent = _recent_origins(len(values), period, steps)
         self.origins = np.array([*_earlier_origins(recent, period), *recent])
         self.recent = slice(-len(recent), None)
         self._horizons = np.arange(min(max(steps, _LEAST_HORIZONS), len(recent)))
@@ -94,7 +99,8 @@ class Validation:
         result = np.full(self.actual.shape, np.nan)
         exog = member_exog(spec.transformation, self._exog)
         for chosen, values in self._batches(spec):
-            found = rolling_forecasts(values, exog, spec, self.origins[chosen], len(self._horizons))
+            data = Data(values, exog, dates=self.dates)
+            found = rolling_forecasts(data, spec, self.origins[chosen], len(self._horizons))
             place = np.ix_(chosen, self._horizons, self._rows[chosen][0])
             result[place] = np.where(np.isnan(found), np.inf, found)
         limit = _MOST_SIZE * (np.abs(self.filled).max(axis=0) + self._scale)
@@ -132,9 +138,9 @@ class Validation:
             yield self.origins == origin, self._filled_pasts[origin]
 
 
-def _recent_origins(length: int, steps: int) -> range:
+def _recent_origins(length: int, period: int, steps: int) -> range:
     """Return the last origins of a sample, all within its second half."""
-    count = max(_RECENT_ORIGINS, 2 * min(steps, _RECENT_ORIGINS))
+    count = min(max(_RECENT_ORIGINS, 2 * steps, period), 2 * _RECENT_ORIGINS)
     return range(max(length // 2 + 1, length - count, _LEAST_TRAINING), length)
 
 

@@ -17,7 +17,6 @@ from ..automatic.combined_imputation import combined_imputation
 from ..automatic.combined_prediction import CombinedPrediction
 from ..forecasting.prediction import Prediction
 from ..panel import Labels, Panel
-from ..panel.fit_options import require_usable
 from ..report import plots
 from ..report.choices import summarize_choices
 from ..results.base import Frame
@@ -79,7 +78,8 @@ class AutoResults(Displayed, Picklable, pickled_as="AutoResults"):
         Warns
         -----
         ValueWarning
-            If `steps` is over 12, and over twice what the forecaster was tuned for.
+            If `steps` is over 12, and over twice what the forecaster was tuned for; or if some
+            members would count seasons across a holiday, a change of the clocks or a 53rd week.
         """
         return self.get_forecast(steps, exog).predicted_mean
 
@@ -157,9 +157,8 @@ class AutoResults(Displayed, Picklable, pickled_as="AutoResults"):
                     "The new data are not all positive, and some members take logarithms. Use "
                     "refit=True, which chooses the members again."
                 )
-            require_usable(fit.spec, panel.values, panel.labels)
         n_new = len(panel.values) - len(before.values)
-        extended = combination.extended(panel.values, panel.exog, n_new)
+        extended = combination.extended(panel.arrays, n_new)
         return type(self)(extended, panel.labels, panel.notes)
 
     def save(self, fname: File, remove_data: bool = False) -> None:

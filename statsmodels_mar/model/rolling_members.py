@@ -6,10 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import pandas as pd
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from .._checks import whole
+from .._checks import warn, whole
 from .._typing import BenchmarkName, DecompositionKind, Grouping
 from ..automatic.combination import combine, dated_period
+from ..automatic.member_descriptions import nonconvergence
 from ..estimators.series_errors import naming_series
 from ..report.backtests import Backtest
 from ..rolling.backtest import backtest
@@ -43,15 +45,20 @@ class RefittingMembers(PanelModel):
         Returns
         -------
         AutoResults
+
+        Warns
+        -----
+        ConvergenceWarning
+            If a member that has some weight did not converge.
         """
         panel = self._data
         if steps is not None:
             steps = whole(steps, "steps")
         period = dated_period(panel.labels)
         with naming_series(lambda: self.endog_names):
-            combination = combine(
-                panel.values, panel.exog, panel.labels.exog_names, period, steps, n_jobs, progress
-            )
+            combination = combine(panel.arrays, period, steps, n_jobs, progress)
+        for note in nonconvergence(combination):
+            warn(note, ConvergenceWarning)
         return AutoResults(combination, panel.labels, panel.notes)
 
     def backtest(

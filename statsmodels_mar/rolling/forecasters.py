@@ -134,7 +134,8 @@ class AutoForecaster(Forecaster):
 
     def forecast(self, window: Window) -> Forecast:
         """Make every choice anew from this window, and forecast."""
-        data = window.logged
-        combination = combine(data.values, data.exog, data.exog_names, self._period, self._steps)
+        combination = combine(window.logged, self._period, self._steps)
         point = combination.forecast(window.steps, window.future_exog)
-        return Forecast(CalibratedDistribution(point, combination.spread))
+        return Forecast(
+            CalibratedDistribution(point, combination.spread), not combination.unconverged
+        )

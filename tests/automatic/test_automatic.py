@@ -14,6 +14,7 @@ from support import close, flat, frame
 from statsmodels_mar import AutoResults, MatrixAR, MatrixARResults
 from statsmodels_mar.automatic.member_descriptions import member_options
 from statsmodels_mar.automatic.validation import Validation
+from statsmodels_mar.design.data import Data
 from statsmodels_mar.options.arguments import make_spec
 
 pytestmark = pytest.mark.filterwarnings("ignore:The fit is (explosive|badly)")
@@ -39,7 +40,7 @@ RESULTS = MatrixAR(DATA).fit_auto()
 @pytest.mark.parametrize(("x", "exog"), [(X, None), (SIGNED, EXOG[:48]), (X[:, :1], None)])
 def test_the_shared_moments_give_the_members_backtests(x, exog, monkeypatch):
     monkeypatch.setattr("statsmodels_mar.automatic.member_weights._LEAST_WEIGHT", 0)
-    members, validation = MatrixAR(x, exog).fit_auto(3).members, Validation(x, exog, 4, 3)
+    members, validation = MatrixAR(x, exog).fit_auto(3).members, Validation(Data(x, exog), 4, 3)
     assert len(members) >= 11
     for member in members.values():
         options, spec = member_options(member._fit.spec, member._labels), member._fit.spec
@@ -266,7 +267,7 @@ def test_no_later_value_fills_a_missing_value_in_validation():
         constraint=make_spec(x.shape[1:], pattern=("identity", "full")).constraint,
         transformation=spec.transformation._replace(log=(), diff=(1, 1)),
     )
-    first, second = (Validation(y, None, 4, 4) for y in (x, changed))
+    first, second = (Validation(Data(y), 4, 4) for y in (x, changed))
     early = first.origins <= 27
     np.testing.assert_array_equal(first.forecasts(spec)[early], second.forecasts(spec)[early])
     assert np.isfinite(first.forecasts(spec)[first.origins == 27]).all()

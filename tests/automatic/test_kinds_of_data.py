@@ -6,12 +6,15 @@ import pickle
 import numpy as np
 import pytest
 from scipy import stats
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from support import close
 
 from statsmodels_mar import AutoResults, MatrixAR
 from statsmodels_mar.automatic.member_descriptions import member_options
 from statsmodels_mar.automatic.spread import CalibratedDistribution
 from statsmodels_mar.automatic.validation import Validation
+from statsmodels_mar.design.data import Data
+from statsmodels_mar.estimators.estimate import estimate
 
 pytestmark = pytest.mark.filterwarnings("ignore:The fit is (explosive|badly)")
 
@@ -82,20 +85,33 @@ def test_a_turbulent_spell_widens_them():
 
 @pytest.mark.parametrize(("length", "period"), [(300, 7), (760, 7), (2400, 24)])
 def test_the_origins_span_a_third_and_fall_in_every_season(length, period):
-    origins = Validation(np.ones((length, 1, 1)), None, period, 3).origins
+    origins = Validation(Data(np.ones((length, 1, 1))), period, 3).origins
     assert 32 < len(origins) <= 64 and 0.3 < 1 - origins[0] / length <= 1 / 3
     assert len(set(origins[:-32] % period)) == period
 
 
 def test_spaced_origins_give_the_members_own_forecasts():
     x = 20 + np.random.default_rng(0).standard_normal((300, 3, 2)).cumsum(axis=0) / 5
-    validation = Validation(x, None, 0, 2)
+    validation = Validation(Data(x), 0, 2)
     for member in MatrixAR(x).fit_auto(2).members.values():
         spec = member._fit.spec
         found = validation.forecasts(spec)
         for index in (0, 7, -32):
             past = MatrixAR(x[: validation.origins[index]])
             close(found[index], past.fit(**member_options(spec, member._labels)).forecast(3), 1e-7)
+
+
+def test_a_member_that_stops_early_is_named_in_a_warning(monkeypatch):
+    def one_iteration(data, spec):
+        return estimate(data, spec._replace(control=spec.control._replace(maxiter=1)))
+
+    x = FALLING[:20] / 7
+    x[:8, 0] = np.nan
+    monkeypatch.setattr("statsmodels_mar.automatic.combination.estimate", one_iteration)
+    with pytest.warns(ConvergenceWarning, match="did not converge.* of a column's weight"):
+        results = MatrixAR(x, missing="impute").fit_auto()
+    assert "did not converge" in " ".join(str(results).split())
+    assert not all(member.converged for member in results.members.values())
 
 
 def test_impute_is_the_weighted_mean_of_the_members():
