@@ -47,6 +47,7 @@ REFUSALS = {
 }
 # Parameters that take any text: the user's own names of models and files, notes, and LaTeX.
 FREE_TEXT = {
+    "benchmark",
     "baseline",
     "first",
     "second",

@@ -252,7 +252,7 @@ class Backtest(ComparedForecasts, Displayed):
         if fitted:
             any_automatic = any(isinstance(x, AutoForecaster) for x in forecasters.values())
             leader = "model that is not automatic, if any" if any_automatic else "model"
-            trend = next(iter(fitted.values())).spec.trend.name
+            trend = next(iter(fitted.values())).trend
             notes.append(
                 f"For {' and '.join(map(repr, fitted))} the trend is {trend!r}. It follows the "
                 f"first {leader}, as do any transformation or seasons, and by default the lags; "

@@ -104,6 +104,11 @@ class AutoregressiveBenchmark(Benchmark):
         self.spec = spec._replace(lags=max(spec.lags, 1))
 
     @property
+    def trend(self) -> str:
+        """The name of its trend."""
+        return self.spec.trend.name
+
+    @property
     def lags(self) -> str:
         """Its lags, in a few characters."""
         if self.spec.subset:

@@ -120,8 +120,9 @@ def test_its_files_open_whole(name):
 @pytest.mark.parametrize("case", TOUR)
 def test_the_tour_gives_the_same_numbers(case):
     today = ledger.record(tour.CASES[case])
-    assert list(today) == list(TOUR[case])
-    found = ledger.differences(uncorrected(case, today), uncorrected(case, TOUR[case]), 1e-5)
+    today, released = uncorrected(case, today), uncorrected(case, TOUR[case])
+    assert list(today) == list(released)
+    found = ledger.differences(today, released, 1e-5)
     if found:
         title = f"{len(found)} members of {case!r} differ (a p-value p is shown as 1 - log p):"
         pytest.fail("\n".join([title, *found]), pytrace=False)

@@ -92,7 +92,7 @@ def test_a_failed_fit_loses_nothing_else():
     assert "Too few observations" in backtest.failures["reason"][0]
     text = " ".join(str(backtest.summary()).split())
     assert "'var' failed at 3" in text and "compare ratios" in text
-    assert "For 'var' and 'ar' the order is 1" in text
+    assert "var (1 lag)" in text and "For 'var' and 'ar' the trend is 'c'" in text
 
 
 @pytest.mark.parametrize("window", [None, 100])
