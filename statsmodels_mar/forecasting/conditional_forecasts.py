@@ -53,7 +53,7 @@ def conditional_forecast(
     forcing = fit.deterministic(past.length - len(past_weights), past.length + len(given), future)
 
     if has_missing(logged):
-        cells = MissingCells(logged, past.start, fit.transformation, sample=len(history))
+        cells = _unknown_cells(fit, logged, len(history))
         conditional = ConditionalNormal(
             cells, fit.in_levels, forcing[: len(weights)], fit.errors.mle, weights
         )
@@ -85,14 +85,32 @@ def _history(fit: Fit) -> tuple[Array, Array]:
     """Return the logged periods of the sample that enter the system, and their errors' weights.
 
     If the periods that a forecast starts from are known, those are enough. At a ragged edge the
-    conditions revise the missing values too, so the whole sample enters, with NaN for them.
+    conditions revise the missing values too, so the whole sample enters, with NaN for them. If it
+    was removed, its last periods do, and `_unknown_cells` says what is known of them.
     """
     past = fit.past
-    if past.state is None:
-        return past.logged(past.length - past.start, past.length), np.ones(0)
+    if past.state is None or not past.has_data:
+        recent = past.logged(past.length - past.start, past.length)
+        unknown = False if past.state is None else past.state.any(axis=1)
+        return np.where(unknown, np.nan, recent), np.ones(0)
     logged = fit.transformation.logged(np.asarray(past.values, dtype=float))
     assert past.conditional is not None
     return logged, past.conditional.weights
+
+
+def _unknown_cells(fit: Fit, logged: Array, n_past: int) -> MissingCells:
+    """Return the cells to estimate in `logged`, whose first `n_past` periods are the sample's."""
+    past = fit.past
+    if past.has_data or past.state is None:
+        return MissingCells(logged, past.start, fit.transformation, sample=n_past)
+    # All that the removed sample says of its ragged edge is this normal distribution.
+    cells = MissingCells(logged, past.start, fit.transformation, sample=0)
+    unknown = cells.missing[: past.start]
+    root = past.state.swapaxes(0, 1)[:, unknown]
+    spread = np.linalg.norm(root, axis=0)
+    design = np.linalg.pinv(root / spread).T / spread
+    cells.prior = design, design @ past.logged(past.length - past.start, past.length)[unknown]
+    return cells
 
 
 def _conditional_variances(

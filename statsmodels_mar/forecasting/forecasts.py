@@ -7,11 +7,13 @@ predicted one step ahead from the data. From it on, predictions stand in for the
 from __future__ import annotations
 
 from collections.abc import Callable
+from datetime import date
 from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._checks import choice, warn
 from .._typing import Array, Seed
@@ -19,6 +21,9 @@ from ..fitted.past import Past
 from ..fitted.protocol import Fit
 from ..linalg.missing import has_missing
 from ..panel import Labels
+from ..panel.exog import exog_on_dates
+from ..panel.messages import show
+from ..panel.seasonal_differences import warn_of_unlike_seasons, warn_of_unseen_seasons
 from ..process.paths import require_steps
 from ..resampling.draws import ForecastOrigin
 from ..resampling.replication import Replications
@@ -42,8 +47,9 @@ def forecast(
 ) -> Prediction:
     """Predict the `steps` periods after the sample; see ``MatrixARResults.get_forecast``."""
     past = fit.past
-    steps = require_steps(steps, fit.width)
+    steps = read_steps(labels, steps, fit.width)
     method = choice(method, "method", ("plugin", "bootstrap"))
+    _warn_of_seasons(fit, labels, past.length, past.length + steps)
     if given is not None:
         if method == "bootstrap":
             raise ValueError(
@@ -71,14 +77,29 @@ def predict(fit: Fit, labels: Labels, start: Any, end: Any, dynamic: Any, exog: 
     """Predict from `start` to `end`, both included; see ``MatrixARResults.predict``."""
     past = fit.past
     first, stop = _read_span(past, labels, start, end)
-    origin = min(_read_origin(labels, dynamic, first, past.length), past.length, stop)
+    origin = min(_read_origin(labels, dynamic, first, stop), past.length, stop)
     require_steps(stop - origin, fit.width, minimum=0)
     future = None
     if stop > past.length:
         future = labels.future_exog(exog, stop - past.length, first < past.length, past.data.exog)
+        _require_same_exog(past, labels, exog, first)
     elif exog is not None:
         raise ValueError("exog is for periods after the sample, and none is predicted. Omit it.")
+    _warn_of_seasons(fit, labels, first, stop)
     return _plugin_prediction(fit, labels, first, stop, origin, future)
+
+
+def read_steps(labels: Labels, steps: Any, width: int) -> int:
+    """Return the horizon for `width` series, from a number of `steps` or the last period."""
+    if isinstance(steps, str | date | np.datetime64 | pd.Period):
+        last = steps
+        steps = labels.position(last) + 1 - labels.n_periods
+        if steps < 1:
+            raise ValueError(
+                f"steps={last!r} is in the sample, which runs to "
+                f"{show(labels.timeline.index[-1])}. Give a later period, or use predict()."
+            )
+    return require_steps(steps, width)
 
 
 def recursive_means(fit: Fit, origin: int, stop: int, future: Array | None) -> Array:
@@ -107,16 +128,61 @@ def _read_span(past: Past, labels: Labels, start: Any, end: Any) -> tuple[int, i
     return first, last + 1
 
 
-def _read_origin(labels: Labels, dynamic: Any, first: int, length: int) -> int:
+def _require_same_exog(past: Past, labels: Labels, exog: Any, first: int) -> None:
+    """Refuse dated `exog` that differs from the sample's own, from position `first` on."""
+    if past.data.exog is None or first >= past.length:
+        return
+    given = exog_on_dates(exog, labels, first, past.length)
+    own = past.data.exog[first:]
+    if given is not None and len(changed := np.argwhere(abs(given - own) > 1e-9 * abs(own))):
+        line, column = changed[0]
+        period = labels.time_index(first + line, first + line + 1)[0]
+        raise ValueError(
+            f"exog {show(labels.regressors[column])} is {given[line, column]:g} in period "
+            f"{show(period)}, where the sample has {own[line, column]:g}. predict() takes only "
+            "later periods from exog. For other values in the sample, use "
+            "apply(data, exog).predict(); otherwise leave those periods out."
+        )
+
+
+def _warn_of_seasons(fit: Fit, labels: Labels, start: int, stop: int) -> None:
+    """Warn if a seasonal difference misleads in predictions of ``start:stop``."""
+    period = fit.transformation.season
+    warn_of_unlike_seasons(labels, period, start, stop)
+    if fit.past.has_missing:
+        warn_of_unseen_seasons(labels, period, fit.past.values)
+
+
+def _read_origin(labels: Labels, dynamic: Any, first: int, stop: int) -> int:
     """Return the position that `dynamic` names. An integer counts from `first`, as in AutoReg."""
     if isinstance(dynamic, bool | np.bool_):
-        return first if dynamic else length
+        return first if dynamic else labels.n_periods
     origin = labels.position(dynamic)
-    if isinstance(dynamic, Integral) and origin == dynamic:
-        origin += first
+    if isinstance(dynamic, Integral) and int(dynamic) >= 0:
+        origin = _period_or_count(labels, int(dynamic), origin, first, min(stop, labels.n_periods))
     if origin < first:
         raise ValueError(
             f"dynamic={dynamic!r} names a period before start. Give a later period, or True."
+        )
+    return origin
+
+
+def _period_or_count(labels: Labels, dynamic: int, position: int, first: int, stop: int) -> int:
+    """Choose between the `position` that an integer names and that many periods after `first`.
+
+    Where both lie in ``first:stop``, it warns.
+    """
+    counted = first + dynamic
+    counts = position == dynamic or (position < first and counted < stop)
+    origin, other = (counted, position) if counts else (position, counted)
+    timeline = labels.timeline
+    is_period = labels.labelled and timeline.is_numeric and dynamic in timeline.index
+    if is_period and other != origin and first <= other < stop:
+        taken, spurned = (labels.time_index(at, at + 1)[0] for at in (origin, other))
+        warn(
+            f"dynamic={dynamic} may be a period, or count periods from start. Predictions turn "
+            f"dynamic at {taken}. To settle it, write the period as text: dynamic='{taken}' or "
+            f"dynamic='{spurned}'."
         )
     return origin
 

@@ -13,6 +13,7 @@ from .._checks import warn
 from .._typing import Array
 from ..fitted.protocol import Fit
 from ..panel import Labels
+from ..panel.seasonal_differences import warn_of_unseen_seasons
 from ..residuals.conditional_t import allow_for_student_t
 from .critical_values import conditional_critical_values
 from .prediction import Prediction
@@ -27,6 +28,7 @@ def impute(fit: Fit, labels: Labels) -> Prediction:
     values = np.asarray(fit.past.values, dtype=float)
     centre = fit.past.logged(0, fit.past.length)
     warn_if_covariance_is_noisy(fit, values)
+    warn_of_unseen_seasons(labels, fit.transformation.season, values)
     variances = partial(_imputation_variances, fit)
     distribution = PluginDistribution(
         fit.transformation, centre, variances, partial(_critical_values, fit)

@@ -24,6 +24,7 @@ from ..fitted.matrix_ar_fit import MatrixARFit
 from ..options.arguments import DEFAULTS
 from ..panel import Panel, read_long, read_panel
 from ..panel.fit_options import read_spec
+from ..panel.seasonal_differences import warn_of_unlike_seasons, warn_of_unseen_seasons
 from ..report.summary import alarms
 from ..residuals.likelihood import CRITERIA
 from ..spec.specification import Spec
@@ -227,7 +228,8 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
             and exog enter the differenced equation as they are, so "c" is a drift. Predictions
             are in the data's units; coefficients, residuals and tests describe what is modelled.
         seasonal : bool or "diff"
-            True adds seasonal dummies for each series; "diff" takes a seasonal difference.
+            True adds seasonal dummies for each series, which follow the dates through holidays,
+            summer time and long years. "diff" takes a seasonal difference, which counts periods.
         period : int, optional
             The length of a season. By default from the dates: 4 for quarters, 12 for months, 52
             for weeks, a week for days and a day for hours.
@@ -308,6 +310,9 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
             _ = fit.errors
         for category, message in alarms(fit, self._panel.labels):
             warn(message, category)
+        labels = self._panel.labels
+        warn_of_unlike_seasons(labels, spec.transformation.season, 0, labels.n_periods)
+        warn_of_unseen_seasons(labels, spec.transformation.season, data.values)
         return MatrixARResults(self, fit)
 
     @classmethod

@@ -18,7 +18,7 @@ from .._pickling import Picklable
 from ..design.dates import following_dates
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..fitted.reuse import applied, continued, without_data
-from ..forecasting.trend_clock import trend_offset
+from ..forecasting.trend_clock import Aligned, align
 from ..panel import Labels, Panel, read_like
 from ..panel.fit_options import fit_keywords, require_usable
 from ..report.summary import overview
@@ -125,18 +125,19 @@ class MatrixARResults(
         panel = self.model._panel.append(*self._new_data(endog, exog))
         if flag(refit, "refit"):
             return self._refitted(panel)
-        return self._applied(panel, past.data.offset)
+        return self._applied(Aligned(panel, past.data.offset))
 
     def apply(self, endog: Any, exog: Any = None, refit: bool = False) -> MatrixARResults:
         """Return results for other data with the same labels; see `append`.
 
-        A trend and seasons keep their clock if the dates, or periods that both samples share,
-        place the data on it. Otherwise it starts again from their first period, with a warning.
+        Dates that keep to the sample's calendar go on by it, however few they are. A trend and
+        seasons keep their clock if the dates, or periods that both samples share, place the data
+        on it. Otherwise it starts again from their first period, with a warning.
         """
         panel = read_like(self._labels, *self._new_data(endog, exog))
         if flag(refit, "refit"):
             return self._refitted(panel)
-        return self._applied(panel, trend_offset(self._fit, self._labels, panel))
+        return self._applied(align(self._fit, self._labels, panel))
 
     def save(self, fname: storage.File, remove_data: bool = False) -> None:
         """Save to a file of JSON and plain arrays, which every later release can `load`.
@@ -192,10 +193,11 @@ class MatrixARResults(
         panel.check_series()
         return self.model._from_panel(panel)._fit(spec)
 
-    def _applied(self, panel: Panel, offset: int) -> MatrixARResults:
-        """Return the same estimates on `panel`, which starts at `offset` on the trend's clock."""
+    def _applied(self, aligned: Aligned) -> MatrixARResults:
+        """Return the same estimates on other data."""
+        panel = aligned.panel
         require_usable(self._fit.spec, panel.values, panel.labels)
-        fit = applied(self._fit, panel.arrays._replace(offset=offset))
+        fit = applied(self._fit, aligned.data)
         return type(self)(self.model._from_panel(panel), fit)
 
     def _append_without_data(self, endog: Any, exog: Any) -> MatrixARResults:

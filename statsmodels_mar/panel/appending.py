@@ -16,7 +16,7 @@ from .exog import SampleExog, read_exog_like
 from .keys import has_default_index
 from .labels import Labels
 from .messages import count, listing, show
-from .readers.new_data import read_table_like, with_pair_columns
+from .readers.new_data import read_table_like, with_pair_columns, with_time_index
 from .table import Table, note_skipped
 from .time.continuation import place_after, place_on
 from .time.placement import place
@@ -49,7 +49,7 @@ def append_complete(panel: Panel, endog: Any, exog: Any) -> Joined:
     if not (table.labelled and labels.labelled):
         table = _following(table, labels)
     past = None if panel.exog is None else SampleExog(sample.index, panel.exog)
-    new_exog = read_exog_like(labels.regressors, exog, table, endog, past)
+    new_exog = read_exog_like(labels.known_exog, exog, table, endog, past)
     table, new_exog = apply_missing_policy(table, new_exog, None)
     values = np.concatenate([panel.values, table.values], dtype=float)
     regressors = None
@@ -83,7 +83,8 @@ def append_incomplete(panel: Panel, endog: Any, exog: Any) -> Joined:
 def _read_incomplete(labels: Labels, endog: Any, exog: Any) -> tuple[Table, Any]:
     """Read new data on the sample's calendar, or on their own if the sample has no dates."""
     if labels.labelled:
-        wide = with_pair_columns(endog, labels) if labels.plain else endog
+        dated = with_time_index(endog, labels)
+        wide = with_pair_columns(dated, labels) if labels.plain else dated
         _check_dated(wide, labels.timeline.index)
         return read_table_like(labels, endog, exog, partial(place_on, labels.timeline))
     table, exog = read_table_like(labels, endog, exog, partial(place, allow_skips=True))
@@ -157,9 +158,9 @@ def _extended_exog(
     `exog` may cover all of `table`, or leave out the first `n_shared` periods, which the sample
     has already.
     """
-    names = panel.labels.regressors
+    known = panel.labels.known_exog
     if panel.exog is None:
-        read_exog_like(names, exog, table, endog)  # refuses any exog
+        read_exog_like(known, exog, table, endog)  # refuses any exog
         return None, []
     later = _without_first(table, n_shared)
     past = SampleExog(panel.labels.timeline.index, panel.exog)
@@ -167,7 +168,7 @@ def _extended_exog(
     if n_shared:
         # This fails if exog is for the later periods only.
         with suppress(ValueError):
-            new = read_exog_like(names, exog, table, endog, past)
+            new = read_exog_like(known, exog, table, endog, past)
     if new is not None:
         # Results without data have zeros in place of the sample's regressors.
         if panel.exog.any():
@@ -175,7 +176,7 @@ def _extended_exog(
             _check_not_revised(old, new.values[:n_shared], table.timeline.index, new.names)
         new = new._replace(values=new.values[n_shared:])
     elif len(later.values):
-        new = read_exog_like(names, exog, later, endog, past)
+        new = read_exog_like(known, exog, later, endog, past)
     if new is None:
         return panel.exog, []
     require_complete_exog(later, new)

@@ -55,7 +55,7 @@ class Panel:
     @classmethod
     def from_table(cls, table: Table, exog: Exog | None, impute: bool) -> "Panel":
         """Make a panel of a table that has no missing values, or that is to `impute` them."""
-        regressors, names, exog_notes = exog or (None, (), [])
+        regressors, names, exog_notes, categories = exog or (None, (), [], ())
         labels = Labels(
             timeline=table.timeline,
             row_axis=table.rows,
@@ -66,6 +66,7 @@ class Panel:
             left_out=table.left_out,
             impute=impute,
             plain=table.plain,
+            categories=categories,
         )
         notes = [_describe_plain(labels)] if table.plain else []
         panel = _read_only(table.values, regressors, labels, (*notes, *table.notes, *exog_notes))

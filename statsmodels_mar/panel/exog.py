@@ -10,22 +10,29 @@ There are four ways to do so:
 Where two of them are plausible and give different values, `exog` is refused.
 """
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .keys import flat_index, fold, has_default_index
+from .keys import flat_index, has_default_index
 from .messages import count, listing, show, span
-from .readers.exog_forms import as_exog_frame
+from .readers.carried_dates import require_time_order
+from .readers.categories import Category, as_codes, as_dummies, source_names
+from .readers.exog_forms import Regressors, as_exog_frame
 from .readers.footers import find_data_lines
 from .readers.number_parsing import read_numbers
-from .table import LongLayout, Table
+from .table import Table
 from .time.continuation import interpret_beside
-from .time.date_columns import join_parts
 from .time.timeline import Timeline
+
+if TYPE_CHECKING:
+    from .labels import Labels
 
 NO_EXOG = "The model has no exogenous regressors. Leave exog out, or fit a model with them."
 
@@ -39,13 +46,20 @@ class Exog(NamedTuple):
     values: Array
     names: tuple[str, ...]
     notes: list[str]
+    #: The user's columns of categories, whose dummies are among the regressors.
+    categories: tuple[Category, ...] = ()
 
     def describe_missing(self, index: pd.Index, start: int = 0, stop: int | None = None) -> str:
         """Name the regressors that lack values at positions `start` to ``stop - 1`` of `index`."""
         missing = np.isnan(self.values[start:stop])
-        names = listing(self.names[at] for at in np.flatnonzero(missing.any(axis=0)))
+        lacking = [self.names[at] for at in np.flatnonzero(missing.any(axis=0))]
+        sources = source_names(lacking, self.categories)
+        fault = "missing" if sources == lacking else "missing, or of a category new to the model,"
         periods = index[start:stop][missing.any(axis=1)]
-        return f"exog {names} is missing in {count(len(periods), 'period')}: {listing(periods)}."
+        return (
+            f"exog {listing(sources)} is {fault} in {count(len(periods), 'period')}: "
+            f"{listing(periods)}."
+        )
 
 
 class SampleExog(NamedTuple):
@@ -59,7 +73,7 @@ def read_exog(
     exog: Any,
     table: Table,
     endog: Any,
-    names: Sequence[str] | None = None,
+    known: Regressors | None = None,
     past: SampleExog | None = None,
 ) -> Exog:
     """Align `exog` with the periods of `table`.
@@ -70,15 +84,30 @@ def read_exog(
     table : Table
     endog : object
         The user's data that `table` was read from, whose index `exog` may share.
-    names : sequence of str, optional
+    known : Regressors, optional
         The regressors that are required, in the order in which they are returned.
     past : SampleExog, optional
         The sample that `table` continues.
     """
+    frame = as_exog_frame(exog, table.timeline, table.layout, known, len(table.timeline))
+    if known is not None:
+        found = _align(frame, exog, table, endog, past)
+        return found._replace(categories=tuple(known.categories))
+    frame, listed = as_codes(frame)
+    found = _align(frame, exog, table, endog, past)
+    if not listed:
+        return found
+    frame, categories = as_dummies(pd.DataFrame(found.values, columns=found.names), listed)
+    notes = found.notes + [category.note for category in categories]
+    return Exog(np.array(frame, dtype=float, order="C"), tuple(frame.columns), notes, categories)
+
+
+def _align(
+    frame: pd.DataFrame, exog: Any, table: Table, endog: Any, past: SampleExog | None
+) -> Exog:
+    """Do as `read_exog` does, given the `frame` that was made of `exog`."""
     periods = table.timeline.index
     line_periods = table.line_periods
-    exog = index_by_date_columns(exog, table.layout)
-    frame = as_exog_frame(exog, periods.name, names, len(periods))
     undated = has_default_index(frame, periods.name)
     is_pandas = hasattr(exog, "iloc")
     same_index = isinstance(endog, pd.DataFrame | pd.Series) and frame.index.equals(endog.index)
@@ -105,9 +134,10 @@ def read_exog(
 
 
 def read_exog_like(
-    names: Sequence[str], exog: Any, table: Table, endog: Any, past: SampleExog | None = None
+    known: Regressors, exog: Any, table: Table, endog: Any, past: SampleExog | None = None
 ) -> Exog | None:
-    """Call `read_exog` for new data, which have `exog` exactly if the model has such `names`."""
+    """Call `read_exog` for new data, which have `exog` exactly if the model has regressors."""
+    names = known.sources
     if exog is not None and not names:
         raise ValueError(NO_EXOG)
     if exog is None and names:
@@ -115,31 +145,28 @@ def read_exog_like(
             f"The model has exogenous regressors ({listing(names)}). Pass their values for the "
             "new periods as exog=."
         )
-    return None if exog is None else read_exog(exog, table, endog, names, past)
+    return None if exog is None else read_exog(exog, table, endog, known, past)
 
 
 def read_future_exog(
-    exog: Any,
-    steps: int,
-    timeline: Timeline,
-    names: Sequence[str],
-    labelled: bool,
-    exact: bool,
-    past: Array | None,
+    exog: Any, steps: int, labels: Labels, exact: bool, past: Array | None
 ) -> Array:
-    """Return the regressors `names` for the `steps` periods after `timeline`, shape (steps, q).
+    """Return the regressors for the `steps` periods after those of `labels`, shape (steps, q).
 
     Undated rows beyond those are ignored, unless they are enough to have begun with the sample
     or the count must be `exact`. `past` holds the regressors of the sample, if they are known.
     """
+    timeline = labels.timeline
+    labelled = labels.labelled
+    known = labels.known_exog
     future = timeline.future(steps)
     need = (
         f"Forecasting {count(steps, 'step')} needs {count(steps, 'future row')} of exog "
-        f"({listing(names)}), for {span(future)}"
+        f"({listing(known.sources)}), for {span(future)}"
     )
     if exog is None:
         raise ValueError(f"{need}. Pass them as exog=.")
-    frame = as_exog_frame(exog, future.name, names, steps)
+    frame = as_exog_frame(exog, timeline, labels.layout, known, steps)
     if labelled and not has_default_index(frame, future.name):
         found = _by_time(frame, timeline, future)
     elif labelled and hasattr(exog, "iloc") and _numbers_cover(frame, future):
@@ -153,7 +180,9 @@ def read_future_exog(
             "those future rows only" + (", or index it by time." if labelled else ".")
         )
     else:
+        require_time_order(frame.index, "exog")
         found = _in_order(frame.iloc[:steps], future)
+    found = found._replace(categories=tuple(known.categories))
     if np.isnan(found.values).any():
         raise ValueError(
             f"{need}, but {found.describe_missing(future)} Add those values, or pass an array to "
@@ -162,22 +191,30 @@ def read_future_exog(
     return found.values
 
 
-def index_by_date_columns(exog: Any, layout: LongLayout | None) -> Any:
-    """Index `exog` by time, if it has the several columns or levels that make up the date."""
-    if layout is None or not layout.parts or not isinstance(exog, pd.DataFrame | pd.Series):
-        return exog
-    frame = pd.DataFrame(exog)
-    wanted = [fold(name) for name in layout.time]
-    columns = {fold(name): name for name in frame.columns}
-    levels = {fold(name): name for name in frame.index.names}
-    if set(wanted) <= set(columns):
-        dates = frame[[columns[name] for name in wanted]]
-        frame = frame.drop(columns=dates.columns)
-    elif set(wanted) <= set(levels):
-        dates = frame.index.to_frame()[[levels[name] for name in wanted]]
-    else:
-        return exog
-    return frame.set_axis(pd.Index(join_parts(dates, layout.parts)))
+def exog_on_dates(exog: Any, labels: Labels, start: int, stop: int) -> Array | None:
+    """Return dated regressors at positions ``start:stop``, or None if they have no dates.
+
+    They are NaN in the periods that they lack.
+    """
+    periods = labels.time_index(start, stop)
+    frame = as_exog_frame(exog, labels.timeline, labels.layout, labels.known_exog, len(periods))
+    if not labels.labelled or has_default_index(frame, periods.name):
+        return None
+    with suppress(_NoPeriods):
+        return _by_time(frame, labels.timeline, periods).values
+    return np.full((len(periods), frame.shape[1]), np.nan)
+
+
+def exog_in_order(exog: Any, labels: Labels, steps: int) -> Array:
+    """Return the first `steps` lines of regressors, whatever their dates."""
+    frame = as_exog_frame(exog, labels.timeline, labels.layout, labels.known_exog, steps)
+    require_time_order(frame.index, "exog")
+    undated = replace(labels, labelled=False)
+    return read_future_exog(frame.reset_index(drop=True), steps, undated, False, None)
+
+
+class _NoPeriods(ValueError):
+    """The dates of exog include none of those that are wanted."""
 
 
 def _in_order(frame: pd.DataFrame, periods: pd.Index) -> Exog:
@@ -255,7 +292,7 @@ def _match_times(labels: pd.Index, timeline: Timeline, periods: pd.Index) -> tup
         matches.append(_TimeMatch(int((found >= 0).sum()), positions[codes], times))
     best = max(matches, key=lambda match: match.n_found)
     if not best.n_found:
-        raise ValueError(
+        raise _NoPeriods(
             f"exog needs {count(len(periods), 'row')}, for {span(periods)}, but its index "
             f"({listing(labels, 3)}) has none of these periods. Index it by the same periods "
             "at the same frequency, or pass an array to have its rows taken in order."

@@ -14,7 +14,7 @@ from .checks.missing_values import check_finite
 from .keys import has_default_index
 from .messages import count, listing, show, span
 from .readers.arrays import as_array, is_data_array
-from .readers.new_data import read_table_like, with_pair_columns
+from .readers.new_data import read_table_like, with_pair_columns, with_time_index
 from .table import Table
 from .time.continuation import place_on
 from .time.timeline import PartialTimeline
@@ -55,7 +55,7 @@ def _read_table(labels: Labels, given: Any, steps: int) -> Table:
     if isinstance(given, pd.DataFrame | pd.Series):
         if given.empty:
             raise ValueError(_NO_VALUE)
-        given = with_pair_columns(given, labels)
+        given = with_pair_columns(with_time_index(given, labels), labels)
         _check_series_named(given, labels)
         given = _with_future_index(given, labels, steps)
     elif not is_data_array(given):

@@ -9,10 +9,12 @@ import pandas as pd
 
 from .._typing import Array
 from ..design.dates import Dates
-from .exog import NO_EXOG, index_by_date_columns, read_future_exog
+from .exog import NO_EXOG, read_future_exog
 from .forecast_conditions import read_conditions
 from .keys import Axis, is_collection, is_integer
 from .messages import listing, show
+from .readers.categories import Category
+from .readers.exog_forms import Regressors
 from .table import LongLayout
 from .time.positions import find_position, find_positions
 from .time.seasons import dates_of
@@ -42,6 +44,8 @@ class Labels:
     plain : bool
         Whether the data were a plain frame of series. The panel then has one row, and each series
         goes by the label of its column alone.
+    categories : tuple of Category
+        The columns of exog that held categories, whose dummies are among the `regressors`.
     """
 
     timeline: Timeline
@@ -53,6 +57,7 @@ class Labels:
     left_out: tuple[Any, ...] = ()
     impute: bool = False
     plain: bool = False
+    categories: tuple[Category, ...] = ()
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -92,6 +97,12 @@ class Labels:
     def exog_names(self) -> list[str]:
         """The names of the exogenous regressors."""
         return list(self.regressors)
+
+    @property
+    def known_exog(self) -> Regressors:
+        """The regressors that new values of exog must supply."""
+        names = set(self.regressors)
+        return Regressors(self.regressors, [x for x in self.categories if names >= set(x.dummies)])
 
     @cached_property
     def dates(self) -> Dates | None:
@@ -169,10 +180,7 @@ class Labels:
             return None
         if steps < 1:
             return np.empty((0, len(self.regressors)))
-        exog = index_by_date_columns(exog, self.layout)
-        return read_future_exog(
-            exog, steps, self.timeline, self.regressors, self.labelled, exact, past
-        )
+        return read_future_exog(exog, steps, self, exact, past)
 
     def read_given(self, given: Any, steps: int) -> Array:
         """Return the conditions of a conditional forecast, with NaN for the free cells.

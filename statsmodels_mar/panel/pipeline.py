@@ -14,6 +14,7 @@ from .readers.long import LongSource
 from .readers.long_layout import read_long_arguments
 from .readers.new_data import read_table_like
 from .table import Table
+from .time.alignment import place_like
 from .time.placement import place
 
 
@@ -115,14 +116,13 @@ def read_long(
 
 def read_like(labels: Labels, endog: Any, exog: Any = None) -> Panel:
     """Read other data, of any dates, with the rows, columns and regressors of `labels`."""
-    table, exog = read_table_like(labels, endog, exog, partial(place, allow_skips=labels.impute))
+    placer = partial(place_like, labels.timeline) if labels.labelled else place
+    table, exog = read_table_like(labels, endog, exog, partial(placer, allow_skips=labels.impute))
     table = replace(table.with_skipped_periods(), left_out=labels.left_out)
-    if labels.labelled and table.labelled:
-        table.timeline = table.timeline.on_calendar_of(labels.timeline)
     if labels.impute:
         # The code would go by the data's own order of rows and columns, which the table has lost.
         table.selection_code = None
-    regressors = read_exog_like(labels.regressors, exog, table, endog)
+    regressors = read_exog_like(labels.known_exog, exog, table, endog)
     panel = _checked_panel(table, regressors, "impute" if labels.impute else None)
     panel.warn_of_missing_codes()
     return panel

@@ -28,7 +28,8 @@ class ForecastMembers(ResultsBase):
             Use predictions in place of the data from `start` on (True), from this many periods
             after it, or from this period.
         exog : array_like or DataFrame, optional
-            The values for the periods after the sample.
+            The values for the periods after the sample. Any for the sample's own must equal those
+            that it was fitted with.
         """
         return self.get_prediction(start, end, dynamic, exog).predicted_mean
 
@@ -39,12 +40,13 @@ class ForecastMembers(ResultsBase):
         return forecasts.predict(self._fit, self._labels, start, end, dynamic, exog)
 
     @like_var("exog_future")
-    def forecast(self, steps: int = 1, exog: Any = None, *, given: Any = None) -> Frame:
+    def forecast(self, steps: Any = 1, exog: Any = None, *, given: Any = None) -> Frame:
         """Forecast the periods after the sample.
 
         Parameters
         ----------
-        steps : int
+        steps : int or label
+            How many periods, or the last of them as a date or text, such as ``"2020Q4"``.
         exog : array_like or DataFrame, optional
             Needed if the model has exog: ``(steps, q)``, or a frame with those dates in it.
             ``exog_future`` is another name for it.
@@ -68,7 +70,7 @@ class ForecastMembers(ResultsBase):
 
     def get_forecast(
         self,
-        steps: int = 1,
+        steps: Any = 1,
         exog: Any = None,
         *,
         given: Any = None,
@@ -96,7 +98,7 @@ class ForecastMembers(ResultsBase):
     @like_var("alpha", "exog_future")
     def forecast_interval(
         self,
-        steps: int = 1,
+        steps: Any = 1,
         alpha: float = 0.05,
         exog: Any = None,
         *,

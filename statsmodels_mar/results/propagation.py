@@ -156,13 +156,15 @@ class PropagationMembers(ResultsBase):
         Parameters
         ----------
         steps : int, optional
-            Its length, counted from the data's first period. By default the data's length.
+            Its length, by default the data's. It starts in the data's first period, or after a
+            dated `initial`.
         rng : int or numpy.random.Generator, optional
         exog : array_like, optional
-            ``(steps, q)``, taken in order. By default the data's own.
+            ``(steps, q)``, or a frame with those dates in it. By default the data's own.
         initial : array_like or DataFrame, optional
             The periods before it, as many as a forecast needs, as an array or labelled as the
-            data. By default it starts in the stationary distribution, which an explosive model
-            does not have; differences are then summed from the data's first levels.
+            data. With dates, the trend and the seasons go on from them. By default it starts in
+            the stationary distribution, which an explosive model does not have; differences are
+            then summed from the data's first levels.
         """
         return simulate(self._fit, self._labels, steps, rng, exog, initial)

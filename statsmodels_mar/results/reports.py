@@ -119,7 +119,7 @@ class ReportMembers(ResultsBase):
 
     def plot_forecast(
         self,
-        steps: int = 8,
+        steps: Any = 8,
         alpha: float = 0.05,
         exog: Any = None,
         *,

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ..fitted.reuse import ending_in
-from ..forecasting.trend_clock import trend_offset
-from ..panel import Labels, Panel, read_like
+from ..forecasting.trend_clock import align, read_history
+from ..panel import Labels, Panel
 from ..panel.fit_options import require_usable
 
 _Arguments = ParamSpec("_Arguments")
@@ -97,14 +97,14 @@ def _results_ending_in(results: Any, y: Any) -> Any:
     """Return results that forecast from `y`. Without dates, it stands for the sample's end."""
     fit = results._fit
     labels = results._labels
-    panel = read_like(replace(labels, regressors=()), unflattened(labels, y))
+    panel = read_history(labels, unflattened(labels, y))
     require_usable(fit.spec, panel.values, panel.labels)
     if isinstance(y, np.ndarray) or not panel.labels.labelled:
         fit = ending_in(fit, panel.values, fit.past.length, fit.past.data.offset, fit.past.dates)
     else:
-        offset = trend_offset(fit, labels, panel)
+        panel, offset = align(fit, labels, panel)
         fit = ending_in(fit, panel.values, len(panel.values), offset, panel.labels.dates)
-        labels = replace(panel.labels, regressors=labels.regressors)
+        labels = replace(panel.labels, regressors=labels.regressors, categories=labels.categories)
     model = results.model._from_panel(Panel(fit.past.data.values, None, labels), False)
     return type(results)(model, fit)
 

@@ -20,6 +20,10 @@ Json: TypeAlias = dict[str, Any]
 Record: TypeAlias = tuple[Json, dict[str, Array]]
 
 
+class NeedsLaterPandas(Exception):
+    """A sound file holds something that the installed pandas cannot represent."""
+
+
 class Reader(Protocol):
     """The source of a record's arrays."""
 

@@ -116,6 +116,8 @@ def decode_fit(meta: Json, read: Reader, labels: Labels) -> MatrixARFit:
     needed = _count_initial_periods(coefficients)
     if length < max(needed, 1) or (removed and removed.length != length):
         raise ValueError(f"its {length} periods do not go with its lags or its stated length")
+    if removed and removed.logdet is None and length > needed:
+        raise ValueError("removed.logdet cannot be null")
     if not isinstance(meta["offset"], int):
         raise ValueError("the trend's offset is not a whole number")
 

@@ -12,15 +12,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from dateutil import relativedelta
-from dateutil import tz as dateutil_tz
+from pandas.tseries.holiday import MO
 
 from ..panel import Labels
 from ..panel.keys import Axis
+from ..panel.readers.categories import Category
 from ..panel.table import LongLayout
 from ..panel.time.frequencies import periods_from
 from ..panel.time.timeline import Timeline
-from .file_format import LONG_LAYOUT, Json, by_field, by_key
+from .file_format import LONG_LAYOUT, Json, NeedsLaterPandas, by_field, by_key
+
+# The class of a weekday in a DateOffset, which pandas takes from dateutil.
+_Weekday = type(MO)
+# From pandas 3 on, Easter has a method. This one, the Western, is all that earlier releases know.
+_WESTERN_EASTER = 3
 
 
 def dump_labels(labels: Labels) -> Json:
@@ -66,6 +71,8 @@ def describe_labels(labels: Labels, time: Json, dump: Callable[[Any], Any]) -> J
         data["impute"] = True
     if labels.plain:
         data["plain"] = True
+    if labels.categories:
+        data["categories"] = [[name, dump(levels)] for name, levels in labels.categories]
     return data
 
 
@@ -89,6 +96,9 @@ def rebuild_labels(data: Json, timeline: Timeline, load: Callable[[Any], Any]) -
         left_out=tuple(load(data.get("left_out", ()))),
         impute=bool(data.get("impute", False)),
         plain=bool(data.get("plain", False)),
+        categories=tuple(
+            Category(str(name), tuple(load(levels))) for name, levels in data.get("categories", ())
+        ),
     )
 
 
@@ -160,7 +170,7 @@ def _dump(value: Any) -> Any:
         return {"period": [value.ordinal, _dump(value.freq)]}
     if isinstance(value, pd.Interval):
         return {"interval": [_dump(value.left), _dump(value.right), value.closed]}
-    if isinstance(value, relativedelta.weekday):
+    if isinstance(value, _Weekday):
         return {"weekday": [value.weekday, value.n]}
     if isinstance(value, pd.offsets.BaseOffset) and hasattr(pd.offsets, type(value).__name__):
         return {"offset": _dump_offset(value)}
@@ -194,24 +204,33 @@ def _dump_offset(offset: pd.DateOffset) -> Json:
 
 
 def _load_offset(data: Json) -> pd.DateOffset:
-    kind = getattr(pd.offsets, data["class"])
+    name = data["class"]
+    options = {key: _load(value) for key, value in data["options"].items()}
+    if name == "Easter" and options.get("method") == _WESTERN_EASTER:
+        del options["method"]
+    is_new = "HalfYear" in name or (name == "Easter" and bool(options))
+    if is_new and not hasattr(pd.offsets, "HalfYearEnd"):
+        raise NeedsLaterPandas(
+            f"The saved dates have the frequency {name}, in a form that pandas {pd.__version__} "
+            "lacks. Open the file with pandas 3.0 or later."
+        )
+    kind = getattr(pd.offsets, name)
     if not issubclass(kind, pd.offsets.BaseOffset):
         raise ValueError(f"unknown frequency {data['class']!r}")
-    options = {key: _load(value) for key, value in data["options"].items()}
     return kind(n=data["n"], normalize=data["normalize"], **options)
 
 
 def _dump_zone(zone: dt.tzinfo | None) -> str | int | None:
-    """Name a time zone as the IANA does, or give a fixed one in seconds east of Greenwich."""
+    """Name a time zone as pandas takes it, or give a fixed one in seconds east of Greenwich."""
     if zone is None:
         return None
     if name := getattr(zone, "key", None) or getattr(zone, "zone", None):
         return str(name)
     # dateutil keeps no name, only that of the file which it read.
-    if isinstance(zone, dateutil_tz.tzfile) and (path := re.search(r"'(.+)'", repr(zone))):
+    if path := re.fullmatch(r"tzfile\('(.+)'\)", repr(zone)):
         name = path[1].rpartition("zoneinfo/")[2]
         if not name.startswith("/"):
-            return name
+            return f"dateutil/{name}"
     if (shift := zone.utcoffset(None)) is not None:
         return int(shift.total_seconds()) or "UTC"
     raise ValueError(
@@ -244,6 +263,6 @@ _LOADERS: dict[str, Any] = {
     "duration": lambda content: pd.Timedelta(np.timedelta64(*content)),
     "period": lambda content: pd.Period(ordinal=content[0], freq=_load(content[1])),
     "interval": lambda content: pd.Interval(_load(content[0]), _load(content[1]), content[2]),
-    "weekday": lambda content: relativedelta.weekday(*content),
+    "weekday": lambda content: _Weekday(*content),
     "offset": _load_offset,
 }

@@ -20,6 +20,7 @@ from ..time.detection import is_time
 from ..time.placement import Placement, Placer
 from ..time.timeline import Timeline
 from .arrays import as_array, is_data_array
+from .carried_dates import date_of_period, indexed_by_dates
 from .forms import all_pairs, choose_reader, is_plain
 from .headers import explain_shifted_columns
 from .long import LongSource
@@ -55,6 +56,7 @@ def read_table_like(labels: Labels, endog: Any, exog: Any, placer: Placer) -> tu
     if layout is not None and _is_long(endog, layout):
         table, exog = _read_long_like(labels, layout, endog, exog, placer)
     else:
+        endog = with_time_index(endog, labels)
         endog = with_pair_columns(endog, labels) if is_fragment or labels.plain else endog
         endog, dated = _with_time_axis(endog, labels)
         reader = choose_reader(endog, allow_plain=False)
@@ -72,6 +74,16 @@ def read_table_like(labels: Labels, endog: Any, exog: Any, placer: Placer) -> tu
     return table, exog
 
 
+def with_time_index(data: Any, labels: Labels) -> Any:
+    """Index a frame that is not long by its dates, if it has them in columns; leave other data."""
+    if not isinstance(data, pd.DataFrame) or (labels.layout and _is_long(data, labels.layout)):
+        return data
+    if labels.plain and labels.column_axis.has(labels.timeline.index.name):
+        return data
+    values = [*labels.column_axis.labels, *labels.row_axis.labels, *labels.regressors]
+    return indexed_by_dates(data, labels.timeline, labels.layout, values)
+
+
 def with_pair_columns(data: Any, labels: Labels) -> Any:
     """Turn columns that are named as ``US_rate`` into (row, column) pairs; leave other data."""
     if not isinstance(data, pd.DataFrame | pd.Series) or data.index.nlevels > 1:
@@ -83,7 +95,6 @@ def with_pair_columns(data: Any, labels: Labels) -> Any:
         return frame
     if labels.layout is not None and _is_long(data, labels.layout):
         return data
-    frame = _indexed_by_time(frame, labels)
     names = list(frame.columns)
     if not names or not all_pairs([name for name in names if not isinstance(name, str)]):
         return data
@@ -120,16 +131,7 @@ def _with_plain_row(data: pd.DataFrame | pd.Series, labels: Labels) -> Any:
         data = data.to_frame()
     if not is_plain(data):
         return data
-    return pd.concat({PLAIN_ROW.labels[0]: _indexed_by_time(data, labels)}, axis=1)
-
-
-def _indexed_by_time(frame: pd.DataFrame, labels: Labels) -> pd.DataFrame:
-    """Make a column the index if it has the name of the sample's time, and is no plain series."""
-    time = labels.timeline.index.name
-    if time is None or (labels.plain and labels.column_axis.has(time)):
-        return frame
-    found = [name for name in frame.columns if fold(name) == fold(time)]
-    return frame.set_index(found[0]) if found else frame
+    return pd.concat({PLAIN_ROW.labels[0]: data}, axis=1)
 
 
 def _is_long(endog: Any, layout: LongLayout) -> bool:
@@ -167,7 +169,11 @@ def _read_long_like(
         # The new frame may spell the variables in another letter case.
         table.columns = Axis(labels.column_axis.labels_at(map(layout.values.index, variables)))
     if exog_columns:
-        exog = data[list(found.exog)].reset_index(drop=True).set_axis(labels.exog_names, axis=1)
+        exog = (
+            data[list(found.exog)]
+            .reset_index(drop=True)
+            .set_axis(labels.known_exog.sources, axis=1)
+        )
     return table, exog
 
 
@@ -199,7 +205,8 @@ def _with_time_axis(endog: Any, labels: Labels) -> tuple[Any, bool]:
     elif is_data_array(endog):
         if len(endog.dims) == 2:
             time = labels.timeline.index.name or "time"
-            return endog.expand_dims(time), time in endog.coords
+            dated_by = date_of_period(endog, time)
+            return endog.expand_dims(dated_by or time), dated_by is not None
     else:
         array = as_array(endog, "endog")
         return (array[None] if array.shape == labels.shape else array), True

@@ -5,7 +5,8 @@
 2. `calendar_inference` makes a timeline of one interpretation. `spacing` finds its step, and
    `irregular_spacing` explains why there is none.
 3. `placement` keeps the one interpretation that is regular. For the labels of new data,
-   `continuation` keeps the one that falls on the calendar of the sample.
+   `continuation` keeps the one that falls on the calendar of the sample, and `alignment`
+   does so for other data, which may start anywhere.
 
 `positions` and `seasons` answer questions about a finished timeline, and `frequencies` hides the
 differences between versions of pandas.

@@ -121,6 +121,9 @@ def _agrees_with(timeline: Timeline, offset: pd.DateOffset) -> bool:
     if isinstance(timeline.stamps, pd.PeriodIndex):
         step = timeline.stamps.freq.base * step
     elif isinstance(step, pd.Timedelta):
+        # Among durations a day is 24 hours, which from pandas 3 on is another offset.
+        if isinstance(offset, offsets.Day):
+            return step == pd.Timedelta(days=offset.n)
         step = to_offset(step)
     if months_in(offset):
         return months_in(step) == months_in(offset)

@@ -100,6 +100,24 @@ def dates_of(timeline: Timeline) -> Dates | None:
     return Dates(LocalCalendar(timeline)) if dated else None
 
 
+def on_clock_of(sample: Timeline, other: Timeline) -> Timeline:
+    """Restate `other` as `sample` would label it, where their seasons could otherwise differ.
+
+    That is so for times of day in another zone, and for dates that stand for a sample's weeks.
+    """
+    ours = sample.index
+    theirs = other.index
+    if not isinstance(theirs, pd.DatetimeIndex):
+        return other
+    if isinstance(ours, pd.PeriodIndex):
+        weekly = isinstance(ours.freq, pd.offsets.Week) and isinstance(other.step, pd.offsets.Week)
+        if weekly and other.step.n == sample.step:
+            return Timeline(theirs.tz_localize(None).to_period(ours.freq), sample.step)
+    elif is_duration(other.step) and ours.tz is not None and theirs.tz is not None:
+        return Timeline(theirs.tz_convert(ours.tz), other.step)
+    return other
+
+
 def season_length(timeline: Timeline) -> int | None:
     """Return the number of periods in the calendar's natural cycle, or None if it has none.
 

@@ -17,7 +17,7 @@ from .frequencies import WEEKDAYS, is_duration, wall_clock
 from .timeline import Timeline
 
 # Exchanges close for up to about eight weekdays at the lunar new year.
-_LONGEST_HOLIDAY = 10
+LONGEST_HOLIDAY = 10
 #: The days of the month of each semi-monthly schedule, where 0 stands for the last day.
 _SEMI_MONTHLY = {(1, 15): offsets.SemiMonthBegin(), (15, 0): offsets.SemiMonthEnd()}
 
@@ -258,4 +258,4 @@ def _trading_spacing(dates: pd.DatetimeIndex, days: Array) -> Spacing | None:
         f"The dates were read as trading days, with {count(int((gaps - 1).sum()), 'holiday')} (the "
         f"first on {closed[0]}); forecasts are dated by business days, without holidays."
     )
-    return Spacing(step, np.where(gaps <= _LONGEST_HOLIDAY + 1, 1, gaps), note)
+    return Spacing(step, np.where(gaps <= LONGEST_HOLIDAY + 1, 1, gaps), note)

@@ -75,18 +75,6 @@ class Timeline:
             return Timeline(self.between(0, len(self) + len(later)), self.step)
         return Timeline(self.index.append(later.stamps), later.step)
 
-    def on_calendar_of(self, sample: "Timeline") -> "Timeline":
-        """Take the step of `sample` if these labels are consecutive periods of its calendar.
-
-        One or two dates do not tell their own frequency.
-        """
-        if self.index.dtype.kind != sample.index.dtype.kind or isinstance(self.stamps, range):
-            return self
-        start = sample.position_of(self.index[:1])
-        if start is None or not sample.between(start, start + len(self)).equals(self.index):
-            return self
-        return Timeline(self.stamps, sample.step)
-
     def extended(self, steps: int) -> "Timeline":
         """Add the next `steps` periods."""
         return self.followed_by(Timeline(self.future(steps), self.step)) if steps > 0 else self
