@@ -114,7 +114,7 @@ class ForecastMembers(ResultsBase):
 
     def forecast_paths(
         self,
-        steps: int = 1,
+        steps: Any = 1,
         exog: Any = None,
         *,
         given: Any = None,

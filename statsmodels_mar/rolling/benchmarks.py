@@ -18,7 +18,9 @@ import numpy as np
 
 from .._typing import Array, BenchmarkName
 from ..design.data import Data
+from ..design.dates import shifted
 from ..design.sample import Sample
+from ..design.seasonal_profile import SeasonalProfile
 from ..estimators.unrestricted import estimate_var
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..forecasting.forecasts import recursive_means
@@ -86,6 +88,13 @@ class Naive(Benchmark):
         if len(logged) < period:
             raise ValueError(f"Too few periods to repeat a season of {period}.")
         whole_seasons, season = np.divmod(np.arange(window.steps), period)
+        sources = season - period
+        dates = window.logged.dates
+        seasons = dates.seasons(period, 0, len(logged) + window.steps) if dates else None
+        if seasons is not None and period > 1:
+            latest = {season: t for t, season in enumerate(seasons[: len(logged)].tolist())}
+            ahead = zip(seasons[len(logged) :].tolist(), sources, strict=True)
+            sources = np.array([latest.get(season, counted) for season, counted in ahead])
 
         def variances() -> Array:
             if len(logged) == period:
@@ -94,7 +103,7 @@ class Naive(Benchmark):
             variance = ((values[period:] - values[:-period]) ** 2).mean(axis=0)
             return np.multiply.outer(whole_seasons + 1, variance)
 
-        return logged[season - period], variances
+        return logged[sources], variances
 
 
 class AutoregressiveBenchmark(Benchmark):
@@ -143,7 +152,7 @@ class VectorAutoregression(AutoregressiveBenchmark):
 
     def _fit(self, data: Data, window: Window) -> _Predicted:
         length = len(data.values)
-        flat = Data(data.values.reshape(length, -1, 1), data.exog, complete=True)
+        flat = data._replace(values=data.values.reshape(length, -1, 1), complete=True)
         fit = MatrixARFit(estimate_var(flat, self.spec), flat)
 
         def responses() -> Array:
@@ -174,8 +183,15 @@ class SeparateAutoregressions(AutoregressiveBenchmark):
         projection = sample.projection(p)
         unexplained = projection.raw[0] - (slopes[:, None] * projection.raw[lags]).sum(axis=0)
         design_coefs = np.linalg.solve(projection.triangle, unexplained)
-        future = Data(data.values, window.future_exog, offset=sample.length)
+        dates = shifted(data.dates, sample.length)
+        future = Data(data.values, window.future_exog, offset=sample.length, dates=dates)
         forcing = future.design(self.spec.trend).columns(0, window.steps) @ design_coefs
+        if sample.profile is not None:
+            profile = SeasonalProfile(sample.design.dummies, sample.profile)
+            span = (sample.length, sample.length + window.steps)
+            moved = np.array([profile.displacement(lag, *span) for lag in [0, *lags]])
+            moved = moved.reshape(len(moved), window.steps, -1)
+            forcing += moved[0] - (slopes[:, None] * moved[1:]).sum(axis=0)
         history = sample.raw(sample.length - p, sample.length)
 
         def run(history: Array, forcing: Array) -> Array:

@@ -74,7 +74,7 @@ class ModelForecaster(Forecaster):
 
     def __init__(self, model: WindowModel, logged: Array | None = None) -> None:
         self.chooses = bool(model.ic)
-        self.spec = model.spec.with_cycle(None)
+        self.spec = model.spec
         self._model = model
         self._of_logged = model._replace(spec=model.spec.without_logs())
         self._logged = logged

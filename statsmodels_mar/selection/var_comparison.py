@@ -185,7 +185,7 @@ def _var_residuals(fit: MatrixARFit, complete: Array) -> Array:
 
 def _regression(fit: MatrixARFit, complete: Array) -> tuple[Array, Array, Array]:
     """Return the VAR's scaled series, their scales, and its regressors, any constant first."""
-    data = fit.residuals.data
+    data = fit.residuals.sample().unbroken
     values = np.asarray(data.values, dtype=float).reshape(len(data.values), -1)
     constant = int(fit.trend.powers > 0)
     endog, scale = _standardized(values, centre=bool(constant))

@@ -34,6 +34,7 @@ _LABEL = _Either(str, int, float, bool, _TAGGED)
 _NAME = _Either(*_LABEL.types, None)
 _OFFSET_OPTIONS = {
     **dict.fromkeys(["startingMonth", "month", "week", "day_of_month", "qtr_with_extra_week"], int),
+    "method": int,
     **dict.fromkeys(["holidays", "start", "end", "offset"], _TAGGED),
     "weekday": _Either(int, _TAGGED, None),
     "weekmask": _Either(str, _TAGGED),
@@ -76,6 +77,7 @@ _LABELS = {
         None,
     ),
     "left_out": _LABEL_TUPLE,
+    "categories": [(str, _LABEL_TUPLE)],
 }
 _OPTIONS = {
     **dict.fromkeys(["method", "trend", "errors", "cov_type"], str),
@@ -112,6 +114,7 @@ _ESTIMATED = {
     },
     "optimism": _NUMBER,
     "description": str,
+    "excess_error": {"ratio": _NUMBER, "large": bool, "from_lags": bool},
     "dense": bool,
 }
 _FIT = {
@@ -132,7 +135,9 @@ _META = {
     "labels": _LABELS,
     "members": [{"name": str, **_FIT}],
     "choices": {
-        **dict.fromkeys(["steps", "period", "first", "last", "tried", "wild"], int),
+        **dict.fromkeys(
+            ["steps", "period", "first", "last", "tried", "wild", "earlier", "earliest"], int
+        ),
         "dated": bool,
     },
 }

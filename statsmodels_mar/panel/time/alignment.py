@@ -28,8 +28,10 @@ def place_like(sample: Timeline, labels: pd.Index | pd.Series, allow_skips: bool
     own = None
     with suppress(ValueError):
         own = place(labels, allow_skips=allow_skips)
-    if own is not None and isinstance(getattr(distinct, "freq", None), _WITH_HOLIDAYS):
-        return own
+    if own is not None:
+        same = own.timeline.index.dtype == sample.index.dtype and own.timeline.step == sample.step
+        if same or isinstance(getattr(distinct, "freq", None), _WITH_HOLIDAYS):
+            return own
     found = []
     with suppress(ValueError):
         for ranks, index in map(sort_labels, interpret_beside(sample, distinct)):

@@ -97,6 +97,10 @@ class Timeline:
 
     def position_of(self, label: pd.Index) -> int | None:
         """Return the position of the one time in `label`, or None if it is off this calendar."""
+        if label.dtype == self.index.dtype:
+            position = int(self.index.searchsorted(label[0]))
+            if position < len(self) and self.index[position] == label[0]:
+                return position
         position = self.count_before(label)
         with suppress(ValueError, OverflowError):
             if self.find(self.between(position, position + 1), label)[0] == 0:
