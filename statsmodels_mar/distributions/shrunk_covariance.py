@@ -26,11 +26,14 @@ sphere. Biometrika 74, 579-589.
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from .._typing import Array
 from ..linalg.covariance import Covariance
-from .matrix_normal import fit_separable
+from ..linalg.gram import inverse_root
+from .matrix_normal import fit_separable_to_moments
 
 # The candidates for w and for s.
 _SAMPLE_WEIGHTS = np.array([0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98])
@@ -42,12 +45,23 @@ _DEFAULT_MIX = (0.0, 0.5)
 
 def shrunk_covariance(errors: Array, mix: tuple[float, float]) -> Covariance:
     """Return the covariance of `errors` ``(T, m, n)`` with divisor T, shrunk by `mix`, (w, s)."""
+    return shrink(errors, mix)[0]
+
+
+def shrink(
+    errors: Array, mix: tuple[float, float], start: Covariance | None = None
+) -> tuple[Covariance, Covariance]:
+    """Return `shrunk_covariance`, and its separable part: the `start` for similar errors."""
     sample_weight, identity_share = mix
-    scaled, std = _standardize(errors)
-    flat = scaled.reshape(len(errors), -1)
-    target = _target(_structured_correlations(scaled), identity_share)
-    correlation = sample_weight * (flat.T @ flat) / len(flat) + (1 - sample_weight) * target
-    return Covariance(correlation * std.ravel() * std.reshape(-1, 1))
+    moments = _mean_square(errors)
+    std = _positive_root(moments.diagonal())
+    moments /= std * std[:, None]
+    target = _Target(moments, errors.shape, start)
+    # These matrices can be large, so they are mixed in place.
+    moments *= sample_weight
+    moments += (1 - sample_weight) * target.dense(identity_share)
+    moments *= std * std[:, None]
+    return Covariance(moments), target.separable
 
 
 def choose_mix(errors: Array) -> tuple[float, float]:
@@ -61,33 +75,28 @@ def choose_mix(errors: Array) -> tuple[float, float]:
     k = int(np.prod(errors.shape[1:]))
     if nobs < 2 * _FOLDS or k == 1:
         return _DEFAULT_MIX
-    scaled = _standardize(errors)[0]
+    scaled = errors / _positive_root((errors**2).mean(axis=0))
     losses = np.zeros((len(_IDENTITY_SHARES), len(_SAMPLE_WEIGHTS)))
     for held_out in np.array_split(np.arange(nobs), _FOLDS):
         training = np.delete(scaled, held_out, axis=0)
         size = len(training)
-        structures = _structured_correlations(training)
-        stacked = np.vstack(
-            [training.reshape(size, k) / size**0.5, scaled[held_out].reshape(-1, k)]
-        )
+        target = _Target(_mean_square(training), training.shape)
+        stacked = np.concatenate([training / size**0.5, scaled[held_out]])
         for loss, share in zip(losses, _IDENTITY_SHARES, strict=True):
-            loss += _held_out_losses(stacked, size, np.linalg.cholesky(_target(structures, share)))
+            white, logdet = target.whiten(stacked, share)
+            loss += _held_out_losses(white[:size], white[size:]) + len(held_out) * logdet
     best_share, best_weight = np.unravel_index(losses.argmin(), losses.shape)
     return float(_SAMPLE_WEIGHTS[best_weight]), _IDENTITY_SHARES[best_share]
 
 
-def _held_out_losses(stacked: Array, size: int, root: Array) -> Array:
-    """Return ``sum_t logdet(C) + k log(e_t' inv(C) e_t)`` over held-out errors, for each w.
+def _held_out_losses(training: Array, held_out: Array) -> Array:
+    """Return ``sum_t logdet(C) + k log(e_t' inv(C) e_t)`` over `held_out` errors, for each w.
 
-    `stacked` ``(T, k)`` holds `size` training errors, divided by ``√size``, and then the held-out
-    ones. `root` is the Cholesky factor of the target. The loss does not depend on the scale of C,
-    so C is taken as ``target + w / (1 - w) * sample``, and by Woodbury's identity one
-    eigendecomposition serves every w.
+    All errors are flat and whitened by the target, and the `training` ones are divided by the root
+    of their number. The loss does not depend on the scale of C, so C is taken as
+    ``I + w / (1 - w) * sample``, and by Woodbury's identity one eigendecomposition serves every w.
     """
-    k = len(root)
-    white = np.linalg.solve(root, stacked.T).T
-    training = white[:size]
-    held_out = white[size:]
+    size, k = training.shape
     # The two Gram matrices have the same nonzero eigenvalues, so use the smaller.
     if size < k:
         eigenvalues, basis = np.linalg.eigh(training @ training.T)
@@ -97,50 +106,88 @@ def _held_out_losses(stacked: Array, size: int, root: Array) -> Array:
         overlaps = (held_out @ basis) ** 2 * eigenvalues
     odds = (_SAMPLE_WEIGHTS / (1 - _SAMPLE_WEIGHTS))[:, None]
     distances = (held_out**2).sum(axis=1) - (odds / (1 + odds * eigenvalues)) @ overlaps.T
-    logdet = 2 * np.log(root.diagonal()).sum() + np.log1p(odds * eigenvalues).sum(axis=1)
+    logdet = np.log1p(odds * eigenvalues).sum(axis=1)
     return len(held_out) * logdet + k * np.log(np.maximum(distances, 1e-300)).sum(axis=1)
 
 
-def _standardize(errors: Array) -> tuple[Array, Array]:
-    """Return `errors` over each series' root mean square, and those, kept above zero."""
-    std = np.sqrt((errors**2).mean(axis=0))
-    std = np.maximum(std, 1e-14 * std.max() + 1e-150)
-    return errors / std, std
+def _mean_square(errors: Array) -> Array:
+    flat = errors.reshape(len(errors), -1)
+    return flat.T @ flat / len(flat)
 
 
-def _separable_correlation(errors: Array) -> Array:
-    """Return the correlation ``(k, k)`` of the matrix normal distribution fitted to `errors`."""
-    try:
-        covariance = fit_separable(errors, tol=1e-5)[0]
-    except ValueError:
-        # Some row's errors are all zero in these periods, so they say nothing of its correlations.
-        return np.eye(errors[0].size)
-    std = np.sqrt(covariance.variances())
-    return covariance.dense() / std / std[:, None]
+def _positive_root(variances: Array) -> Array:
+    """Return the standard deviations, kept above zero."""
+    std = np.sqrt(variances)
+    return np.maximum(std, 1e-14 * std.max() + 1e-150)
 
 
-def _exchangeable_correlation(errors: Array) -> Array:
-    """Return the correlation ``(k, k)`` when rows are exchangeable.
-
-    Each row's errors are then a shock common to all rows plus a deviation from it, and the
-    deviations of all rows have the same covariance.
-    """
-    m, n = errors.shape[1:]
-    common = errors.mean(axis=1)
-    deviations = (errors - common[:, None]).reshape(-1, n)
-    covariance = np.kron(np.eye(m) - 1 / m, deviations.T @ deviations / max(m - 1, 1))
-    covariance += np.tile(common.T @ common, (m, m))
-    std = np.sqrt(covariance.diagonal() + 1e-300)
+def _correlation(covariance: Array) -> Array:
+    std = np.sqrt(covariance.diagonal())
     return covariance / std / std[:, None]
 
 
-def _structured_correlations(errors: Array) -> tuple[Array, Array]:
-    return _separable_correlation(errors), _exchangeable_correlation(errors)
+class _Target:
+    """The targets for errors of this `shape` ``(T, m, n)``, whose mean square is `moments`.
 
+    If rows are exchangeable, each row's errors are a shock common to all plus a deviation from it.
+    So every target is ``kron(U, V) + kron(I, G) + kron(ones, H)``, where U is the separable
+    correlation of the rows, and V, G and H are ``(n, n)``.
+    """
 
-def _target(structures: tuple[Array, Array], identity_share: float) -> Array:
-    """Mix the separable and exchangeable correlations with the identity."""
-    separable, exchangeable = structures
-    root_share = identity_share**0.5
-    mixed = (1 - root_share) * ((1 - root_share) * separable + 2 * root_share * exchangeable)
-    return mixed + identity_share * np.eye(len(mixed))
+    def __init__(
+        self, moments: Array, shape: tuple[int, ...], start: Covariance | None = None
+    ) -> None:
+        m, n = shape[1:]
+        try:
+            self.separable = fit_separable_to_moments(moments, shape, 1e-5, start)
+        except ValueError:
+            # Some row's errors are all zero in these periods, so they say nothing of correlations.
+            self.separable = Covariance(np.eye(m), np.eye(n))
+        self._rows = _correlation(self.separable.row)
+        self._columns = _correlation(self.separable.column)
+
+        own = np.einsum("aiaj->ij", moments.reshape(m, n, m, n)) / m
+        common = moments.reshape(m, -1).sum(axis=0).reshape(n, m, n).sum(axis=1) / m**2
+        deviations = (own - common) * m / max(m - 1, 1)
+        std = np.sqrt(own.diagonal() + 1e-300)
+        self._within = deviations / std / std[:, None]
+        self._between = (common - deviations / m) / std / std[:, None]
+
+    def dense(self, identity_share: float) -> Array:
+        """Return the ``(k, k)`` target."""
+        V, G, H = self._blocks(identity_share)
+        m = len(self._rows)
+        rows = np.stack([self._rows, np.eye(m), np.ones((m, m))], axis=2)
+        blocks = rows[:, None] @ np.stack([V, G, H], axis=1)
+        return blocks.reshape(m * len(V), -1)
+
+    def whiten(self, errors: Array, identity_share: float) -> tuple[Array, float]:
+        """Return `errors` ``(T, m, n)`` flat and whitened by the target, and its log determinant.
+
+        In the eigenvectors of U the first two terms are block diagonal, and the third has rank n.
+        So no ``(k, k)`` matrix is factorised.
+        """
+        V, G, H = self._blocks(identity_share)
+        eigenvalues, basis = self._row_spectrum
+        m, n = errors.shape[1:]
+        roots = inverse_root(eigenvalues[:, None, None] * V + G)
+        rotated = (basis.T @ errors.swapaxes(0, 1).reshape(m, -1)).reshape(m, -1, n)
+        white = (rotated @ roots).swapaxes(0, 1).reshape(-1, m * n)
+
+        loadings = basis.sum(axis=0)[:, None, None] * roots.swapaxes(1, 2)
+        span, triangle = np.linalg.qr(loadings.reshape(-1, n))
+        common_root = inverse_root(np.eye(n) + triangle @ H @ triangle.T)
+        white += white @ span @ (common_root - np.eye(n)) @ span.T
+        diagonals = np.vstack([roots.diagonal(axis1=1, axis2=2), common_root.diagonal()])
+        return white, -2 * float(np.log(diagonals).sum())
+
+    @cached_property
+    def _row_spectrum(self) -> tuple[Array, Array]:
+        return np.linalg.eigh(self._rows)
+
+    def _blocks(self, identity_share: float) -> tuple[Array, Array, Array]:
+        """Return V, G and H."""
+        root_share = identity_share**0.5
+        exchangeable = 2 * root_share * (1 - root_share)
+        G = exchangeable * self._within + identity_share * np.eye(len(self._within))
+        return (1 - root_share) ** 2 * self._columns, G, exchangeable * self._between

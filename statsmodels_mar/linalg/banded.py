@@ -20,6 +20,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from .._typing import Array
+from .gram import invert_lower
 
 # With smaller blocks, the Python loop over them would take longer than the algebra.
 _SMALLEST_BLOCK = 32
@@ -145,7 +146,7 @@ class BandedCholesky:
 def _inverse_cholesky(matrix: Array) -> Array:
     """Return the inverse of the lower Cholesky factor, reading only the lower triangle."""
     if len(matrix) > _SERIAL_ORDER:
-        return np.linalg.inv(np.linalg.cholesky(matrix))
+        return invert_lower(np.linalg.cholesky(matrix))
     root, failed = dpotrf(matrix, lower=True)
     if failed:
         raise np.linalg.LinAlgError

@@ -109,10 +109,11 @@ class Covariance:
 
     def solve(self, errors: Array) -> Array:
         """Multiply `errors` by the inverse of the covariance."""
-        return self._apply(self._inverses[0], errors, self._inverses[1])
+        return self._apply(self.inverses[0], errors, self.inverses[1])
 
     @cached_property
-    def _inverses(self) -> list[Array]:
+    def inverses(self) -> list[Array]:
+        """The inverses of `row` and `column`."""
         return [root @ root.T for root in map(inverse_root, (self.row, self.column))]
 
     def sides(self) -> list[tuple[Array, Array]]:

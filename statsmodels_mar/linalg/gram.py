@@ -87,7 +87,23 @@ def inverse_root(covariance: Array) -> Array:
             return dtrtri(root)[0].reshape(covariance.shape)
     scale = np.sqrt(covariance.diagonal(axis1=-2, axis2=-1))[..., None]
     root = np.linalg.cholesky(covariance / scale / scale.swapaxes(-1, -2))
-    return np.linalg.inv(root).swapaxes(-1, -2) / scale
+    return invert_lower(root).swapaxes(-1, -2) / scale
+
+
+def invert_lower(root: Array) -> Array:
+    """Invert lower triangular matrices ``(..., d, d)``.
+
+    Large ones are halved, which takes a quarter of the operations of a general inverse.
+    """
+    order = root.shape[-1]
+    if order <= _SERIAL_ORDER:
+        return np.linalg.inv(root)
+    half = order // 2
+    inverse = np.zeros_like(root)
+    first = inverse[..., :half, :half] = invert_lower(root[..., :half, :half])
+    second = inverse[..., half:, half:] = invert_lower(root[..., half:, half:])
+    inverse[..., half:, :half] = -second @ (root[..., half:, :half] @ first)
+    return inverse
 
 
 def root_of(covariance: Array) -> Array:

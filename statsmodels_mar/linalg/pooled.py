@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._limits import require_memory
 from .._typing import Array
 
 
@@ -28,8 +29,14 @@ class Pooled:
             product += self.scale[:, None] * mean[..., None, :]
         return product
 
+    @property
+    def T(self) -> Pooled:
+        """The transpose."""
+        return Pooled(self.own, self.shared, 1 / self.scale)
+
     def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
         m = len(self.scale)
+        require_memory(m**2, f"A factor of {m:,} rows as a matrix", "Use params, or fewer rows")
         matrix = np.outer(self.scale * (self.shared / m), 1 / self.scale)
         matrix.flat[:: m + 1] += self.own
         return matrix

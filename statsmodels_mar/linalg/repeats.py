@@ -72,7 +72,7 @@ def _equal_where_observed(flat: Array) -> list[list[int]]:
     """Group the columns of `flat` ``(T, k)``, each with the longest one that it equals."""
     observed = ~np.isnan(flat)
     sizes = observed.sum(axis=0)
-    ungrouped = sizes >= _LEAST_OVERLAP
+    ungrouped = _count_ties(flat) >= _LEAST_OVERLAP
     groups = []
     for longest in np.argsort(-sizes, kind="stable").tolist():
         if not ungrouped[longest]:
@@ -90,6 +90,14 @@ def _equal_where_observed(flat: Array) -> list[list[int]]:
             ungrouped[copies] = False
             groups.append(sorted([longest, *copies.tolist()]))
     return sorted(groups)
+
+
+def _count_ties(flat: Array) -> Array:
+    """Count for each column of `flat` the periods in which some other column has its value."""
+    order = flat.argsort(axis=1)
+    ranked = np.take_along_axis(flat, order, axis=1)
+    equal = np.pad(ranked[:, 1:] == ranked[:, :-1], ((0, 0), (1, 1)))
+    return np.bincount(order[equal[:, 1:] | equal[:, :-1]], minlength=flat.shape[1])
 
 
 def _growing_blocks(values: Array) -> Iterator[Array]:

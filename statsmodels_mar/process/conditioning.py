@@ -26,6 +26,7 @@ time series analysis. Biometrika 89.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -35,6 +36,7 @@ from .._typing import Array
 from ..linalg.banded import Band, BandedCholesky
 from ..linalg.covariance import Covariance
 from ..linalg.gram import root_of
+from ..linalg.kronecker import transform
 from .polynomial import LagPolynomial
 from .priors import interpolated, start_prior
 from .transformation import Transformation
@@ -61,10 +63,6 @@ class MissingCells:
         ``(T, m, n)``, true where a cell is unknown.
     times, series : ndarray
         ``(cells,)``, the period and the flat series of each unknown cell, in time order.
-    guess : ndarray
-        ``(T, m, n)``, the data with the unknown cells interpolated.
-    band : Band
-        The pairs of unknown cells at most p periods apart, where the precision can be nonzero.
     equations, enters : ndarray
         ``(p + 1, cells)``, the residual in which a cell appears at each lag from 0 to p, and
         whether that residual exists.
@@ -72,11 +70,6 @@ class MissingCells:
         The distinct values of ``lag * k + series`` with which unknown cells appear in residuals.
     places : ndarray
         ``(p + 1, cells)``, each cell's position in `slots` at each lag.
-    meetings : tuple of ndarray
-        For each time that two unknown cells appear in one residual: their pair's position in
-        `band`, that residual, and the flat position of their slots in a slots-by-slots matrix.
-    prior : tuple of ndarray
-        What `start_prior` returns for the unknown cells of the first p periods.
     """
 
     def __init__(
@@ -89,15 +82,10 @@ class MissingCells:
         self.missing = np.isnan(logged)
         self.times, self.series = np.nonzero(self.missing.reshape(length, k))
 
-        reach = np.searchsorted(self.times, self.times + order, side="right")
-        pair_count = int((reach - np.arange(len(reach))).sum())
-        require_memory(
-            (8 + 2 * order) * pair_count,
-            f"Conditioning {len(reach):,} unknown cells on the rest",
-            "Use fewer lags, series or periods",
-        )
-        self.guess = interpolated(logged)
-        self.band = Band(reach)
+        self._logged = logged
+        self._sample = slice(sample)
+        # For each cell, the first later one that is over p periods away.
+        self._reach = np.searchsorted(self.times, self.times + order, side="right")
 
         lags = np.arange(order + 1)[:, None]
         self.equations = self.times + lags - order
@@ -106,10 +94,36 @@ class MissingCells:
         self.places = np.zeros_like(self.equations)
         self.places[self.enters] = places
 
-        self.meetings = self._find_meetings()
-        self.prior = start_prior(logged[:sample], self.guess[:sample], order, transformation)
+    @property
+    def floats(self) -> int:
+        """About the memory that `ConditionalNormal` takes for these cells, in floats."""
+        pairs = int((self._reach - np.arange(len(self._reach))).sum())
+        slots = len(self.slots)
+        return (12 + 3 * self.order) * pairs + slots * (slots + 4 * self.missing[0].size)
 
-    def _find_meetings(self) -> tuple[Array, Array, Array]:
+    @cached_property
+    def guess(self) -> Array:
+        """The data ``(T, m, n)`` with the unknown cells interpolated."""
+        return interpolated(self._logged)
+
+    @cached_property
+    def band(self) -> Band:
+        """The pairs of unknown cells at most p periods apart, whose precision can be nonzero."""
+        return Band(self._reach)
+
+    @cached_property
+    def prior(self) -> tuple[Array, Array]:
+        """What `start_prior` returns for the unknown cells of the first p periods."""
+        sample = self._logged[self._sample], self.guess[self._sample]
+        return start_prior(*sample, self.order, self.transformation)
+
+    @cached_property
+    def meetings(self) -> tuple[Array, Array, Array]:
+        """Three positions for each time that two unknown cells appear in one residual.
+
+        They are those of their pair in `band`, of that residual, and of their slots in a flat
+        slots-by-slots matrix.
+        """
         earlier = self.band.first
         later = self.band.second
         gaps = self.times[later] - self.times[earlier]
@@ -146,17 +160,25 @@ class ConditionalNormal:
         covariance: Covariance,
         weights: Array | None = None,
     ) -> None:
+        require_memory(
+            cells.floats,
+            f"Conditioning {len(cells.times):,} unknown cells on the rest",
+            "Use fewer lags, series or periods",
+        )
         self.cells = cells
         self.polynomial = polynomial
         self.forcing = forcing
         self.covariance = covariance
         self.weights = np.ones(len(forcing)) if weights is None else weights
 
-        slopes = _error_slopes(polynomial, cells.slots)
-        self._weighted_slopes = covariance.solve(slopes)
-        slot_pair = cells.meetings[2]
+        if covariance.shape[1] == 1:
+            precision = covariance.inverses[0] * covariance.inverses[1]
+            self._weighted_slopes = _slopes_times(polynomial, cells.slots, precision)
+        else:
+            self._weighted_slopes = covariance.solve(_error_slopes(polynomial, cells.slots))
+        products = _slopes_times(polynomial, cells.slots, self._weighted_slopes.T.copy())
         # What each meeting of two cells adds to their precision, before its period's weight.
-        self._meeting_precisions = (slopes @ self._weighted_slopes.T).flat[slot_pair]
+        self._meeting_precisions = products.take(cells.meetings[2])
         try:
             self._factor = BandedCholesky(cells.band, self._precision_entries())
         except np.linalg.LinAlgError:
@@ -211,6 +233,31 @@ class ConditionalNormal:
     def errors(self, paths: Array) -> Array:
         """Return the residuals ``(N, S, m, n)`` of `paths` ``(T, S, m, n)``."""
         return paths[self.cells.order :] - self.polynomial.one_step(paths) - self.forcing[:, None]
+
+    def solve(self, gradient: Array) -> Array:
+        """Multiply a vector ``(cells,)`` by the covariance of the unknown cells."""
+        return self._factor.solve(gradient[:, None])[:, 0]
+
+    def curvature(self, move: Array, weigh: Callable[[Array], Array]) -> Array:
+        """Multiply a `move` ``(cells,)`` by the unknown cells' precision under other errors.
+
+        `weigh` multiplies flat errors ``(N, k)`` by their precision, which may link periods.
+        """
+        cells = self.cells
+        p = cells.order
+        path = np.zeros(cells.missing.shape)
+        path[cells.missing] = move
+        errors = path[p:] - self.polynomial.one_step(path)
+        weighted = weigh(errors.reshape(len(errors), -1)).reshape(errors.shape)
+        path[:p] = 0.0
+        path[p:] = weighted
+        for lag, A, B in self.polynomial.terms:
+            path[p - lag : len(path) - lag] -= transform(A.T, weighted, B.T)
+        product = path[cells.missing]
+        design, _ = cells.prior
+        initial = design.shape[1]
+        product[:initial] += design.T @ (design @ move[:initial])
+        return product
 
     def simulate(self, errors: Array) -> Array:
         """Return the paths ``(T, S, m, n)`` that start as `mean` does and have these `errors`."""
@@ -339,3 +386,17 @@ def _error_slopes(polynomial: LagPolynomial, slots: Array) -> Array:
         left = (A @ np.equal.outer(np.arange(m), rows).astype(float)).T
         slopes[chosen] -= (left[:, :, None] * B.T[columns][:, None]).reshape(-1, k)
     return slopes
+
+
+def _slopes_times(polynomial: LagPolynomial, slots: Array, x: Array) -> Array:
+    """Return `_error_slopes` times `x` ``(k, r)``, by the factors, which is the cheaper way."""
+    m, n = polynomial.shape
+    lags, series = np.divmod(slots, polynomial.width)
+    edges = np.searchsorted(lags, np.arange(polynomial.order + 2))
+    product = np.zeros((len(slots), x.shape[1]))
+    product[: edges[1]] = x[series[: edges[1]]]
+    for lag, A, B in polynomial.terms:
+        chosen = slice(edges[lag], edges[lag + 1])
+        moved = B.T @ (A.T @ x.reshape(m, -1)).reshape(m, n, -1)
+        product[chosen] -= moved.reshape(x.shape)[series[chosen]]
+    return product

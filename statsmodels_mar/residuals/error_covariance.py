@@ -11,7 +11,7 @@ from ..distributions.matrix_normal import fit_separable
 from ..distributions.normal import Normal
 from ..distributions.shrunk_covariance import choose_mix, shrunk_covariance
 from ..estimators.methods import METHODS
-from ..estimators.missing.m_step import em_structure
+from ..estimators.missing.covariance_step import em_structure
 from ..linalg.covariance import DEPENDENT, Covariance, require_dense
 from ..linalg.gram import independence
 from .discounting import discounted_errors, discounted_inflation, effective_count

@@ -40,7 +40,7 @@ class Expectation:
         self.covariance = covariance
         self.distribution = coefficients.distribution
         p = coefficients.polynomial.order
-        count = len(cells.guess) - cells.order
+        count = len(cells.missing) - cells.order
         self.weights = np.ones(count) if weights is None else weights
         self.conditional = ConditionalNormal(
             cells,

@@ -6,7 +6,8 @@ The E-step finds the mean and covariance of the missing values given the observe
 runs the chosen method on the expected moments, and re-estimates the error covariance. Values are
 assumed missing at random. With ``method="mle"`` and a separable covariance this maximises the
 likelihood of the observed values; otherwise it solves the method's equations averaged over the
-missing ones.
+missing ones. In the first case a guess of Anderson's acceleration is accepted only if it does not
+lower that likelihood.
 
 References
 ----------
@@ -20,23 +21,36 @@ Graphical Statistics.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._checks import quoted
+from ..._limits import affordable, require_memory
 from ..._typing import Array
 from ...design.data import Data
+from ...process.conditioning import MissingCells
 from ...spec.specification import Spec
 from ..coefficients import Coefficients
 from ..methods import methods_with
-from .extrapolation import Extrapolation
-from .first_iterate import first_iterate
-from .m_step import EMMap, Iterate
+from .covariance_step import em_structure
+from .extrapolation import WIDEST_COVARIANCE, Extrapolation
+from .first_iterate import first_iterates
+from .m_step import EMMap, EMStep, Iterate
 from .sparse_series import require_observations, undetermined
 
-# Once the change is this small, the moments are good enough to search for the best minimum again.
-_ROUGH = 3e-3
 # A guess is discarded if it leads to this many times the smallest change so far.
 _MOST_SETBACK = 4
+# A gain in the log-likelihood below this can come from stopping short of one fixed point.
+_LEAST_GAIN = 0.1
+
+
+class _Run(NamedTuple):
+    """Where EM got to from one start."""
+
+    last: Iterate
+    iterations: int
+    converged: bool
 
 
 def fit_by_em(data: Data, spec: Spec, near: Coefficients | None = None) -> Coefficients:
@@ -50,8 +64,9 @@ def fit_by_em(data: Data, spec: Spec, near: Coefficients | None = None) -> Coeff
     options = spec._replace(shrinkage="auto") if _needs_shrinkage(logged, spec) else spec
     data = data._replace(values=logged)
     require_observations(data, options)
+    require_em_memory(data, options)
     em = EMMap(data, options, near)
-    last, n_iter, converged = _iterate(em, first_iterate(em, near), search_again=near is None)
+    last, n_iter, converged = _best_run(em, first_iterates(em, near))
     coefficients = last.coefficients._replace(spec=spec, em_covariance=last.covariance)
     return coefficients.reporting(converged=converged, n_iter=n_iter, mix=em.mix)
 
@@ -66,40 +81,68 @@ def _needs_shrinkage(logged: Array, spec: Spec) -> bool:
     return able and not spec.shrinkage and bool(undetermined(np.isnan(logged), spec))
 
 
-def _iterate(em: EMMap, start: Iterate, search_again: bool) -> tuple[Iterate, int, bool]:
-    """Return the last accepted iterate, the number of iterations, and whether they converged."""
+def require_em_memory(data: Data, spec: Spec) -> None:
+    """Refuse a fit whose E-step, pseudo-observations and covariances would exceed the limit."""
+    m, n = data.shape
+    cells = MissingCells(data.values, spec.lags + spec.transformation.lost, spec.transformation)
+    orders = (m, n) if em_structure(spec, m * n) == "separable" else (m * n,)
+    copies = 16 if max(orders) <= WIDEST_COVARIANCE else 8
+    covariances = copies * sum(order**2 for order in orders)
+    rest = cells.floats + 4 * (cells.order + 1) * len(cells.slots) * m * n
+    instead = "Use fewer rows, columns or lags, or drop the series that lack most values"
+    if len(orders) == 1 and affordable(rest + 16 * (m**2 + n**2)):
+        instead = 'Use covariance="separable"'
+    what = f"A fit to {m * n:,} series with {len(cells.times):,} missing values"
+    require_memory(covariances + rest, what, instead)
+
+
+def _best_run(em: EMMap, starts: list[Iterate]) -> _Run:
+    """Run EM from the first of the `starts`, and from others where local minima are feared.
+
+    The imputed values side with the fit that made them, so the solver's own search is not enough.
+    With cointegration, or if several starts are asked for, EM therefore also runs from the other
+    `starts`, and from a new search on the best run's moments. The likeliest fixed point is kept.
+    """
+    best = _run(em, starts[0])
+    n_starts = em.spec.control.n_starts
+    if n_starts == 1 or (n_starts is None and not em.spec.equation.has_unit_roots):
+        return best
+    for start in [*starts[1:], None]:
+        try:
+            rival = _run(em, start or best.last.searching())
+            gain = em.expectation(rival.last).llf - em.expectation(best.last).llf
+        except ValueError:
+            continue
+        if gain > _LEAST_GAIN and rival.converged >= best.converged:
+            best = rival
+    return best
+
+
+def _run(em: EMMap, start: Iterate) -> _Run:
+    """Iterate from `start`, with guesses that are discarded if they set EM back."""
     control = em.spec.control
     tol = max(1e4 * control.tol, 1e-9)
     extrapolation = Extrapolation(em)
-    last = start
+    last = EMStep(start, np.inf, -np.inf)
     least_change = np.inf
     guess = None
     for count in range(1, control.maxiter + 1):
-        start = guess or last
+        start = guess or last.image
         try:
-            image, change = em(start)
+            step = em(start)
         except ValueError:
             if guess is None:
                 raise
-            change = np.inf
-        if guess is not None and not change < _MOST_SETBACK * least_change:
-            afresh = True
-        else:
-            last = image
-            least_change = min(least_change, change)
-            afresh = False
-            if search_again and change < max(_ROUGH, tol):
-                # The first search saw moments that the imputation had flattened.
-                search_again = False
-                if not image.coefficients.report.easy:
-                    em.restart = None
-                    afresh = True
-        if afresh:
+            step = last._replace(change=np.inf)
+        if guess and not (step.change < _MOST_SETBACK * least_change and step.llf >= last.llf):
             extrapolation.reset()
             least_change = np.inf
             guess = None
-        elif change < tol:
+            continue
+        last = step
+        least_change = min(least_change, step.change)
+        if step.change < tol:
             break
-        elif count > 2:
-            guess = extrapolation.guess(start, image)
-    return last, count, change < tol
+        if count > 2:
+            guess = extrapolation.guess(start, step.image)
+    return _Run(last.image, count, last.change < tol)

@@ -14,14 +14,16 @@ from ..requirements import checked_sample
 from .m_step import EMMap, Iterate
 
 
-def first_iterate(em: EMMap, near: Coefficients | None) -> Iterate:
-    """Start from `near`, or else from independent series with their observed moments."""
+def first_iterates(em: EMMap, near: Coefficients | None) -> list[Iterate]:
+    """Return the iterates to start from, the most promising first.
+
+    That is `near`, or else independent series with their observed moments.
+    """
     if near is not None and near.em_covariance is not None:
-        return Iterate(near, near.em_covariance, np.ones(em.nobs))
-    if em.spec.equation.has_unit_roots:
-        # Imputed as random walks, the series would hide their relations.
-        return _from_complete_stretch(em) or _from_moments(em)
-    return _from_moments(em)
+        return [Iterate(near, near.em_covariance, np.ones(em.nobs)).searching()]
+    # Imputed as random walks, the series can hide their relations.
+    stretch = _from_complete_stretch(em) if em.spec.equation.has_unit_roots else None
+    return [_from_moments(em)] if stretch is None else [stretch, _from_moments(em)]
 
 
 def _from_moments(em: EMMap) -> Iterate:
@@ -66,4 +68,4 @@ def _from_complete_stretch(em: EMMap) -> Iterate | None:
         return None
     if em.structure != "separable":
         covariance = Covariance(covariance.dense())
-    return Iterate(fitted, covariance, np.ones(em.nobs))
+    return Iterate(fitted, covariance, np.ones(em.nobs)).searching()

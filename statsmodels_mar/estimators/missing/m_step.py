@@ -7,21 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._limits import moderate
 from ..._typing import Array
 from ...design.data import Data
 from ...design.weights import period_weights
-from ...distributions.matrix_normal import fit_separable
 from ...distributions.normal import Normal
-from ...distributions.shrunk_covariance import choose_mix, shrunk_covariance
+from ...distributions.shrunk_covariance import choose_mix
 from ...distributions.student_t import StudentT
-from ...linalg.covariance import DEPENDENT, Covariance
-from ...linalg.gram import independence
+from ...linalg.covariance import Covariance
 from ...process.conditioning import MissingCells
 from ...spec.specification import Spec
-from ..coefficients import Coefficients, Restart
+from ..coefficients import Coefficients
 from ..fitting import fit_sample
+from ..methods import METHODS
 from ..requirements import checked_sample
+from .covariance_step import CovarianceStep, em_structure
+from .dual_step import dual_step
 from .e_step import Expectation, expected_errors
 
 # The degrees of freedom that t errors are given until there are residuals to estimate them from.
@@ -35,11 +35,22 @@ class Iterate(NamedTuple):
     covariance: Covariance
     #: The weights that Student-t errors give the periods; ones for normal errors.
     weights: Array
+    #: The logged data whose errors gave the covariance, where `dual_step` needs them.
+    imputed: Array | None = None
+
+    def searching(self) -> Iterate:
+        """Return the iterate, such that its M-step searches over starts."""
+        return self._replace(coefficients=self.coefficients._replace(restart=None))
 
 
-def em_structure(spec: Spec, width: int) -> str:
-    """Return the form of the error covariance of a fit to `width` series with missing values."""
-    return spec.covariance or ("shrunk" if moderate(8 * width**2) else "separable")
+class EMStep(NamedTuple):
+    """The outcome of an iteration."""
+
+    image: Iterate
+    #: How far it moved, in units of the errors' standard deviation.
+    change: float
+    #: If EM `ascends`, the log-likelihood where the iteration started; otherwise zero.
+    llf: float
 
 
 class EMMap:
@@ -52,8 +63,9 @@ class EMMap:
     ----------
     modelled : Data
         The transformed series, with NaN in every difference that touches a missing value.
-    restart : Restart or None
-        Where the solver starts; None makes it search.
+    ascends : bool
+        Whether the M-step maximises the expected likelihood, so that no iteration lowers that of
+        the observed values.
     """
 
     def __init__(self, data: Data, spec: Spec, near: Coefficients | None) -> None:
@@ -63,34 +75,46 @@ class EMMap:
         self.cells = MissingCells(data.values, spec.lags + transformation.lost, transformation)
         self.nobs = len(data.values) - self.cells.order
         self.structure = em_structure(spec, data.values[0].size)
-        self.restart: Restart | None = None
+        plain = spec.errors != "t" and spec.discount == 1 and not spec.shrinkage
+        self.ascends = plain and METHODS[spec.method].weighted and self.structure == "separable"
         self.spec = spec
-        self.mix = None
+        mix = None
         if near is not None:
             control = spec.control._replace(n_starts=1)
             self.spec = spec._replace(shrinkage=near.report.shrinkage, control=control)
-            self.mix = near.report.mix
-        self._mixes_to_choose = 2 if self.structure == "shrunk" and not self.mix else 0
+            mix = near.report.mix
+        self._covariance_step = CovarianceStep(self.structure, self.nobs, mix)
+        self._mixes_to_choose = 2 if self.structure == "shrunk" and not mix else 0
 
-    def __call__(self, last: Iterate) -> tuple[Iterate, float]:
-        """Return the next iterate, and the change in units of the errors' standard deviation."""
-        expected = Expectation(
-            last.coefficients, self.cells, self.modelled, last.covariance, last.weights
-        )
+    @property
+    def mix(self) -> tuple[float, float] | None:
+        """The weights in a shrunk covariance."""
+        return self._covariance_step.mix
+
+    def __call__(self, last: Iterate) -> EMStep:
+        """Iterate once; the solver goes on from the `last` factors, unless it is `searching`."""
+        expected = self.expectation(last)
         distribution, weights = self._reweigh(expected)
-        data = self.modelled._replace(values=expected.series)
+        imputed = expected.conditional.mean
+        if last.imputed is not None:
+            design = self.modelled.design(self.spec.trend)
+            regressors = design.columns(self.spec.lags, len(self.modelled.values))
+            imputed = dual_step(expected.conditional, last.imputed, self.loadings(last), regressors)
+        data = self._completed(imputed)
         discounted = partial(period_weights, self.nobs, self.spec.discount)
         # A period's uncertain part has the spread of its old weight, and counts with just that.
         pseudo = expected.pseudo_observations(np.asarray(discounted(last.weights)))
-        fitted = self._refit(data, pseudo, discounted(None if distribution.df is None else weights))
+        sample = checked_sample(data, self.spec, pseudo=pseudo)
+        sample = sample.weighted(discounted(None if distribution.df is None else weights))
+        fitted = fit_sample(sample, self.spec, last.coefficients.restart)
+        self.spec = self.spec._replace(shrinkage=fitted.report.shrinkage)
         fitted = fitted.reporting(df_errors=distribution.df)
 
         predicted = fitted.predicted(data)
         shares = np.asarray(discounted(weights))
         errors = (data.values[self.spec.lags :] - predicted) * np.sqrt(shares)[:, None, None]
         self._choose_mix(errors)
-        joined = expected_errors(fitted, errors, pseudo)
-        covariance = structured_covariance(joined, self.nobs, self.structure, self.mix)
+        covariance = self._covariance_step(expected_errors(fitted, errors, pseudo))
         covariance = covariance.scaled(distribution.variance_ratio / shares.mean())
 
         variances = covariance.variances()
@@ -99,7 +123,31 @@ class EMMap:
             np.sqrt((moved**2).mean(axis=0) / variances).max(),
             np.abs(np.log(variances / last.covariance.variances())).max() / 2,
         )
-        return Iterate(fitted, covariance, weights), float(change)
+        image = Iterate(fitted, covariance, weights, imputed if self._takes_dual_steps else None)
+        return EMStep(image, float(change), expected.llf if self.ascends else 0.0)
+
+    def expectation(self, iterate: Iterate) -> Expectation:
+        """Take the E-step."""
+        coefficients, covariance, weights, _ = iterate
+        return Expectation(coefficients, self.cells, self.modelled, covariance, weights)
+
+    def loadings(self, iterate: Iterate) -> Array:
+        """Return F, ``(N, k)``: ``F' F`` is the covariance's part from the `imputed` data."""
+        coefficients, _, weights, imputed = iterate
+        assert self.mix is not None and imputed is not None
+        shares = self.mix[0] * coefficients.distribution.variance_ratio * weights / weights.sum()
+        errors = coefficients.errors(self._completed(imputed))
+        return errors.reshape(self.nobs, -1) * np.sqrt(shares)[:, None]
+
+    @property
+    def _takes_dual_steps(self) -> bool:
+        """Whether a sample covariance of more series than periods enters a shrunk one."""
+        wide = self.logged.values[0].size > self.nobs
+        has_sample_part = bool(self.mix and self.mix[0]) and not self._mixes_to_choose
+        return has_sample_part and wide and self.spec.discount == 1
+
+    def _completed(self, imputed: Array) -> Data:
+        return self.modelled._replace(values=self.spec.transformation.differenced(imputed))
 
     def _reweigh(self, expected: Expectation) -> tuple[Normal, Array]:
         """Return the errors' distribution, and the periods' new weights."""
@@ -108,39 +156,11 @@ class EMMap:
             return distribution, distribution.weights(*expected.distances)
         return StudentT(_FIRST_DF) if self.spec.errors == "t" else Normal(), expected.weights
 
-    def _refit(self, data: Data, pseudo: Array, weights: Array | None) -> Coefficients:
-        """Run the method on the expected moments."""
-        spec = self.spec
-        sample = checked_sample(data, spec, pseudo=pseudo).weighted(weights)
-        fitted = fit_sample(sample, spec, self.restart)
-        self.restart = fitted.restart
-        self.spec = spec._replace(shrinkage=fitted.report.shrinkage)
-        return fitted
-
     def _choose_mix(self, errors: Array) -> None:
         if not self._mixes_to_choose:
             return
         if not self.mix:
             # The first imputation ignores all correlation, so its errors would hide some.
             errors = np.where(np.isnan(self.modelled.values[self.spec.lags :]), 0.0, errors)
-        self.mix = choose_mix(errors)
+        self._covariance_step.mix = choose_mix(errors)
         self._mixes_to_choose -= 1
-
-
-def structured_covariance(
-    errors: Array, nobs: int, structure: str, mix: tuple[float, float] | None
-) -> Covariance:
-    """Return the covariance of `expected_errors`, which stand for `nobs` periods."""
-    if mix:
-        return shrunk_covariance(errors, mix)
-    if structure == "separable":
-        m, n = errors.shape[1:]
-        return fit_separable(errors, (m > nobs * n, n > nobs * m), 1e-7)[0]
-    flat = errors.reshape(len(errors), -1)
-    full = flat.T @ flat / len(flat)
-    if len(full) >= nobs or independence(full).min() < DEPENDENT**0.5:
-        raise ValueError(
-            'covariance="full" is singular for so many series and missing values. Use the '
-            'default, covariance="shrunk".'
-        )
-    return Covariance(full)

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...design.data import Data
 from ..coefficients import Coefficients
+from .covariance_step import CovarianceStep, em_structure
 from .e_step import Expectation, expected_errors
-from .m_step import em_structure, structured_covariance
 
 _MOST_ROUNDS = 100
 
@@ -20,14 +20,14 @@ def undiscounted_llf(coefficients: Coefficients, data: Data, expected: Expectati
     """
     distribution = coefficients.distribution
     structure = em_structure(coefficients.spec, coefficients.polynomial.width)
+    covariance_step = CovarianceStep(structure, len(expected.weights), coefficients.report.mix)
     for _ in range(_MOST_ROUNDS):
         weights = distribution.weights(*expected.distances)
         errors = coefficients.errors(data._replace(values=expected.series))
         errors = errors * np.sqrt(weights)[:, None, None]
         pseudo = expected.pseudo_observations(expected.weights)
         joined = expected_errors(coefficients, errors, pseudo)
-        covariance = structured_covariance(joined, len(errors), structure, coefficients.report.mix)
-        covariance = covariance.scaled(distribution.variance_ratio / weights.mean())
+        covariance = covariance_step(joined).scaled(distribution.variance_ratio / weights.mean())
         before = expected.llf
         expected = Expectation(coefficients, expected.cells, data, covariance, weights)
         if abs(expected.llf - before) < 1e-7 * errors.size:
