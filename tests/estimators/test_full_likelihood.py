@@ -79,6 +79,14 @@ def test_it_is_free_of_the_units_of_rows_and_columns():
     close(scaled.forecast(2) / units, plain.forecast(2), 1e-6)
 
 
+def test_a_nearly_singular_covariance_takes_few_iterations():
+    values, basis = np.linalg.eigh(covariance(15))
+    values[0] = 1e-6
+    x = draw(factors(5, 3, 0.6), 160, sigma=basis * values @ basis.T)
+    results = MatrixAR(x).fit(1, "mle-full", maxiter=50)
+    assert results.converged and results.compare_var().loc["lr_pvalue", "MAR"] > 1e-3
+
+
 def test_it_is_refused_where_the_likelihood_is_unbounded():
     assert MatrixAR(X[:14]).fit(1, "mle-full").converged
     with pytest.raises(ValueError, match='at least 14 periods, as its likelihood is unb.*"mle"'):
