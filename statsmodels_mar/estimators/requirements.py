@@ -19,7 +19,9 @@ from .remedies import smaller_models
 _OUTNUMBER = {
     "series": ", as it needs more observations than series",
     "lags": ", as its VAR needs more observations than series times lags",
-    "series and lags": ", as its likelihood is unbounded wherever the VAR's is",
+    "series and lags": (
+        ', as its likelihood, unlike that of "mle", is unbounded where the VAR\'s is'
+    ),
     None: "",
 }
 
@@ -96,7 +98,15 @@ def is_ample(spec: Spec, shape: tuple[int, int], n_exog: int, n_periods: int) ->
     if method.weighted or method.outnumber:
         # These invert an error covariance, which with the fewest periods is often singular. It
         # cannot be if that of the unrestricted VAR is not.
-        needed = max(needed, spec.lags + n_regressors + math.prod(shape) * (spec.n_lags + 1))
+        k = math.prod(shape)
+        # For a separable one, m / n + n / m + 1 of the VAR's degrees of freedom are enough
+        # (Soloveychik and Trushin, 2016).
+        df = (
+            min(k, math.ceil(sum(d * d for d in shape) / k) + 1)
+            if method.weighting == "separable"
+            else k
+        )
+        needed = max(needed, spec.lags + n_regressors + k * spec.n_lags + df)
     return needed + spec.transformation.lost <= n_periods
 
 

@@ -89,8 +89,10 @@ def test_a_nearly_singular_covariance_takes_few_iterations():
 
 def test_it_is_refused_where_the_likelihood_is_unbounded():
     assert MatrixAR(X[:14]).fit(1, "mle-full").converged
-    with pytest.raises(ValueError, match='at least 14 periods, as its likelihood is unb.*"mle"'):
+    with pytest.raises(ValueError, match='at least 14 periods.* unbounded.* methods.*"mle"'):
         MatrixAR(X[:13]).fit(1, "mle-full")
+    with pytest.raises(ValueError, match='memory.*"mle"'):
+        MatrixAR(np.random.default_rng(0).standard_normal((500, 100, 2))).fit(1, "mle-full")
     x = X.copy()
     x[:, 2, 1] = x[:, 0, 0] + x[:, 1, 1]
     with pytest.raises(ValueError, match="US_gdp, DE_cpi, FR_cpi"):

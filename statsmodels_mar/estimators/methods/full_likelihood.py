@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..._limits import require_memory
 from ...design.sample import Sample
 from ...solver.alternation import Alternation
 from ...solver.iterated_gls import IteratedGls
@@ -36,6 +37,10 @@ class FullLikelihood(OneProblemEstimator):
     batches = False
 
     def alternation(self, sample: Sample, spec: Spec) -> Alternation:
+        size = spec.n_lags * spec.terms * sum(d * d for d in sample.shape)
+        each = 5 * size**2 + 6 * (spec.n_lags * spec.terms * sample.width) ** 2
+        instead = 'Use method="mle", whose separable covariance needs far less'
+        require_memory(each * (spec.control.n_starts or 1), "GLS with a full covariance", instead)
         moments = sample.moments(spec.lags)
         require_independent(moments, sample.width)
         count = sample.length - spec.lags
