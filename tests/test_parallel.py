@@ -1,12 +1,16 @@
 """Workers give the numbers that one process gives."""
 
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event, get_ident
+
 import joblib
 import numpy as np
 import pytest
 from support import SERIES
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
-from statsmodels_mar import MatrixAR
+from statsmodels_mar import MatrixAR, set_memory_limit
+from statsmodels_mar._limits import memory_limit
 from statsmodels_mar._parallel import run_jobs
 
 
@@ -38,6 +42,29 @@ def test_threads_leave_blas_as_it_was():
     assert threadpool_info() == before
 
 
+def settings():
+    return memory_limit(), [library["num_threads"] for library in threadpool_info()]
+
+
+def test_overlapping_calls_leave_blas_as_it_was():
+    """The first call ends while the second is running, and the second then ends last."""
+    first_in, second_in, first_out = Event(), Event(), Event()
+
+    def call(arrived, awaited):
+        with joblib.parallel_config("threading"):
+            run_jobs(lambda _: arrived.set() or awaited.wait(60), [0], 2, False, "")
+
+    with threadpool_limits(2), ThreadPoolExecutor(2) as pool:
+        before = settings()
+        first = pool.submit(call, first_in, second_in)
+        first_in.wait(60)
+        second = pool.submit(call, second_in, first_out)
+        first.result()
+        first_out.set()
+        second.result()
+        assert settings() == before
+
+
 @pytest.mark.filterwarnings(
     "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
 )
@@ -45,16 +72,43 @@ def test_a_dask_cluster():
     distributed = pytest.importorskip("distributed")
     cluster = distributed.LocalCluster(
         n_workers=2,
-        threads_per_worker=1,
+        threads_per_worker=2,
         host="127.0.0.1",
         dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
     )
+
+    def prepare():
+        set_memory_limit(77)
+        threadpool_limits(2)
+
     with cluster, distributed.Client(cluster) as client, joblib.parallel_config("dask"):
+        client.run(prepare)
+        before = client.run(settings)
         remote = numbers(n_jobs=-1)
-        assert blas_threads() == {1}
+        assert run_jobs(lambda _: memory_limit(), range(4), 2, False, "") == [512] * 4
+        assert client.run(settings) == before
         assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
     np.testing.assert_array_equal(remote, numbers())
+
+
+def test_none_is_joblibs_default():
+    model = MatrixAR(SERIES[:40, :2, :2])
+    results = model.fit(1, cov_type="bootstrap", cov_kwds={"repl": 5, "n_jobs": None})
+    bootstrap = {"repl": 5, "rng": 0}
+    calls = [
+        lambda **jobs: model.backtest(start=37, **jobs).accuracy(),
+        lambda **jobs: model.rolling_connectedness(38, **jobs),
+        lambda **jobs: model.fit_auto(1, **jobs).forecast(1),
+        lambda **jobs: model.fit(1, cov_type="bootstrap", cov_kwds=bootstrap | jobs).bse,
+        lambda **jobs: results.irf(1).bands(method="bootstrap", **bootstrap, **jobs),
+        lambda **jobs: results.fevd(1).bands(0, **bootstrap, **jobs),
+    ]
+    for call in calls:
+        np.testing.assert_array_equal(call(n_jobs=None), call())
+    assert run_jobs(lambda _: get_ident(), [0], None, False, "") == [get_ident()]
+    with joblib.parallel_config("threading", n_jobs=2):
+        assert run_jobs(lambda _: get_ident(), [0], None, False, "") != [get_ident()]
 
 
 def test_progress(capsys):

@@ -94,7 +94,8 @@ def _require_seasons_in_turn(fit: Fit, shift: int, length: int) -> None:
     """Refuse data without dates at position `shift`, if counting would miss their seasons."""
     dated = fit.past.design(fit.trend).dummies
     counted = SeasonalDummies(fit.trend, dated.offset)
-    if not np.array_equal(*(x.seasons(shift, shift + length) for x in (dated, counted))):
+    stop = shift + length
+    if not np.array_equal(dated.seasons(shift, stop), counted.seasons(shift, stop)):
         raise ValueError(
             "These data have no dates, and counting periods would miss their seasons, which a "
             "holiday, summer time or a longer year has shifted. Pass a frame indexed by time."

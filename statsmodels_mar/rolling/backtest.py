@@ -31,7 +31,7 @@ def backtest(
     steps: Any,
     window: Any,
     benchmarks: Any,
-    n_jobs: int,
+    n_jobs: int | None,
     progress: bool,
     benchmark_lags: Any = None,
 ) -> _Result:

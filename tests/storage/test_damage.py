@@ -90,10 +90,8 @@ def test_a_changed_type_is_refused_at_load_or_harmless(name):
                 continue
             may_be_any = "labels" in path or path[-1] in ("fallback", "withheld", "unsteady")
             if value is not kept and not may_be_any:
-                assert value is None and path[-1] in ("covariance", "n_starts", "mix", "logdet"), (
-                    path
-                )
-                assert np.isfinite(results.coefs).all()
+                assert value is None and path[-1] in ("covariance", "n_starts", "mix"), path
+                assert np.isfinite(results.aic)
         holder[path[-1]] = kept
 
 

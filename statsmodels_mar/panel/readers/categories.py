@@ -73,7 +73,7 @@ def as_dummies(
 def expanded(frame: pd.DataFrame, categories: Sequence[Category]) -> pd.DataFrame:
     """Put the dummies of each of the `categories` in place of its column."""
     by_name = {category.name: category for category in categories}
-    names = []
+    names: list[Any] = []
     columns = []
     for name, column in frame.items():
         category = by_name.get(name)

@@ -9,8 +9,8 @@ from ..._typing import Array
 from ..keys import flat_index
 from ..time.spellings import interpret_times
 
-# An exact fit is no chance once this many periods are left over after the parameters.
-_SPARE_PERIODS = 4
+# An exact fit is no chance once this many distinct changes are left over after the parameters.
+_SPARE_CHANGES = 4
 # The largest residual of an exact fit, as a share of the column's range.
 _EXACT = 1e-9
 # The parts of a date that a file may repeat in columns of their own.
@@ -34,11 +34,17 @@ class LineKeys:
         for key in keys:
             codes, distinct = _codes(key)
             self._entities = self._entities * len(distinct) + codes
+        # The lines of two entities show nearly every variable to be one, at little cost.
+        self._few = np.flatnonzero(np.isin(self._entities, pd.unique(self._entities)[:2]))
+        self._all = np.arange(len(time))
 
     def restates_entity(self, numbers: Array) -> bool:
         """Tell whether `numbers` never change within an entity, as an ID does."""
-        lines, firsts = self._pairs(numbers)
-        return len(lines) > 0 and bool((numbers[lines] == numbers[firsts]).all())
+        for among in self._few, self._all:
+            lines, firsts = self._pairs(numbers, among)
+            if (numbers[lines] != numbers[firsts]).any():
+                return False
+        return len(lines) > 0
 
     def equals_time(self, numbers: Array) -> bool:
         """Tell whether `numbers` are the time labels themselves, however few those are."""
@@ -52,30 +58,35 @@ class LineKeys:
         That covers trends, codes such as 197904 and a month beside a date. Each entity may have
         its own intercept, as for an age.
         """
-        lines, firsts = self._pairs(numbers)
-        changes = numbers[lines] - numbers[firsts]
+        size = np.abs(numbers[np.isfinite(numbers)]).max(initial=0)
+        for among in self._few, self._all:
+            lines, firsts = self._pairs(numbers, among)
+            changes = numbers[lines] - numbers[firsts]
+            tolerance = _EXACT * np.abs(changes).max(initial=0) + 4 * np.spacing(size)
+            now = self._periods[lines]
+            then = self._periods[firsts]
+            # Equal spans of time must give equal changes, which is seen without reading a date.
+            _, examples, spans = np.unique(
+                now * len(self._labels) + then, return_index=True, return_inverse=True
+            )
+            if (np.abs(changes - changes[examples][spans]) > tolerance).any():
+                return False
         if not changes.any():
             return False
-        tolerance = _EXACT * np.abs(changes).max() + 4 * np.spacing(np.abs(numbers[lines]).max())
-        now = self._periods[lines]
-        then = self._periods[firsts]
-        # Equal spans of time must give equal changes, which settles it without reading a date.
-        _, examples, spans = np.unique(
-            now * len(self._labels) + then, return_index=True, return_inverse=True
-        )
-        if np.abs(changes - changes[examples][spans]).max() > tolerance:
-            return False
+        n_changes = len(np.unique(changes))
         for clock in self._clocks:
+            if (clock[now, 0] == numbers[lines]).all() and len(examples) >= _SPARE_CHANGES:
+                return True
             elapsed = clock[now[examples]] - clock[then[examples]]
             slopes, _, rank, _ = np.linalg.lstsq(elapsed, changes[examples], rcond=None)
             is_exact = np.abs(elapsed @ slopes - changes[examples]).max() <= tolerance
-            if is_exact and len(np.unique(elapsed, axis=0)) >= rank + _SPARE_PERIODS:
+            if is_exact and n_changes >= rank + _SPARE_CHANGES:
                 return True
         return False
 
-    def _pairs(self, numbers: Array) -> tuple[Array, Array]:
-        """Return each entity's later lines that have a number, and beside each its first one."""
-        lines = np.flatnonzero(np.isfinite(numbers))
+    def _pairs(self, numbers: Array, among: Array) -> tuple[Array, Array]:
+        """Return each entity's later lines `among` these that have a number, and its first."""
+        lines = among[np.isfinite(numbers[among])]
         _, starts, entities = np.unique(
             self._entities[lines], return_index=True, return_inverse=True
         )

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 from panel_samples import (
     COLUMNS,
+    DAYS,
     MONTH_STARTS,
     MONTHS,
     OIL,
@@ -209,6 +210,8 @@ def test_a_function_of_time_is_no_variable(name):
 def test_an_age_goes_and_a_common_price_stays():
     data = long().assign(age=lambda x: x.year - np.repeat([1776, 1949, 1947], T))
     step = np.tile(TREND > 11, 3).astype(float)
+    daily = long(DAYS).assign(rate=np.tile(np.where(DAYS.month == 3, 4.0, 4.25), 3))
+    assert from_long(daily).labels.columns.tolist() == [*COLUMNS, "rate"]
     data = data.assign(oil=np.tile(OIL, 3), rising=np.tile(np.sort(OIL), 3), step=step)
     assert from_long(data).labels.columns.tolist() == [*COLUMNS, "oil", "rising", "step"]
     assert from_long(data, values=["gdp", "age"]).labels.columns.tolist() == ["gdp", "age"]
