@@ -1,19 +1,21 @@
 """Saving and loading changes no forecast and no date, on any calendar."""
 
 import datetime as dt
+import io
+import json
 import pickle
+import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
-from dateutil.relativedelta import MO
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas import offsets
-from pandas.tseries.holiday import USFederalHolidayCalendar
+from pandas.tseries.holiday import MO, USFederalHolidayCalendar
 from support import SERIES, frame, reloaded
 
-from statsmodels_mar import MatrixAR
+from statsmodels_mar import MatrixAR, MatrixARResults
 
 HOLIDAYS = ["2021-03-17", "2021-04-05", "2021-05-03", "2021-05-31"]
 GULF = np.busdaycalendar("Sun Mon Tue Wed Thu", HOLIDAYS)
@@ -40,7 +42,7 @@ STEPS = [
     pd.DateOffset(months=1, day=1, weekday=MO(2)),
     pd.DateOffset(days=10),
 ]
-ZONES = [None, "UTC", "Europe/Paris", "Australia/Sydney", dt.timezone(dt.timedelta(hours=5.5))]
+ZONES = [None, "UTC", "Europe/Paris", "dateutil/Australia/Sydney", dt.timezone(dt.timedelta(hours=5.5))]
 
 
 def check(index, dates=None, **options):
@@ -55,6 +57,7 @@ def check(index, dates=None, **options):
         found = other.forecast(12)
         np.testing.assert_array_equal(found, wanted)
         assert found.index.astype(str).tolist() == wanted.index.astype(str).tolist()
+        assert found.index.dtype == wanted.index.dtype
 
 
 @pytest.mark.parametrize("step", STEPS, ids=lambda step: type(step).__name__)
@@ -81,3 +84,33 @@ def test_a_calendar_survives_saving(step, start, zone, as_freq):
 )
 def test_an_inferred_calendar_survives_saving(index):
     check(index)
+
+
+def with_step(name, **options):
+    """Return a saved fit to Easter Sundays, as if pandas 3 had written this step in it."""
+    easters = pd.date_range("1990", periods=30, freq=offsets.Easter())
+    saved = io.BytesIO()
+    MatrixAR(frame(SERIES[:30, :2, :2], easters)).fit(1).save(saved)
+    changed = io.BytesIO()
+    with zipfile.ZipFile(saved) as old, zipfile.ZipFile(changed, "w") as new:
+        meta = json.loads(old.read("meta.json"))
+        meta["labels"]["time"]["step"]["offset"] |= {"class": name, "options": options}
+        for member in old.namelist():
+            new.writestr(member, json.dumps(meta) if member == "meta.json" else old.read(member))
+    return io.BytesIO(changed.getvalue())
+
+
+def test_the_western_easter_opens_under_any_pandas():
+    forecast = MatrixARResults.load(with_step("Easter", method=3)).forecast()
+    assert forecast.index[0] == pd.Timestamp("2020-04-12")
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("Easter", {"method": 2}), ("HalfYearEnd", {"startingMonth": 6})]
+)
+def test_a_newer_frequency_opens_or_names_the_pandas_it_needs(name, options):
+    if hasattr(offsets, "HalfYearEnd"):
+        assert MatrixARResults.load(with_step(name, **options)).forecast().index[0].year > 2018
+    else:
+        with pytest.raises(ValueError, match=r"^The saved dates .* pandas 3\.0 or later"):
+            MatrixARResults.load(with_step(name, **options))

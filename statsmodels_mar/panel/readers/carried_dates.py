@@ -12,6 +12,7 @@ from ..table import LongLayout
 from ..time.date_columns import identify_parts, join_parts
 from ..time.detection import TIME_WORDS, Evidence, time_score
 from ..time.frequencies import months_in
+from ..time.seasons import dates_of
 from ..time.spellings import interpret_times
 from ..time.timeline import Timeline, looks_like_years
 
@@ -43,14 +44,18 @@ def indexed_by_dates(
         return joined
     if frame.index.nlevels > 1 or frame.shape[1] < 2 or frame.columns.has_duplicates:
         return frame
-    if not _only_numbers_lines(frame, timeline):
-        return frame
     taken = set(map(fold, values or ()))
-    names = {label: name for label in frame.columns if (name := _lone_name(label)) is not None}
+    names = {label: _lone_name(label) for label in frame.columns}
+    spare = {label: x for label, x in names.items() if x is not None and fold(x) not in taken}
     time = timeline.index.name
-    found = [label for label in names if time is not None and fold(names[label]) == fold(time)]
-    spare = {label: name for label, name in names.items() if fold(name) not in taken}
-    found = found or [label for label in spare if _holds_dates(frame[label])]
+    is_default = has_default_index(frame, time)
+    named = [label for label in spare if time is not None and fold(spare[label]) == fold(time)]
+    if named and (is_default or values is not None):
+        index = frame.index if _holds_dates(frame.index.to_series()) else frame[named[0]]
+        return _with_index(frame, named[:1], index.rename(spare[named[0]]))
+    if not is_default and _could_be_periods(frame.index, timeline):
+        return frame
+    found = [label for label in spare if _holds_dates(frame[label])]
     if len(found) > 1:
         found = [label for label in found if TIME_WORDS.fullmatch(fold(names[label]))] or found
     if any(not frame[label].equals(frame[found[0]]) for label in found[1:]):
@@ -58,11 +63,14 @@ def indexed_by_dates(
             f"The columns {listing(names[label] for label in found)} hold different dates. Make "
             "the time the index with .set_index(), or drop the others."
         )
-    if found:
-        return _with_index(frame, found, frame[found[0]].rename(names[found[0]]))
-    if values is None:
-        return frame
-    return _by_time_words(frame, timeline, spare)
+    has_calendar = _is_yearly(timeline) or dates_of(timeline) is not None
+    if not found:
+        by_words = has_calendar and values is not None
+        return _by_time_words(frame, timeline, spare) if by_words else frame
+    dates = frame[found[0]].rename(spare[found[0]])
+    if not has_calendar:
+        require_time_order(pd.Index(dates), f"the column {show(dates.name)}")
+    return _with_index(frame, found, dates if has_calendar else frame.index)
 
 
 def with_date_coordinates(array: Any) -> pd.DataFrame | pd.Series:
@@ -107,12 +115,13 @@ def _date_coordinates(array: Any, ndim: int) -> Any:
     return found[0] if found else None
 
 
-def _only_numbers_lines(frame: pd.DataFrame, timeline: Timeline) -> bool:
-    """Tell whether the index is no time: the default, or what sorting or selecting left of it."""
-    if has_default_index(frame, timeline.index.name):
+def _could_be_periods(index: pd.Index, timeline: Timeline) -> bool:
+    """Tell whether an index may be time, and not what sorting or selecting left of line numbers."""
+    if index.dtype.kind != "i":
         return True
-    index = frame.index
-    return index.dtype.kind == "i" and index.name is None and not looks_like_years(index)
+    if _is_yearly(timeline):
+        return looks_like_years(index)
+    return timeline.is_numeric or time_score(index.rename(None)) == Evidence.DATES
 
 
 def _lone_name(label: Any) -> Any:
@@ -146,14 +155,14 @@ def _by_time_words(frame: pd.DataFrame, timeline: Timeline, spare: dict[Any, Any
         return frame if parts is None else _with_index(frame, found, join_parts(columns, parts))
     if found:
         score = time_score(pd.Index(columns.iloc[:, 0]).rename(None))
-        yearly = looks_like_years(timeline.index) or _months(timeline) == 12
-        if score == Evidence.DATES or (score == Evidence.YEARS and yearly):
+        if score == Evidence.DATES or (score == Evidence.YEARS and _is_yearly(timeline)):
             return _with_index(frame, found, columns.iloc[:, 0])
     return frame
 
 
-def _months(timeline: Timeline) -> int | None:
-    return months_in(getattr(timeline.index, "freq", None) or timeline.step)
+def _is_yearly(timeline: Timeline) -> bool:
+    step = getattr(timeline.index, "freq", None) or timeline.step
+    return looks_like_years(timeline.index) or months_in(step) == 12
 
 
 def _by_parts(frame: pd.DataFrame, layout: LongLayout) -> pd.DataFrame | None:
@@ -170,7 +179,7 @@ def _by_parts(frame: pd.DataFrame, layout: LongLayout) -> pd.DataFrame | None:
     return None
 
 
-def _with_index(frame: pd.DataFrame, used: list[Any], time: pd.Series) -> pd.DataFrame:
+def _with_index(frame: pd.DataFrame, used: list[Any], time: pd.Series | pd.Index) -> pd.DataFrame:
     """Return the frame without the `used` columns, and indexed by `time`."""
     frame = frame.loc[:, [label not in used for label in frame.columns]]
     if frame.columns.nlevels > 1:

@@ -78,8 +78,6 @@ def with_time_index(data: Any, labels: Labels) -> Any:
     """Index a frame that is not long by its dates, if it has them in columns; leave other data."""
     if not isinstance(data, pd.DataFrame) or (labels.layout and _is_long(data, labels.layout)):
         return data
-    if labels.plain and labels.column_axis.has(labels.timeline.index.name):
-        return data
     values = [*labels.column_axis.labels, *labels.row_axis.labels, *labels.regressors]
     return indexed_by_dates(data, labels.timeline, labels.layout, values)
 

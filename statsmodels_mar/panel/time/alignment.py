@@ -56,13 +56,13 @@ def start_on(sample: Timeline, other: Timeline) -> int | None:
 
 
 def keep_pace(sample: Timeline, other: Timeline) -> bool:
-    """Tell whether two calendars that `start_on` relates have the same periods from then on."""
+    """Tell whether two calendars that `start_on` relates have periods of one length."""
     start = start_on(sample, other)
     if start is None:
         return False
     if start < 0:
-        return _follows(other, -start, sample.between(0, _PERIODS_AHEAD))
-    return _follows(sample, start, other.between(0, _PERIODS_AHEAD))
+        return _follows(other, -start, sample.between(0, 2))
+    return _follows(sample, start, other.between(0, 2))
 
 
 def _on_calendar(sample: Timeline, index: pd.Index, own: Placement | None) -> Timeline | None:

@@ -154,7 +154,7 @@ def test_new_data_may_have_their_dates_in_a_coordinate():
     "exog",
     [
         FUTURE[::-1].reset_index(drop=True),
-        FUTURE[::-1],
+        FUTURE[::-1].set_axis([1502, 1501, 1500]),
         FUTURE[::-1].astype({"date": str}).to_dict("list"),
         pd.concat([FUTURE.assign(country=x) for x in "ab"]).sort_values("date", ignore_index=True),
         pd.DataFrame({"oil": FUTURE["oil"], "Year": 2015, "Month": [7, 8, 9]})[::-1],
@@ -178,11 +178,21 @@ def test_future_exog_with_other_dates_is_refused(exog, message):
         WITH_OIL.forecast(3, exog)
 
 
-def test_dated_exog_for_an_array_must_be_in_order():
-    results = MatrixAR(SERIES[:66], OIL[:66]).fit(1)
+@pytest.mark.parametrize("undated", [SERIES[:66], Y.reset_index(drop=True)])
+def test_dated_exog_for_a_sample_without_dates_must_be_in_order(undated):
+    results = MatrixAR(undated, OIL[:66].reset_index(drop=True)).fit(1)
     close(results.forecast(3, FUTURE), results.forecast(3, FUTURE["oil"].to_numpy()))
     with pytest.raises(ValueError, match="out of order"):
-        results.forecast(3, FUTURE[::-1])
+        results.forecast(3, FUTURE[::-1].reset_index(drop=True))
+
+
+def test_a_regressor_may_have_the_name_of_the_time():
+    y = frame(SERIES[:40], pd.RangeIndex(1980, 2020, name="year"))
+    exog = pd.DataFrame({"year": np.arange(1980, 2023), "oil": OIL["oil"][:43].to_numpy()})
+    results = MatrixAR(y, exog.set_index("year", drop=False)).fit(1)
+    assert results.model.exog_names == ["year", "oil"]
+    future = exog[40:].reset_index(drop=True)
+    close(results.forecast(3, future), results.forecast(3, future.to_numpy()))
 
 
 def test_a_simulation_goes_on_from_a_dated_initial():
