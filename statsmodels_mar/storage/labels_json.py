@@ -225,8 +225,8 @@ def _dump_zone(zone: dt.tzinfo | None) -> str | int | None:
     if zone is None:
         return None
     if name := getattr(zone, "key", None) or getattr(zone, "zone", None):
-        return str(name)
-    # dateutil keeps no name, only that of the file which it read.
+        return f"dateutil/{name}" if type(zone).__module__.startswith("dateutil") else str(name)
+    # Older releases of dateutil keep no name, only that of the file which it read.
     if path := re.fullmatch(r"tzfile\('(.+)'\)", repr(zone)):
         name = path[1].rpartition("zoneinfo/")[2]
         if not name.startswith("/"):

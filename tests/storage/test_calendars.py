@@ -42,7 +42,13 @@ STEPS = [
     pd.DateOffset(months=1, day=1, weekday=MO(2)),
     pd.DateOffset(days=10),
 ]
-ZONES = [None, "UTC", "Europe/Paris", "dateutil/Australia/Sydney", dt.timezone(dt.timedelta(hours=5.5))]
+ZONES = [
+    None,
+    "UTC",
+    "Europe/Paris",
+    "dateutil/Australia/Sydney",
+    dt.timezone(dt.timedelta(hours=5.5)),
+]
 
 
 def check(index, dates=None, **options):

@@ -35,14 +35,14 @@ def written(results, **options):
 
 
 def as_version_2(value):
-    """Leave out of some JSON the key that version 3 added to every covariance."""
+    """Leave out of some JSON the keys that later versions added to every covariance."""
     if isinstance(value, list):
         return [as_version_2(x) for x in value]
     if not isinstance(value, dict):
         return value
     kept = {key: as_version_2(x) for key, x in value.items()}
     if "withheld" in kept:
-        del kept["description"]
+        del kept["description"], kept["excess_error"]
     return kept | {"version": 2} if "version" in kept else kept
 
 

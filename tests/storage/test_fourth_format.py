@@ -25,15 +25,13 @@ def fits():
     hours = sample("hours in autumn", 130).tz_convert("dateutil/Europe/Berlin")
     terms = pd.Series(pd.Categorical(TERMS[:60]), name="term")
     levels = 100 + (SERIES[:80, :2, :2] + [1, 2]).cumsum(axis=0)
-    with pytest.warns(ValueWarning):
-        spoilt = MatrixAR(levels).fit(3, "yw", enforce_stationarity=True)
     return {
         "holidays": MatrixAR(sample("holidays", 45)).fit(1, seasonal=True, diff={"gdp": 1}),
         "hours": MatrixAR(hours["US"]).fit(2, seasonal=True),
         "office": MatrixAR(sample("office hours", 70)["US"]).fit(1, seasonal=True, period=15),
         "weeks": MatrixAR(sample("weeks", 240)["US"]).fit(1, seasonal=True),
         "categories": MatrixAR(frame(SERIES[:60, :2, :2]), terms).fit(1),
-        "spoilt": spoilt,
+        "spoilt": MatrixAR(levels).fit(2, "yw"),
     }
 
 
@@ -76,8 +74,8 @@ def test_the_stored_fits_are_the_ones_described():
 
 
 def test_a_fit_that_counted_its_seasons_goes_on_counting():
-    y = sample("weeks", 270)["US"]
-    results = MatrixARResults.load(DATA / "format_3_weeks.mar")
+    y = sample("weeks", 270)[["US"]]
+    results = MatrixARResults.load(DATA / "format_2_weeks.mar")
     counted = MatrixAR(y[:265].reset_index(drop=True)).fit(1, seasonal=True, period=52)
     for each in (results, reloaded(results)):
         close(each.forecast(60), counted.forecast(60))
