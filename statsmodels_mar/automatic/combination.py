@@ -13,10 +13,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._checks import warn
+from .._limits import TooLargeError
 from .._parallel import run_jobs
 from .._typing import Array
 from ..design.data import Data
 from ..estimators.estimate import estimate
+from ..estimators.missing.em import require_em_memory
 from ..estimators.missing.sparse_series import SparseSeriesError
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..fitted.reuse import applied, continued, without_data
@@ -220,13 +223,30 @@ def _members(
     specs = propose(filled, period, in_turn, logs, length, recent_outlier)
     if data.has_missing:
         # EM ties the columns together, so a member that serves only some of them is of no use.
-        specs = {name: spec for name, spec in specs.items() if spec.standardize}
+        specs = _affordable(data, {name: x for name, x in specs.items() if x.standardize})
     if not specs:
         raise ValueError(
             f"No member of fit_auto can be fitted to {length} periods with {n_exog} exog, as its "
             "validation needs. Use fewer exog or a longer sample."
         )
     return specs
+
+
+def _affordable(data: Data, specs: dict[str, Spec]) -> dict[str, Spec]:
+    """Return the members that EM can fit under the memory limit; refuse if none has lags."""
+    refusals = {}
+    for name, spec in specs.items():
+        try:
+            require_em_memory(data, spec)
+        except TooLargeError as error:
+            refusals[name] = error
+    kept = {name: spec for name, spec in specs.items() if name not in refusals}
+    if refusals:
+        first = next(iter(refusals.values()))
+        if not any(spec.lags for spec in kept.values()):
+            raise first
+        warn(f"fit_auto leaves out the member(s) {', '.join(refusals)}. {first}")
+    return kept
 
 
 def _run_members(

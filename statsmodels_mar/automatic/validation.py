@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from .._typing import Array
 from ..design.data import Data
+from ..linalg.missing import has_missing
 from ..spec.specification import Spec
 from .batched_forecasts import rolling_forecasts
 from .features import typical_change
@@ -77,15 +79,17 @@ class Validation:
         self._exog = None if exog is None else np.pad(exog, (after, (0, 0)))
         self._scale = typical_change(self.filled, period or 1)
 
-        missing = np.isnan(values)
-        observations = (~missing).cumsum(axis=0)[self.origins - 1]
+        observations = (~np.isnan(values)).cumsum(axis=0)[self.origins - 1]
         #: ``(origins, m)``: whether a row takes part at an origin.
         self._rows = (observations >= _LEAST_OBSERVED).all(axis=2)
-        #: For each origin after a missing value, those rows' past, filled from that past alone.
-        self._filled_pasts = {
-            origin: quickly_filled(values[:origin, rows])
+
+    @cached_property
+    def _filled_pasts(self) -> dict[int, Array]:
+        """For each origin after a missing value, its rows' past, filled from that past alone."""
+        return {
+            origin: quickly_filled(self.values[:origin, rows])
             for origin, rows in zip(self.origins.tolist(), self._rows, strict=True)
-            if missing[:origin].any() and rows.any()
+            if has_missing(self.values[:origin]) and rows.any()
         }
 
     @property

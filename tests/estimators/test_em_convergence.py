@@ -150,3 +150,19 @@ def test_a_request_is_refused_before_the_work_if_it_would_need_twice_the_limit()
 def test_a_tall_panel_with_scattered_gaps_is_refused_by_default():
     with pytest.raises(MemoryError, match="5,100 series with 15,... missing values"):
         fit(tall(1700, 60, 0.05), 1, **POOLED)
+
+
+def test_fit_auto_is_refused_before_it_validates(monkeypatch):
+    monkeypatch.setattr("statsmodels_mar.automatic.combination._try", None)
+    with pytest.raises(MemoryError, match="5,100 series"):
+        MatrixAR(tall(1700, 60, 0.05), missing="impute").fit_auto()
+
+
+def test_fit_auto_names_the_members_that_would_not_fit():
+    data = tall(8, 60, 0.1) + 3 * np.tile([1, -1, 2, -2, 0, 0], 10)[:, None, None]
+    limit = set_memory_limit(1.5)
+    try:
+        with pytest.warns(UserWarning, match="leaves out the member.*set_memory_limit"):
+            assert np.isfinite(MatrixAR(data, missing="impute").fit_auto(1).forecast()).all()
+    finally:
+        set_memory_limit(limit)
