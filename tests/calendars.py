@@ -101,3 +101,12 @@ def as_read(data):
     if isinstance(data.index, pd.PeriodIndex):
         return data
     return data.set_axis(pd.DatetimeIndex(list(data.index)))
+
+
+def dateutil_zone(name):
+    """Return dateutil's zone, or the usual one where pandas is too old for this dateutil."""
+    try:
+        pd.DatetimeIndex(["2000-01-01"], tz="UTC").tz_convert(f"dateutil/{name}").tz_localize(None)
+    except AttributeError:
+        return name
+    return f"dateutil/{name}"

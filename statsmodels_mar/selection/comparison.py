@@ -190,6 +190,6 @@ def _sample_numbers(responses: list[Array]) -> Array:
             return False
         # Differences taken in two ways round alike only on the scale of their levels.
         size = np.nan_to_num(np.abs(y)).max(axis=0)
-        return bool(np.isclose(x, y, rtol=0, atol=1e-8 * size, equal_nan=True).all())
+        return bool(((np.abs(x - y) <= 1e-8 * size) | (np.isnan(x) & np.isnan(y))).all())
 
     return np.array([next(i for i, y in enumerate(samples) if same(x, y)) for x in samples])

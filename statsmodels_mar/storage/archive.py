@@ -22,7 +22,7 @@ import numpy as np
 
 from .._typing import Array
 from .field_types import check_field_types
-from .file_format import FORMAT, VERSION, Json, Reader
+from .file_format import FORMAT, VERSION, Json, NeedsLaterPandas, Reader
 from .streams import File, next_archive
 
 # Each file starts with this pickle, which calls `refuse_unpickling`. Readers of zip archives skip
@@ -78,6 +78,8 @@ def read_archive(file: File, kind: str, decode: Callable[[Json, Reader], _Conten
                 if refusal is None:
                     check_field_types(meta)
                     return decode(meta, partial(_read_array, archive))
+        except NeedsLaterPandas as error:
+            raise ValueError(str(error)) from None
         except MemoryError as error:
             raise MemoryError(
                 f"There is not enough memory to load this file of {size / 1e6:,.0f} MB. Free some, "

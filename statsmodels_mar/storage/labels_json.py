@@ -243,6 +243,12 @@ def _in_zone(universal: Any, zone: str | int | None) -> Any:
     """Convert naive times in UTC to the `zone` that `_dump_zone` described."""
     if zone is None:
         return universal
+    if isinstance(zone, str) and zone.startswith("dateutil/"):
+        try:
+            pd.DatetimeIndex(["2000-01-01"], tz="UTC").tz_convert(zone).tz_localize(None)
+        except AttributeError:
+            # Older releases of pandas cannot read the zones of a newer dateutil.
+            zone = zone.removeprefix("dateutil/")
     target = zone if isinstance(zone, str) else dt.timezone(dt.timedelta(seconds=zone))
     return universal.tz_localize("UTC").tz_convert(target)
 

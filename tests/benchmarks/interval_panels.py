@@ -128,6 +128,12 @@ def terrorism():
     return wide(incidents, "iyear", "country_txt", ["Freq"])
 
 
+def patents():
+    """Return the firms, less any that repeats another up to the first origin, which is refused."""
+    table = wide(source("Ecdat/PatentsRD"), "year", "fi", ["patent"])
+    return table.loc[:, ~table.head(7).T.duplicated()]
+
+
 def accidents():
     table = source("wooldridge/traffic2")
     roads, kinds = ["n", "r"], ["fatacc", "injacc", "pdoacc"]
@@ -184,9 +190,5 @@ HELD_OUT = {
     "tidyr/who2": ("counts", 3, tuberculosis),
     "Ecdat/incidents.byCountryYr": ("counts", 3, terrorism),
     "wooldridge/traffic2": ("counts", 6, accidents),
-    "Ecdat/PatentsRD": (
-        "counts",
-        1,
-        lambda: wide(source("Ecdat/PatentsRD"), "year", "fi", ["patent"]),
-    ),
+    "Ecdat/PatentsRD": ("counts", 1, patents),
 }

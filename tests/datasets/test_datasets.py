@@ -23,7 +23,8 @@ def test_bundled_panels(load, year, method):
     assert 0 <= results.test_normality().pvalue <= 1 and str(results.test_normality().summary())
     # Least squares is explosive on the G7's capital, and Grunfeld's 20 years overfit any method.
     doubtful = load is datasets.load_grunfeld or method == "lse"
-    with pytest.warns(UserWarning, match="explosive|overfitted") if doubtful else nullcontext():
+    words = "explosive|overfitted|RMSE of least squares"
+    with pytest.warns(UserWarning, match=words) if doubtful else nullcontext():
         assert results.forecast(2).index.tolist() == [year, year + 1]
 
 

@@ -9,6 +9,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from calendars import dateutil_zone
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas import offsets
@@ -46,7 +47,7 @@ ZONES = [
     None,
     "UTC",
     "Europe/Paris",
-    "dateutil/Australia/Sydney",
+    dateutil_zone("Australia/Sydney"),
     dt.timezone(dt.timedelta(hours=5.5)),
 ]
 

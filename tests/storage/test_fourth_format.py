@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from calendars import CASES, seasonal
+from calendars import CASES, dateutil_zone, seasonal
 from statsmodels.tools.sm_exceptions import ValueWarning
 from support import DATA, SERIES, close, frame, reloaded
 
@@ -22,7 +22,7 @@ def sample(name, length):
 
 def fits():
     """Return results that between them use all that version 4 added to a single fit."""
-    hours = sample("hours in autumn", 130).tz_convert("dateutil/Europe/Berlin")
+    hours = sample("hours in autumn", 130).tz_convert(dateutil_zone("Europe/Berlin"))
     terms = pd.Series(pd.Categorical(TERMS[:60]), name="term")
     levels = 100 + (SERIES[:80, :2, :2] + [1, 2]).cumsum(axis=0)
     return {

@@ -61,7 +61,8 @@ class ArraySource(Source):
         if array.dtype.kind not in "biuf":
             table.values, notes = _parse(array, table)
             table.notes += notes
-        elif _is_memory_mapped(array):
+        # Older releases of joblib fail to send an array in the other byte order to a worker.
+        elif _is_memory_mapped(array) and array.dtype.isnative:
             table.values = _nameless_view(array)
         else:
             table.values, table.finite = _copy(array)

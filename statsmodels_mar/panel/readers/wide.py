@@ -212,12 +212,13 @@ def _is_full_grid(header: pd.MultiIndex) -> bool:
 def _find_stray_columns(frame: pd.DataFrame, unlabelled: Array) -> Array:
     """Mark the columns without data that are `unlabelled`, or share no label with another."""
     stray = unlabelled.copy()
-    stray[unlabelled] = lines_without_numbers(frame.loc[:, unlabelled].T)
-    # Spare a column that may be the time: any text beside a default index, or else dates.
-    default_index = frame.index.equals(pd.RangeIndex(len(frame)))
-    stray[stray] = blank_lines(
-        frame.loc[:, stray].T, lambda cell: is_missing(cell) or not (default_index or is_time(cell))
-    )
+    if unlabelled.any():
+        stray[unlabelled] = lines_without_numbers(frame.loc[:, unlabelled].T)
+        # Spare a column that may be the time: any text beside a default index, or else dates.
+        default_index = frame.index.equals(pd.RangeIndex(len(frame)))
+        stray[stray] = blank_lines(
+            frame.loc[:, stray].T, lambda x: is_missing(x) or not (default_index or is_time(x))
+        )
     pairs = list(zip(*(codes.tolist() for codes in frame.columns.codes), strict=True))
     per_row = Counter(row for row, _ in set(pairs))
     per_column = Counter(column for _, column in set(pairs))

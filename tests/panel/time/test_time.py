@@ -474,7 +474,7 @@ def test_a_dateutil_zone_is_saved_by_name():
         time.tz_localize(None)
     except AttributeError:
         pytest.skip("these versions of pandas and dateutil do not work together")
-    assert dump_labels(read_panel(wide(time)).labels)["time"]["zone"] == "Europe/Paris"
+    assert dump_labels(read_panel(wide(time)).labels)["time"]["zone"] == "dateutil/Europe/Paris"
 
 
 def test_numbers_up_to_12_are_months_unless_weeks_are_called_for():
