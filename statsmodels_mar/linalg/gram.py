@@ -16,6 +16,8 @@ SINGULAR = 1e-13
 
 # SciPy brings its own BLAS, whose threads compete with NumPy's. Up to this order it uses only one.
 _SERIAL_ORDER = 48
+# Up to this many systems for each unknown, a loop over Cholesky's method beats a batch of LU's.
+_FEW_SYSTEMS = 6
 # A variable is part of a linear combination if its weight is above this share of the largest.
 _LEAST_WEIGHT = 1e-3
 
@@ -32,6 +34,10 @@ def solve_gram(gram: Array, rhs: Array) -> Array:
         if not failed and min((root.diagonal() ** 2 / gram[0].diagonal()).tolist()) > SINGULAR:
             return solution[None]
     elif len(gram) > 1:
+        if gram.shape[1] <= _SERIAL_ORDER and gram.shape[1] * _FEW_SYSTEMS >= len(gram):
+            solution = _solve_in_turn(gram, rhs)
+            if solution is not None:
+                return solution
         try:
             return np.linalg.solve(gram, rhs)
         except np.linalg.LinAlgError:
@@ -40,6 +46,15 @@ def solve_gram(gram: Array, rhs: Array) -> Array:
         scale = np.sqrt(gram[0].diagonal())[:, None]
         return np.linalg.solve(gram / (scale * scale.T), rhs / scale) / scale
     return pseudo_inverse(gram) @ rhs
+
+
+def _solve_in_turn(gram: Array, rhs: Array) -> Array | None:
+    """Solve each system by Cholesky's method, in place on copies; None if one is not definite."""
+    solution = np.array(rhs.swapaxes(1, 2), dtype=float, order="C").swapaxes(1, 2)
+    for matrix, columns in zip(gram.copy().swapaxes(1, 2), solution, strict=True):
+        if dposv(matrix, columns, 1, 1, 1)[2]:
+            return None
+    return solution
 
 
 def pseudo_inverse(gram: Array) -> Array:

@@ -18,6 +18,7 @@ Journal of Econometrics.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -145,10 +146,11 @@ class MomentProblem(Problem):
 
     def equations(self, side: int, other: Array, root: Array | None = None) -> tuple[Array, Array]:
         """Contract the rearranged moments with the other side's factors."""
-        starts, _, e = other.shape
+        starts = len(other)
         d = self.shape[side]
         weighted = other if root is None else other @ root
-        outer = weighted @ weighted.swapaxes(1, 2)
+        # The copy spares a batch of small products the slower routine for symmetric ones.
+        outer = weighted @ weighted.swapaxes(1, 2).copy()
         if root is not None:
             weighted = weighted @ root.swapaxes(1, 2)
         if self._single:
@@ -156,15 +158,22 @@ class MomentProblem(Problem):
             gram = outer.reshape(starts, -1) @ to_gram
             rhs = weighted.reshape(starts, -1) @ to_rhs
             return gram.reshape(starts, d, d), rhs.reshape(starts, d, d)
-        p = self.lags
-        r = self.terms
-        maps = self._maps[side]
-        # Bring the two lags to the front, so that each pair of lags meets its block of moments.
-        outer = outer.reshape(starts, p, r, e, p, r, e).transpose(1, 4, 0, 2, 5, 3, 6)
-        gram = (outer.reshape(p, p, -1, e * e) @ maps[1:, 1:]).reshape(p, p, starts, r, r, d, d)
-        gram = gram.transpose(2, 0, 3, 5, 1, 4, 6).reshape(starts, p * r * d, -1)
-        rhs = weighted.reshape(starts, p, -1).swapaxes(0, 1).reshape(p, -1, e * e) @ maps[1:, 0]
-        return gram, rhs.reshape(p, starts, -1).swapaxes(0, 1).reshape(starts, -1, d)
+        to_gram, to_rhs, gather, scatter = self._several[side]
+        gram = _by_blocks(outer.reshape(starts, -1).take(gather, 1), to_gram)
+        by_term = weighted.reshape(starts, self.lags, self.terms, -1).swapaxes(1, 2)
+        rhs = _by_blocks(by_term, to_rhs).reshape(starts, self.terms, self.lags, -1).swapaxes(1, 2)
+        return gram.reshape(starts, -1).take(scatter, 1), rhs.reshape(starts, -1, d)
+
+    @cached_property
+    def _several(self) -> list[tuple[Array, ...]]:
+        """For each side, the blocks of moments of lags i <= j, those with Y, and their places."""
+        places = _places if len(self.moments) > _SMALL_MOMENTS else _remembered_places
+        earlier, later = np.triu_indices(self.lags)
+        blocks = self._maps[1][1 + earlier, 1 + later]
+        return [
+            (to_gram, self._maps[side][1:, 0], *places(self.lags, self.terms, self.shape, side))
+            for side, to_gram in enumerate([blocks.swapaxes(1, 2), blocks])
+        ]
 
     def response(self, side: int, root: Array) -> Array:
         """Contract the moments of Y with the weights."""
@@ -194,6 +203,35 @@ class MomentProblem(Problem):
             out=cross.transpose(0, 1, 3, 4, 2, 5),
         )
         return cross.reshape(starts, p * r * e * e, -1)
+
+
+def _places(lags: int, terms: int, shape: tuple[int, int], side: int) -> tuple[Array, Array]:
+    """Return the flat positions that take a Gram matrix to its blocks, and another back from them.
+
+    Blocks are ordered by the two terms and then by the pair of lags i <= j. The first matrix is the
+    other side's, and the second, of shape ``(K d, K d)``, is this `side`'s.
+    """
+    earlier, later = np.triu_indices(lags)
+    d = shape[side]
+    e = shape[1 - side]
+    whole = np.arange((lags * terms * e) ** 2).reshape(lags, terms, e, lags, terms, e)
+    gather = whole.transpose(1, 4, 0, 3, 2, 5)[:, :, earlier, later]
+    blocks = np.arange(len(earlier) * (terms * d) ** 2).reshape(terms, terms, -1, d, d)
+    scatter = np.empty((terms, terms, lags, lags, d, d), dtype=int)
+    scatter[:, :, later, earlier] = blocks.transpose(1, 0, 2, 4, 3)
+    scatter[:, :, earlier, later] = blocks
+    return gather.ravel(), scatter.transpose(2, 0, 4, 3, 1, 5).reshape(lags * terms * d, -1)
+
+
+_remembered_places = lru_cache(maxsize=64)(_places)
+
+
+def _by_blocks(weights: Array, maps: Array) -> Array:
+    """Multiply each of the last blocks of `weights` by its own of the `maps` ``(B, e², d²)``."""
+    weights = weights.reshape(-1, *maps.shape[:2])
+    product = np.empty((len(weights), len(maps), maps.shape[2]))
+    np.matmul(weights.swapaxes(0, 1), maps, out=product.swapaxes(0, 1))
+    return product
 
 
 class DataProblem(Problem):
