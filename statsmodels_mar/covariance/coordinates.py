@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..estimators.coefficients import Coefficients
 from ..process.polynomial import LagPolynomial
 from ..solver.constraints.constraint import Constraint
 from ..solver.constraints.free import FREE
+from ..solver.patterns.pattern import Pattern
 
 #: What each A multiplies, ``(T, m, n)``, and what each B multiplies, transposed to ``(T, n, m)``.
 Partners: TypeAlias = list[list[Array]]
@@ -116,7 +118,34 @@ class Coordinates:
         parts += [self.bases[1].features(x).swapaxes(2, 3) for x in columns]
         return np.concatenate(parts, axis=1)
 
+    def changes_along(self, directions: Array) -> Callable[[Array], Array]:
+        """Return the function that gives `sensitivity` along R `directions`, ``(T, R, m, n)``.
+
+        For free factors that takes ``m + n`` products for each number, and not P.
+        """
+        sides = zip(self.bases, self.split(directions), strict=True)
+        movers = [[_mover(basis, weights) for weights in x.swapaxes(0, 1)] for basis, x in sides]
+
+        def changes(lags: Array) -> Array:
+            rows, columns = self.partners(self.polynomial.regressors(lags))
+            total = np.zeros((lags.shape[1], len(directions), *self.polynomial.shape))
+            for move, x in zip(movers[0], rows, strict=True):
+                total += move(x)
+            for move, x in zip(movers[1], columns, strict=True):
+                total += move(x).swapaxes(2, 3)
+            return total
+
+        return changes
+
     def scores(self, partners: Partners, errors: Array) -> Array:
         """Return the derivatives times `errors`, ``(T, P)``, for as many periods as those have."""
         sides = zip(self.bases, partners, (errors, errors.swapaxes(1, 2)), strict=True)
         return np.hstack([x.scores(e, z[: len(e)]) for x, series, e in sides for z in series])
+
+
+def _mover(basis: Pattern, weights: Array) -> Callable[[Array], Array]:
+    """Return what multiplies ``(T, d, e)`` by the factors of R sets of `weights`, in turn."""
+    if basis.size <= basis.order:
+        return lambda x: np.tensordot(weights, basis.features(x), (1, 1)).swapaxes(0, 1)
+    factors = basis.expand(weights)
+    return lambda x: np.tensordot(factors, x, (2, 1)).transpose(2, 0, 1, 3)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from .._typing import Array
 from ..resampling.schemes import Scheme
 from ..residuals.one_step_errors import Residuals
-from .parameter_covariance import ParameterCovariance
+from .parameter_covariance import FunctionCovariance, ParameterCovariance
 
 #: Gives the variance of one function of the factors, from its gradient ``(P,)``.
 SingleVariance: TypeAlias = Callable[[Array], float]
@@ -42,6 +42,10 @@ class CovarianceEstimator(ABC):
 
     def single_variances(self, residuals: Residuals) -> SingleVariance | None:
         """Return another way to the same variances, if any, where `estimate` is out of reach."""
+        return None
+
+    def few_functions(self, residuals: Residuals) -> FunctionCovariance | None:
+        """Return a way to the covariance of a few functions that is cheaper than `estimate`."""
         return None
 
     @property

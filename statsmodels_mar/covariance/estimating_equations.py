@@ -105,10 +105,14 @@ class EntryEquations(EstimatingEquations):
 
         The changes in B are also multiplied by `stretch`.
         """
+        return onto_normalization(changes * self._units(stretch), self.polynomial)
+
+    def _units(self, stretch: Array | float = 1.0) -> Array:
+        """Return what takes each entry of `_scaled` to the data's units, and B by `stretch`."""
         rows, columns = self._working.scales_or_ones
         of_A = rescale(np.ones_like(self.polynomial.A), rows)
         of_B = rescale(np.ones_like(self.polynomial.B) * stretch, columns)
-        return onto_normalization(changes * flatten(of_A, of_B), self.polynomial)
+        return flatten(of_A, of_B)
 
     def _reported_covariance(self, covariance: Array, stretch: Array | float = 1.0) -> Array:
         """Do the same on both sides of a `covariance`."""

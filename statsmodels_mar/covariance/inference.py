@@ -13,7 +13,7 @@ from ..residuals.excess_error import ExcessError, excess_error
 from ..residuals.leverage import optimism
 from ..residuals.one_step_errors import Residuals
 from .covariance_estimator import SingleVariance
-from .parameter_covariance import ParameterCovariance
+from .parameter_covariance import FunctionCovariance, ParameterCovariance
 from .standard_errors import (
     coefficient_estimator,
     is_withheld,
@@ -99,6 +99,13 @@ class Inference:
         require_not_withheld(self.residuals.coefficients)
         return self._estimator.single_variances(self.residuals)
 
+    def few_functions(self) -> FunctionCovariance:
+        """Return the covariance of a few functions, without `parameters` if that is cheaper."""
+        require_not_withheld(self.residuals.coefficients)
+        known = "parameters" in self.__dict__
+        cheaper = None if known else self._estimator.few_functions(self.residuals)
+        return cheaper or self.parameters.of_functions
+
     def stored(self) -> StoredInference:
         """Return what must be kept when the sample is not."""
         known: ParameterCovariance | str = _NOT_KEPT
@@ -154,6 +161,9 @@ class StoredInference(NamedTuple):
 
     def single_variances(self) -> None:
         return None
+
+    def few_functions(self) -> FunctionCovariance:
+        return self.parameters.of_functions
 
     def stored(self) -> StoredInference:
         return self

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +10,14 @@ import numpy as np
 from .._typing import Array
 from ..estimators.methods import METHODS
 from ..linalg.gram import pseudo_inverse
-from ..process.jacobian import quadratic
-from ..process.tangent import identified_inverse
+from ..process.jacobian import coefficient_change, factor_gradient, quadratic
+from ..process.tangent import before_normalization, identified_inverse
+from .block_inverse import BlockInverse
 from .coordinates import Coordinates
 from .estimating_equations import EntryEquations
+
+# Up to this many values of A and B, inverting H as it stands is the faster way.
+_MOST_INVERTED_WHOLE = 150
 
 
 class MinimumDistance(EntryEquations):
@@ -42,10 +47,23 @@ class MinimumDistance(EntryEquations):
     def names(self) -> list[str]:
         return ["Homoskedastic sandwich (Chen, Xiao and Yang 2021)"]
 
+    @property
+    def by_blocks(self) -> bool:
+        """Whether H is large, and has the structure that `BlockInverse` needs."""
+        separable = METHODS[self.spec.method].weighting != "full"
+        free = self.spec.constraint.only_patterns
+        return separable and free and self.coordinates.size > _MOST_INVERTED_WHOLE
+
     def homoskedastic(self, errors: Array, inflation: float) -> Array:
-        return self._reported_covariance(self._bread @ self._meat(errors) @ self._bread)
+        meat = quadratic(self._scaled.compact(), *self._score_moments(errors))
+        return self._reported_covariance(self._bread(self._bread(meat).T))
 
     def by_period(self, errors: Array) -> tuple[Array, Array]:
+        influence = self.influence(errors)
+        return influence.T @ influence, influence
+
+    def influence(self, errors: Array) -> Array:
+        """Return what each period moves the coordinates by, ``(N, P)``, given its `errors`."""
         level, _, instruments = self._metric
         flat = errors.reshape(len(errors), -1) / self._working.series_scale
         regressors = self._working.lagged(self.spec.lags)[1:]
@@ -57,16 +75,25 @@ class MinimumDistance(EntryEquations):
         scores = entries.scores(
             entries.partners(parts), (flat @ self._weight).reshape(errors.shape)
         )
-        influence = self._reported(scores @ self._bread)
-        return influence.T @ influence, influence
+        return self._reported(self._bread(scores))
 
-    def _meat(self, errors: Array) -> Array:
-        """Return the variance of the scores, for errors of this covariance."""
+    def homoskedastic_along(self, errors: Array, gradients: Array) -> Array:
+        """Return ``gradients @ homoskedastic(errors) @ gradients.T``, with no P x P matrix."""
+        polynomial = self._scaled.compact()
+        left, right = self._score_moments(errors)
+        steps = self._bread(before_normalization(gradients, self.polynomial) * self._units())
+        changes = (coefficient_change(polynomial, step) for step in steps)
+        variance = (
+            steps @ np.array([factor_gradient(polynomial, left @ x @ right) for x in changes]).T
+        )
+        return (variance + variance.T) / 2
+
+    def _score_moments(self, errors: Array) -> tuple[Array, Array]:
+        """Return the L and R of the scores' variance ``J' kron(L, R) J``, given the errors'."""
         level, metric, instruments = self._metric
         scale = self._working.series_scale
         weighted = self._weight @ (errors / scale / scale[:, None] / level) @ self._weight
-        spread = metric if instruments is None else metric @ instruments
-        return quadratic(self._scaled.compact(), weighted, spread)
+        return weighted, metric if instruments is None else metric @ instruments
 
     @cached_property
     def _weight(self) -> Array:
@@ -96,8 +123,12 @@ class MinimumDistance(EntryEquations):
         return (level, moments, None) if power == 1 else (level, moments @ moments, moments)
 
     @cached_property
-    def _bread(self) -> Array:
+    def _bread(self) -> Callable[[Array], Array]:
+        """What multiplies rows ``(r, P)`` by the inverse of H."""
         polynomial = self._scaled.compact()
+        if self.by_blocks:
+            return BlockInverse(polynomial, self._weight, self._metric[1])
         hessian = quadratic(polynomial, self._weight, self._metric[1])
         constraint = self.spec.constraint.rescaled(self._working.scales)
-        return identified_inverse(hessian, polynomial, constraint)
+        inverse = identified_inverse(hessian, polynomial, constraint)
+        return lambda rows: rows @ inverse

@@ -13,6 +13,26 @@ from ..design.scales import side_scales
 from .coordinates import Coordinates
 
 
+class FunctionCovariance(NamedTuple):
+    """What a test of a few functions of the factors needs of their covariance."""
+
+    #: The variance of each series' residuals, ``(k,)``.
+    error_variances: Array
+    #: Takes the gradients ``(q, P)``. Gives the functions' covariance, and if that is a sum over
+    #: periods, what each period moves them by, ``(N, q)``.
+    along: Callable[[Array], tuple[Array, Array | None]]
+
+    def in_error_units(self, coordinates: Coordinates) -> tuple[Coordinates, Array]:
+        """Return the factors with the series in units of their errors, and their multipliers."""
+        scales = side_scales(self.error_variances.reshape(coordinates.polynomial.shape))
+        return coordinates.rescaled(*scales)
+
+    def unit_free(self, coordinates: Coordinates) -> tuple[Coordinates, FunctionCovariance]:
+        """Return the factors and their covariance, with the series in units of their errors."""
+        scaled, stretch = self.in_error_units(coordinates)
+        return scaled, self._replace(along=lambda gradients: self.along(gradients * stretch))
+
+
 class ParameterCovariance(NamedTuple):
     """The covariance of A, B and the coefficients of the design.
 
@@ -96,11 +116,15 @@ class ParameterCovariance(NamedTuple):
         cross = self._cross() - self.factors @ link
         return np.block([[self.factors, cross], [cross.T, direct - link.T @ cross]])
 
-    def unit_free(self, coordinates: Coordinates) -> tuple[Coordinates, ParameterCovariance]:
-        """Return the factors and their covariance, with the series in units of their errors."""
-        scales = side_scales(self.error_variances.reshape(coordinates.polynomial.shape))
-        scaled, stretch = coordinates.rescaled(*scales)
-        return scaled, self.mapped(lambda changes: changes * stretch)
+    @property
+    def of_functions(self) -> FunctionCovariance:
+        """The covariance of any functions of the factors."""
+
+        def along(gradients: Array) -> tuple[Array, Array | None]:
+            influence = None if self.influence is None else self.influence @ gradients.T
+            return gradients @ self.factors @ gradients.T, influence
+
+        return FunctionCovariance(self.error_variances, along)
 
     def mapped(self, linear: Callable[[Array], Array]) -> ParameterCovariance:
         """Return the covariance after a `linear` map of rows of changes in the coordinates."""

@@ -22,7 +22,7 @@ from .feasible_gls import Widening, weighting_factors
 from .minimum_distance import MinimumDistance
 from .missing_information import IncompleteEquations
 from .normal_equations import NormalEquations
-from .parameter_covariance import ParameterCovariance
+from .parameter_covariance import FunctionCovariance, ParameterCovariance
 
 
 class Sandwich(CovarianceEstimator):
@@ -42,6 +42,10 @@ class Sandwich(CovarianceEstimator):
     @abstractmethod
     def of_function(self, equations: NormalEquations) -> SingleVariance:
         """Return it for one function of the factors, with no matrix of the parameters."""
+
+    @abstractmethod
+    def of_functions(self, equations: MinimumDistance) -> FunctionCovariance:
+        """Return it for a few functions, with no matrix of the parameters."""
 
     @abstractmethod
     def names(self, equations: EstimatingEquations) -> list[str]:
@@ -98,6 +102,20 @@ class Sandwich(CovarianceEstimator):
         widening = Widening(residuals, equations.coordinates)
         return lambda gradient: variance(widening.of_gradient(gradient))
 
+    def few_functions(self, residuals: Residuals) -> FunctionCovariance | None:
+        equations = estimating_equations(residuals)
+        complete = not isinstance(residuals, IncompleteResiduals)
+        if not (complete and isinstance(equations, MinimumDistance) and equations.by_blocks):
+            return None
+        require_memory(
+            4 * equations.workspace,
+            f"A test of the coefficients of {residuals.width:,} series",
+            "Use a pattern, or implied_effects() for single coefficients",
+        )
+        variances, along = self.of_functions(equations)
+        widening = Widening(residuals, equations.coordinates)
+        return FunctionCovariance(variances, lambda x: along(widening.of_gradient(x)))
+
 
 class Robust(Sandwich):
     """The heteroskedasticity-robust sandwich ``H⁻¹ (sum_t s_t s_t') H⁻¹``.
@@ -121,7 +139,7 @@ class Robust(Sandwich):
 
     def of_complete(self, equations: EstimatingEquations) -> ParameterCovariance:
         residuals = equations.residuals
-        errors = residuals.distribution.flattening(residuals.width) * left_out(residuals)
+        errors = self._errors(residuals)
         if residuals.order:
             factors, influence = equations.by_period(errors)
         else:
@@ -140,6 +158,21 @@ class Robust(Sandwich):
             return float(influence @ influence)
 
         return variance
+
+    def of_functions(self, equations: MinimumDistance) -> FunctionCovariance:
+        errors = self._errors(equations.residuals)
+        of_coordinates = equations.influence(errors)
+
+        def along(gradients: Array) -> tuple[Array, Array]:
+            influence = of_coordinates @ gradients.T
+            return influence.T @ influence, influence
+
+        return FunctionCovariance((errors**2).mean(axis=0).ravel(), along)
+
+    @staticmethod
+    def _errors(residuals: Residuals) -> Array:
+        """Return the errors ``(N, m, n)`` that the scores are taken at."""
+        return residuals.distribution.flattening(residuals.width) * left_out(residuals)
 
     def names(self, equations: EstimatingEquations) -> list[str]:
         residuals = equations.residuals
@@ -171,9 +204,7 @@ class NonRobust(Sandwich):
 
     def of_complete(self, equations: EstimatingEquations) -> ParameterCovariance:
         residuals = equations.residuals
-        distribution = residuals.distribution
-        curvature = distribution.flattening(residuals.width) / distribution.variance_ratio
-        inflation = residuals.inflation * curvature
+        inflation = self._inflation(residuals)
         errors = equations.error_moments(inflation)
         factors = (
             equations.homoskedastic(errors, inflation) if residuals.order else np.zeros((0, 0))
@@ -185,6 +216,19 @@ class NonRobust(Sandwich):
 
     def of_function(self, equations: NormalEquations) -> SingleVariance:
         return equations.homoskedastic_variance
+
+    def of_functions(self, equations: MinimumDistance) -> FunctionCovariance:
+        errors = equations.error_moments(self._inflation(equations.residuals))
+        return FunctionCovariance(
+            errors.diagonal(), lambda x: (equations.homoskedastic_along(errors, x), None)
+        )
+
+    @staticmethod
+    def _inflation(residuals: Residuals) -> float:
+        """Return what the residuals' covariance is multiplied by."""
+        distribution = residuals.distribution
+        curvature = distribution.flattening(residuals.width) / distribution.variance_ratio
+        return residuals.inflation * curvature
 
     def names(self, equations: EstimatingEquations) -> list[str]:
         residuals = equations.residuals

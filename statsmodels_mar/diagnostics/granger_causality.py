@@ -36,7 +36,7 @@ import numpy as np
 
 from .._typing import Array
 from ..covariance.coordinates import Coordinates
-from ..covariance.parameter_covariance import ParameterCovariance
+from ..covariance.parameter_covariance import FunctionCovariance
 from ..fitted.caveats import near_unit_root
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..process.jacobian import pair_places
@@ -46,6 +46,8 @@ from .single_imputation import covariance_notes
 from .wald import Wald, wald_test
 
 _MOST_BRANCHES = 4096
+# With more branches than this, it pays to form the covariance of all the parameters.
+_FEW_BRANCHES = 16
 _TITLES = {"f": "Granger causality F test", "wald": "Granger causality Wald test"}
 
 
@@ -69,9 +71,12 @@ def causality(
     """Test that the flat series `causing` do not Granger-cause `caused`; see ``test_causality``."""
     if not fit.order:
         raise ValueError("A model without lags has no Granger causality to test. Fit with lags.")
-    coordinates, covariance = fit.inference.parameters.unit_free(fit.asymptotics.coordinates)
     tested = _factor_entries(fit.shape, caused, causing)
-    nulls, notes = _nulls(coordinates, tested, fit.spec.terms)
+    branches = _branches(fit.asymptotics.coordinates, tested)
+    few = len(branches) ** fit.spec.n_lags <= _FEW_BRANCHES
+    covariance = fit.inference.few_functions() if few else fit.inference.parameters.of_functions
+    coordinates, covariance = covariance.unit_free(fit.asymptotics.coordinates)
+    nulls, notes = _nulls(coordinates, tested, branches, fit.spec.terms)
     tests = [_wald(fit, covariance, null, kind) for null in nulls]
     # The statistic breaks ties between p-values that have underflowed.
     weakest = max(tests, key=lambda x: (x.pvalue, -x.statistic / x.rank))
@@ -103,19 +108,16 @@ def noncausality_test(fit: MatrixARFit, zeros: Array, kind: str) -> Wald | None:
         between_labels = (chosen == chosen[0]).all() and not (chosen & own_effects).any()
         # If the other factor is only a scale, each zero is that of a VAR coefficient.
         if between_labels or coordinates.bases[1 - side].size == 1:
-            scaled, covariance = fit.inference.parameters.unit_free(coordinates)
+            scaled, covariance = fit.inference.parameters.of_functions.unit_free(coordinates)
             picks = 1.0 * (zeros[:, None] == np.arange(coordinates.size))
             return _wald(fit, covariance, _times_other_norm(scaled, picks), kind)
     return None
 
 
-def _wald(
-    fit: MatrixARFit, covariance: ParameterCovariance, null: _Restrictions, kind: str
-) -> Wald:
+def _wald(fit: MatrixARFit, covariance: FunctionCovariance, null: _Restrictions, kind: str) -> Wald:
     """Test a `null` on the unit-free coordinates, which have this `covariance`."""
     values, jacobian = null
-    variance = jacobian @ covariance.factors @ jacobian.T
-    influence = None if covariance.influence is None else covariance.influence @ jacobian.T
+    variance, influence = covariance.along(jacobian)
     df_resid = fit.width * fit.inference.nobs - fit.coefficients.n_params
     return wald_test(values, variance, kind, df_resid, influence)
 
@@ -132,11 +134,10 @@ def _factor_entries(shape: tuple[int, int], caused: list[int], causing: list[int
 
 
 def _nulls(
-    coordinates: Coordinates, tested: _Entries, terms: int
+    coordinates: Coordinates, tested: _Entries, branches: list[_Entries], terms: int
 ) -> tuple[Iterable[_Restrictions], list[str]]:
     """Return the sets of restrictions that must all be rejected, and any note on them."""
     polynomial = coordinates.polynomial.compact()
-    branches = _branches(coordinates, tested)
     if len(tested.in_A) == 1 or (len(branches) > 1 and terms > 1):
         note = (
             "This tests products of A and B by the delta method, so it is conservative where the "

@@ -58,6 +58,13 @@ def quadratic(polynomial: LagPolynomial, left: Array, right: Array) -> Array:
     return result
 
 
+def coefficient_change(polynomial: LagPolynomial, step: Array) -> Array:
+    """Return J times a `step` in the parameter vector, as ``(k, pk)``."""
+    step_A, step_B = unflatten(step, polynomial)
+    change = polynomial.like(step_A, polynomial.B).dense()
+    return np.hstack(list(change + polynomial.like(polynomial.A, step_B).dense()))
+
+
 def factor_gradient(polynomial: LagPolynomial, direction: Array) -> Array:
     """Return J' times a `direction` ``(k, pk)`` in the VAR coefficients."""
     blocks = [rearrange(x, *polynomial.shape) for x in np.hsplit(direction, polynomial.order)]

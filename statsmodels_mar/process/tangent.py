@@ -17,6 +17,9 @@ from ..solver.constraints.constraint import Constraint
 from .jacobian import pair_places
 from .polynomial import LagPolynomial
 
+#: A scaled Hessian is singular if the other directions leave less than this of one's curvature.
+LEAST_INDEPENDENCE = 1e-12
+
 
 class UnidentifiedError(ValueError):
     """The sample does not determine the factors."""
@@ -35,28 +38,48 @@ def identified_inverse(hessian: Array, polynomial: LagPolynomial, constraint: Co
     if not (diagonal > 0).all():
         raise UnidentifiedError
     scale = np.sqrt(diagonal)
-    idle = _normalization(polynomial)[0]
-    excluded = np.vstack([idle * scale, _normals(polynomial, constraint) / scale])
+    excluded = [idle_changes(polynomial) * scale, _normals(polynomial, constraint) / scale]
+    return inverse_without(hessian, scale, np.vstack(excluded))
+
+
+def inverse_without(hessian: Array, scale: Array, excluded: Array) -> Array:
+    """Invert `hessian` over what is orthogonal to the `excluded` rows, once divided by `scale`."""
     basis = np.linalg.qr(excluded.T)[0]
     # Project the excluded directions out, and give them unit curvature so that it can be inverted.
     scaled = hessian / scale / scale[:, None]
     scaled -= (scaled @ basis) @ basis.T
     scaled -= basis @ (basis.T @ scaled - basis.T)
-    if not independence(scaled).min() > 1e-12:
+    if not independence(scaled).min() > LEAST_INDEPENDENCE:
         raise UnidentifiedError
     return (np.linalg.inv(scaled) - basis @ basis.T) / scale / scale[:, None]
 
 
 def onto_normalization(changes: Array, polynomial: LagPolynomial) -> Array:
     """Move each row of `changes` in the ways that change nothing, until it keeps the norms."""
-    idle, restrictions = _normalization(polynomial)
-    shift = np.linalg.lstsq(restrictions @ idle.T, restrictions, rcond=None)[0]
+    idle, shift = _normalizing_shift(polynomial)
     return changes - (changes @ shift.T) @ idle
+
+
+def before_normalization(gradients: Array, polynomial: LagPolynomial) -> Array:
+    """Turn `gradients` in what `onto_normalization` returns into gradients in what it takes."""
+    idle, shift = _normalizing_shift(polynomial)
+    return gradients - (gradients @ idle.T) @ shift
+
+
+def idle_changes(polynomial: LagPolynomial) -> Array:
+    """Return the changes of the factors that only rescale or mix a lag's terms."""
+    return _normalization(polynomial)[0]
 
 
 def forbidden_directions(polynomial: LagPolynomial, constraint: Constraint) -> Array:
     """Return the directions in which identified factors under this `constraint` cannot move."""
     return np.vstack([_normalization(polynomial)[1], _normals(polynomial, constraint)])
+
+
+def _normalizing_shift(polynomial: LagPolynomial) -> tuple[Array, Array]:
+    """Return the idle changes, and the rows that say how much of each to take off a change."""
+    idle, restrictions = _normalization(polynomial)
+    return idle, np.linalg.lstsq(restrictions @ idle.T, restrictions, rcond=None)[0]
 
 
 def _normalization(polynomial: LagPolynomial) -> tuple[Array, Array]:

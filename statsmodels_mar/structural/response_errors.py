@@ -5,8 +5,9 @@ Notes
 A response ``Psi_h p`` depends on the lag coefficients, and through its impact p on the error
 covariance. Their estimates are taken as asymptotically normal and independent, so the variance is
 the sum of two parts. The derivatives obey the same recursion as the responses, and are run through
-the lag polynomial, so no Kronecker product of companion matrices is formed. The approximation is
-poor near a unit root and in short samples.
+the lag polynomial, so no Kronecker product of companion matrices is formed. They are taken along
+the rows of a root of the covariance, so that their squares add up to the variance. The
+approximation is poor near a unit root and in short samples.
 
 A shock of a given size is the ratio of p to one of its entries, and has the errors of that ratio.
 
@@ -18,16 +19,25 @@ variance decompositions of vector autoregressive models. Review of Economics and
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
+from scipy.linalg.lapack import dpstrf
 
 from .._limits import require_memory
+from .._parallel import run_jobs
 from .._typing import Array
 from .response_paths import ResponsePaths
 
+#: Some rows of a root of the coordinates' covariance, and `Coordinates.changes_along` them.
+_Mover: TypeAlias = tuple[Array, Callable[[Array], Array]]
+# The numbers in a block of changes, which is to stay in the processor's cache.
+_BLOCK = 100_000
 
-def response_stderr(paths: ResponsePaths) -> Array:
+
+def response_stderr(paths: ResponsePaths, progress: bool = False) -> Array:
     """Return the standard errors ``(periods + 1, r, k)`` of ``paths.values``."""
     fit = paths.fit
     if not paths.scheme.has_stderr:
@@ -40,31 +50,48 @@ def response_stderr(paths: ResponsePaths) -> Array:
         f"Asymptotic bands for {paths.periods:,} periods",
         'Ask for fewer periods, or use method="bootstrap"',
     )
-    variances = np.empty_like(paths.modelled)
-    for index, impact_errors in enumerate(_impact_errors(paths)):
-        slopes = paths.accumulated(_response_slopes(paths, index))
-        on_impact = paths.resized_changes(impact_errors, index)
-        errors = paths.accumulated(fit.polynomial.propagate(on_impact, paths.periods))
-        variances[:, index] = (slopes * (covariance @ slopes)).sum(axis=1) + (errors**2).sum(axis=1)
-    return np.sqrt(np.maximum(variances, 0.0))
+    root = _root(covariance)
+    count = max(_BLOCK // paths.modelled[:, 0].size, 1)
+    blocks = [root[first : first + count] for first in range(0, len(root), count)]
+    movers = [(block, fit.asymptotics.coordinates.changes_along(block)) for block in blocks]
+    impact_errors = iter(_impact_errors(paths))
+
+    def variances(index: int) -> Array:
+        on_impact = paths.resized_changes(next(impact_errors), index)
+        parts = chain(
+            [fit.polynomial.propagate(on_impact, paths.periods)], _changes(paths, index, movers)
+        )
+        return sum(np.einsum("hrk,hrk->hk", x, x) for x in map(paths.accumulated, parts))
+
+    found = run_jobs(variances, range(len(paths.shocks)), 1, progress, "Shocks")
+    return np.sqrt(np.stack(found, axis=1))
 
 
-def _response_slopes(paths: ResponsePaths, index: int) -> Array:
-    """Return the derivatives ``(periods + 1, P, k)`` of the responses to the shock at `index`.
+def _root(covariance: Array) -> Array:
+    """Return R with ``R'R`` the singular `covariance`, and as many rows as its rank."""
+    scale = np.sqrt(np.where(covariance.diagonal() > 0, covariance.diagonal(), 1.0))
+    triangle, order, rank, _ = dpstrf(covariance / scale / scale[:, None])
+    return np.triu(triangle[:rank])[:, order.argsort()] * scale
 
-    A change in one of the P coordinates changes each horizon's prediction from the responses
-    before it, and that change then propagates like a shock.
+
+def _changes(paths: ResponsePaths, index: int, movers: list[_Mover]) -> Iterator[Array]:
+    """Yield the changes ``(periods + 1, R, k)`` of one shock's responses, for each of `movers`.
+
+    A change in the coordinates changes each horizon's prediction from the responses before it, and
+    that change then propagates like a shock.
     """
     fit = paths.fit
     coordinates = fit.asymptotics.coordinates
     horizons = np.arange(paths.periods + 1)
-    lags = np.arange(1, fit.order + 1)
     padded = np.pad(paths.modelled[:, index], ((fit.order, 0), (0, 0))).reshape(-1, *fit.shape)
-    forcing = coordinates.sensitivity(padded[fit.order + horizons - lags[:, None]])
+    lags = padded[fit.order + horizons - np.arange(1, fit.order + 1)[:, None]]
     on_impact = paths.scheme.impact_slopes(coordinates, paths.impacts, paths.shocks[index])
-    if on_impact is not None:
-        forcing[0] += paths.resized_changes(on_impact, index).reshape(forcing.shape[1:])
-    return fit.polynomial.run(forcing).reshape(len(horizons), coordinates.size, fit.width)
+    for directions, changes in movers:
+        forcing = changes(lags)
+        if on_impact is not None:
+            moved = paths.resized_changes(directions @ on_impact, index)
+            forcing[0] += moved.reshape(forcing.shape[1:])
+        yield fit.polynomial.run(forcing).reshape(len(horizons), len(directions), fit.width)
 
 
 def _impact_errors(paths: ResponsePaths) -> Iterable[Array]:

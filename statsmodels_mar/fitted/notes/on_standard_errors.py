@@ -129,7 +129,8 @@ def uncertain_norm(fit: MatrixARFit, factors: bool) -> list[str]:
     coordinates = fit.asymptotics.coordinates
     if not fit.order or not fit.spec.constraint.regular or fit.report.shrinkage:
         return []
-    unit_free, parameters = fit.inference.parameters.unit_free(coordinates)
+    parameters = fit.inference.parameters
+    unit_free, stretch = parameters.of_functions.in_error_units(coordinates)
     vector = unit_free.vector
     covariance = parameters.factors
     notes = []
@@ -139,11 +140,12 @@ def uncertain_norm(fit: MatrixARFit, factors: bool) -> list[str]:
         squares_A = vector[in_A] @ vector[in_A]
         slope_A[in_A] = vector[in_A] / squares_A
         slope_B[in_B] = vector[in_B] / (vector[in_B] @ vector[in_B])
-        of_B, of_product = (float(x @ covariance @ x) for x in (slope_B, slope_A + slope_B))
+        slopes = np.array([slope_B, slope_A + slope_B]) * stretch
+        of_B, of_product = (float(x @ covariance @ x) for x in slopes)
         if factors and of_B > max(_NOTABLE_NORM_ERROR**2, _NOTABLE_NORM_INFLATION**2 * of_product):
             notes.append(_UNEQUAL_UNITS)
         # Sampling error adds to A's norm, and so to B, about half its share of A's squares.
-        bias = covariance.diagonal()[in_A].sum() / squares_A / 2
+        bias = (covariance.diagonal() * stretch**2)[in_A].sum() / squares_A / 2
         if bias > _NOTABLE_BIAS * of_product**0.5:
             notes.append(_NOISY_A)
     return list(dict.fromkeys(notes))
