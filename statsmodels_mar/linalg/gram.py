@@ -63,13 +63,47 @@ def pseudo_inverse(gram: Array) -> Array:
     It is the Moore-Penrose inverse of the matrix scaled to a unit diagonal, scaled back, so its
     rank does not depend on the variables' units.
     """
+    basis, inverses = _spectrum(gram)
+    return (basis * inverses) @ basis.swapaxes(-1, -2)
+
+
+def pseudo_inverse_root(gram: Array) -> Array:
+    """Return W with ``W @ W.T`` the `pseudo_inverse` of each matrix in `gram` ``(S, d, d)``."""
+    diagonal = gram.diagonal(axis1=1, axis2=2)
+    if diagonal.min() > 0:
+        try:
+            root = inverse_root(gram)
+            if (root.diagonal(axis1=1, axis2=2) ** 2 * diagonal).max() < 1 / SINGULAR:
+                return root
+        except np.linalg.LinAlgError:
+            pass
+    basis, inverses = _spectrum(gram)
+    return basis * np.sqrt(inverses)
+
+
+def _spectrum(gram: Array) -> tuple[Array, Array]:
+    """Return the `pseudo_inverse` as a basis, and a row of weights for its columns."""
     scale = np.sqrt(np.abs(gram.diagonal(axis1=-2, axis2=-1)))
     scale = np.where(scale > 0, scale, 1.0)[..., None]
     eigenvalues, basis = np.linalg.eigh(np.nan_to_num(gram / scale / scale.swapaxes(-1, -2)))
     kept = eigenvalues > SINGULAR * eigenvalues[..., -1:]
-    basis = basis / scale
-    inverse = np.divide(1.0, eigenvalues, out=np.zeros_like(eigenvalues), where=kept)
-    return (basis * inverse[..., None, :]) @ basis.swapaxes(-1, -2)
+    inverses = np.divide(1.0, eigenvalues, out=np.zeros_like(eigenvalues), where=kept)
+    return basis / scale, inverses[..., None, :]
+
+
+def leading_eigenvectors(gram: Array, count: int) -> Array:
+    """Return an orthonormal basis ``(S, d, count)`` for the largest eigenvalues of each `gram`.
+
+    For one vector of a large matrix, the eigenvalues and a step of inverse iteration take half the
+    time of the whole decomposition.
+    """
+    order = gram.shape[1]
+    if count > 1 or order <= _SERIAL_ORDER:
+        return np.linalg.eigh(gram)[1][..., -count:]
+    largest = np.linalg.eigvalsh(gram)[:, -1:, None] + 1e-300
+    start = np.random.default_rng(0).standard_normal((1, order, 1))
+    vector = np.linalg.solve((1 + SINGULAR) * np.eye(order) - gram / largest, start)
+    return vector / np.linalg.norm(vector, axis=1, keepdims=True)
 
 
 def independence(gram: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._typing import Array
-from ...linalg.gram import pseudo_inverse, solve_gram
+from ...linalg.gram import leading_eigenvectors, pseudo_inverse_root
 from ...linalg.kronecker import nearest_kronecker, rescale
 from ..problems import MomentProblem, Problem
 from .constraint import Constraint, HalfStep, Pair, Scales, Update
@@ -48,20 +48,26 @@ class Johansen(Constraint):
         target = rhs[:, :d]
         has_short_run = gram.shape[1] > d
         if has_short_run:
-            both = np.concatenate([gram[:, d:, :d], rhs[:, d:]], axis=2)
-            on_short_run = solve_gram(gram[:, d:, d:], both)
-            moments = moments - gram[:, :d, d:] @ on_short_run[..., :d]
-            target = target - gram[:, :d, d:] @ on_short_run[..., d:]
-        factors = solve_gram(moments, target)
-        # An extrapolated weight is a square, but rounding can leave it short of definite.
-        root = np.linalg.cholesky(step.weights[0] * (1 + 1e-13 * np.eye(d)))
-        whitened = root.swapaxes(1, 2) @ factors.swapaxes(1, 2) @ target @ root
-        leading = np.linalg.eigh(whitened)[1][..., -self.long_run_ranks[step.side] :]
-        factors = factors @ root @ leading @ leading.swapaxes(1, 2) @ np.linalg.inv(root)
+            # The coordinates of the levels and of the response in the whitened short run.
+            short_root = pseudo_inverse_root(gram[:, d:, d:])
+            levels = short_root.swapaxes(1, 2) @ gram[:, d:, :d]
+            response = short_root.swapaxes(1, 2) @ rhs[:, d:]
+            moments = moments - levels.swapaxes(1, 2) @ levels
+            target = target - levels.swapaxes(1, 2) @ response
+        root = pseudo_inverse_root(moments)
+        effects = root.swapaxes(1, 2) @ target
+        weighted = effects if step.roots is None else effects @ step.roots[0]
+        rank = self.long_run_ranks[step.side]
+        leading = leading_eigenvectors(weighted @ weighted.swapaxes(1, 2), rank)
+        relations = root @ leading
+        loadings = leading.swapaxes(1, 2) @ effects
+        factors = relations @ loadings
+        explained = loadings.swapaxes(1, 2) @ loadings
         if has_short_run:
-            short_run = on_short_run[..., d:] - on_short_run[..., :d] @ factors
+            short_run = short_root @ (response - levels @ relations @ loadings)
             factors = np.concatenate([factors, short_run], axis=1)
-        return step.update(factors)
+            explained += response.swapaxes(1, 2) @ response
+        return Update(factors, gram, explained)
 
     def normals(self, side: int, pair: int, factor: Array) -> Array:
         if pair > 0:
@@ -101,7 +107,8 @@ class Johansen(Constraint):
         k = m * n
         logs = np.log(np.maximum(moments.diagonal()[:k], 1e-30 * problem.total)).reshape(m, n)
         scales = [np.exp((logs - logs.mean()).mean(axis=axis) / 2) for axis in (1, 0)]
-        coefs = moments[:k, k:] @ pseudo_inverse(moments[None, k:, k:])[0]
+        root = pseudo_inverse_root(moments[None, k:, k:])[0]
+        coefs = moments[:k, k:] @ root @ root.T
         unit_free = rescale(np.array(np.split(coefs, problem.lags, axis=1)), 1 / np.kron(*scales))
         nearest = [nearest_kronecker(coef, m, n)[side][0] for coef in unit_free]
         return rescale(np.array(nearest), scales[side])
