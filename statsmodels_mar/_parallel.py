@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from numbers import Integral
 from typing import Any, TypeVar
@@ -17,6 +18,8 @@ _Result = TypeVar("_Result")
 
 # Held by the one thread that has limited BLAS, and that will put its setting back.
 _LIMITING_BLAS = threading.Lock()
+# Whether the user's call in this thread asked for progress bars.
+_SHOWS_PROGRESS = ContextVar("shows_progress", default=False)
 
 
 def checked_jobs(n_jobs: Any) -> int | None:
@@ -31,6 +34,16 @@ def checked_jobs(n_jobs: Any) -> int | None:
     return int(n_jobs)
 
 
+@contextmanager
+def progress_bars(progress: Any) -> Iterator[None]:
+    """Let each outermost `run_jobs` in this block show a bar, if the user's `progress` says so."""
+    token = _SHOWS_PROGRESS.set(flag(progress, "progress"))
+    try:
+        yield
+    finally:
+        _SHOWS_PROGRESS.reset(token)
+
+
 def run_jobs(
     work: Callable[[Any], _Result], jobs: Sequence[Any], n_jobs: Any, progress: Any, label: str
 ) -> list[_Result]:
@@ -42,14 +55,15 @@ def run_jobs(
     """
     n_jobs = checked_jobs(n_jobs) or _configured_jobs()
     tqdm = None
-    if flag(progress, "progress"):
+    if flag(progress, "progress") or (_SHOWS_PROGRESS.get() and label):
         tqdm = optional("tqdm", "progress", "progress=True").tqdm
 
     def with_progress(items: Iterable[Any]) -> Iterable[Any]:
         return tqdm(items, total=len(jobs), desc=label, unit="batch") if tqdm else items
 
     if n_jobs == 1:
-        return [work(job) for job in with_progress(jobs)]
+        with progress_bars(False):
+            return [work(job) for job in with_progress(jobs)]
     joblib = optional("joblib", "parallel", "n_jobs")
     megabytes = memory_limit()
     calls = (joblib.delayed(_in_worker)(work, job, megabytes) for job in jobs)

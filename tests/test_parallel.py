@@ -115,3 +115,38 @@ def test_progress(capsys):
     numbers(progress=True)
     shown = capsys.readouterr().err
     assert "Backtest: 100%" in shown and "Bootstrap: 100%" in shown
+
+
+GIVEN = np.array([[[1.0, np.nan], [np.nan, np.nan]]])
+
+
+@pytest.mark.parametrize(
+    ("call", "label"),
+    [
+        (lambda fit, **bar: fit.model.select_order(2, **bar).bic, "Candidates"),
+        (lambda fit, **bar: fit.model.select_rank(corrected=False, **bar).bic, "Candidates"),
+        (lambda fit, **bar: fit.model.select_terms(2, **bar).bic, "Candidates"),
+        (
+            lambda fit, **bar: (
+                MatrixAR(fit.model.endog.reshape(-1, 2, 2).cumsum(0)).select_coint_rank(**bar).bic
+            ),
+            "Candidates",
+        ),
+        (lambda fit, **bar: fit.test_kronecker(**bar).pvalue, "Bootstrap"),
+        (lambda fit, **bar: fit.test_whiteness(**bar).pvalue, "Bootstrap"),
+        (lambda fit, **bar: str(fit.compare_var(**bar)), "Bootstrap"),
+        (
+            lambda fit, **bar: fit.forecast_interval(2, method="bootstrap", repl=9, **bar),
+            "Bootstrap",
+        ),
+        (lambda fit, **bar: fit.forecast_paths(2, given=GIVEN, repl=9, **bar), "Paths"),
+        (lambda fit, **bar: fit.irf(2).stderr(**bar), "Shocks"),
+        (lambda fit, **bar: fit.irf(2).bands(**bar), "Shocks"),
+    ],
+)
+def test_calls_that_can_be_long_show_progress_only_if_asked(call, label, capsys):
+    model = MatrixAR(SERIES[:100, :2, :2])
+    shown = call(model.fit(1, cov_type="robust"), progress=True)
+    assert label in capsys.readouterr().err
+    np.testing.assert_array_equal(call(model.fit(1, cov_type="robust")), shown)
+    assert not capsys.readouterr().err

@@ -29,7 +29,7 @@ def bootstrap_distribution(statistics: Callable[[Array], Any], repl: int, batch:
     replications than a tail quantile does.
     """
     seeds = Replications(repl, np.random.default_rng(0)).seeds()
-    draws = np.array(replicate(statistics, seeds, batch))
+    draws = np.array(replicate(statistics, seeds, batch, label="Bootstrap"))
     return satterthwaite(draws.mean(), draws.var(ddof=1))
 
 

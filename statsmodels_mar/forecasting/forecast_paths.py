@@ -50,7 +50,7 @@ def conditional_errors(
     """Return draws for `steps` periods from position `start` of `conditional`, and beyond it."""
     work = partial(_conditional_batch, fit, conditional, start, steps, request.rng)
     batch = max(_BATCH_NUMBERS // conditional.mean.size, 1)
-    return np.array(replicate(work, np.arange(request.repl), batch))
+    return np.array(replicate(work, np.arange(request.repl), batch, label="Paths"))
 
 
 def _conditional_batch(

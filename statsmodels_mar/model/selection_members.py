@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._checks import choice, flag, warn
+from .._parallel import progress_bars
 from .._typing import Method, TrendName
 from ..estimators.series_errors import naming_series
 from ..options.arguments import OPTIONS
@@ -33,6 +34,7 @@ class SelectionMembers(PanelModel):
         method: Method = "lse",
         *,
         corrected: bool = True,
+        progress: bool = False,
         **options: Any,
     ) -> OrderSelection:
         """Score each lag order on one sample and under one covariance structure.
@@ -46,6 +48,8 @@ class SelectionMembers(PanelModel):
             A redundant Kronecker product overfits by more than its parameters suggest, so by
             default the penalties allow for that. False gives the textbook criteria, which are each
             fit's own on the common sample.
+        progress : bool
+            Show a progress bar.
         trend, method, **options
             As in `fit`.
 
@@ -55,7 +59,8 @@ class SelectionMembers(PanelModel):
             With the members of `Selection`.
         """
         spec = self._read_options(maxlags, method, trend, options)
-        return self._score_orders(spec, maxlags, corrected)
+        with progress_bars(progress):
+            return self._score_orders(spec, maxlags, corrected)
 
     def select_rank(
         self,
@@ -64,6 +69,7 @@ class SelectionMembers(PanelModel):
         method: Method = "lse",
         *,
         corrected: bool = True,
+        progress: bool = False,
         **options: Any,
     ) -> Selection:
         """Score each pair of ranks of A and B, at one lag.
@@ -72,7 +78,7 @@ class SelectionMembers(PanelModel):
         ----------
         maxrank : tuple of int, optional
             The largest ranks. By default full rank, but at most 10 each.
-        corrected : bool
+        corrected, progress : bool
             As in `select_order`.
         trend, method, **options
             As in `fit`.
@@ -84,7 +90,8 @@ class SelectionMembers(PanelModel):
         """
         ranks = self._default_ranks if maxrank is None else maxrank
         spec = self._read_options(1, method, trend, options, rank=ranks)
-        return self._select(selection.select_rank, spec, corrected)
+        with progress_bars(progress):
+            return self._select(selection.select_rank, spec, corrected)
 
     def select_terms(
         self,
@@ -94,6 +101,7 @@ class SelectionMembers(PanelModel):
         method: Method = "lse",
         *,
         corrected: bool = True,
+        progress: bool = False,
         **options: Any,
     ) -> Selection:
         """Score each number of Kronecker terms per lag.
@@ -103,7 +111,7 @@ class SelectionMembers(PanelModel):
         maxterms : int, optional
             The largest number. By default 4, or fewer on a short sample.
         lags : int
-        corrected : bool
+        corrected, progress : bool
             As in `select_order`.
         trend, method, **options
             As in `fit`.
@@ -116,10 +124,11 @@ class SelectionMembers(PanelModel):
         # By default the other options are checked against two terms, if the panel allows two.
         terms = min(2, *self._panel.labels.shape) if maxterms is None else maxterms
         spec = self._read_options(lags, method, trend, options, terms=terms)
-        return self._select(selection.select_terms, spec, corrected, maxterms)
+        with progress_bars(progress):
+            return self._select(selection.select_terms, spec, corrected, maxterms)
 
     def select_coint_rank(
-        self, maxlags: int = 1, *, corrected: bool = True, **options: Any
+        self, maxlags: int = 1, *, corrected: bool = True, progress: bool = False, **options: Any
     ) -> Selection:
         """Score each pair of cointegration ranks, up to 10 each, and (0, 0) for none.
 
@@ -127,7 +136,7 @@ class SelectionMembers(PanelModel):
         ----------
         maxlags : int
             The number of lagged differences.
-        corrected : bool
+        corrected, progress : bool
             As in `select_order`.
         **options
             As in `fit`, with ``diff=1`` understood.
@@ -141,7 +150,8 @@ class SelectionMembers(PanelModel):
         trend = options.pop("trend", "c")
         options.setdefault("diff", 1)
         spec = self._read_options(maxlags, method, trend, options, coint_rank=self._default_ranks)
-        return self._select(selection.select_coint_rank, spec, corrected)
+        with progress_bars(progress):
+            return self._select(selection.select_coint_rank, spec, corrected)
 
     @property
     def _default_ranks(self) -> tuple[int, int]:

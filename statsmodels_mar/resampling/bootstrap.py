@@ -129,7 +129,7 @@ class BootstrapDraws(Draws):
                 futures[index][:, varies] *= spread[varies] / found[varies]
             return chosen
 
-        replicate(subtract_forecasts, np.arange(request.repl), resampler.batch)
+        replicate(subtract_forecasts, np.arange(request.repl), resampler.batch, label="Bootstrap")
         return futures
 
     def _spread(self, residuals: Array) -> Array:

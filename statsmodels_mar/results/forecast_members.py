@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._parallel import progress_bars
 from .._typing import IntervalMethod, Seed
 from ..forecasting import forecasts, imputation
 from ..forecasting.prediction import Prediction
@@ -77,6 +78,7 @@ class ForecastMembers(ResultsBase):
         method: IntervalMethod = "plugin",
         repl: int = 1000,
         rng: Seed = 0,
+        progress: bool = False,
     ) -> Prediction:
         """Return `forecast` together with its standard errors and intervals.
 
@@ -92,8 +94,13 @@ class ForecastMembers(ResultsBase):
         repl : int
             The number of bootstrap replications.
         rng : int or numpy.random.Generator
+        progress : bool
+            Show a progress bar.
         """
-        return forecasts.forecast(self._fit, self._labels, steps, exog, method, repl, rng, given)
+        with progress_bars(progress):
+            return forecasts.forecast(
+                self._fit, self._labels, steps, exog, method, repl, rng, given
+            )
 
     @like_var("alpha", "exog_future")
     def forecast_interval(
@@ -106,9 +113,12 @@ class ForecastMembers(ResultsBase):
         method: IntervalMethod = "plugin",
         repl: int = 1000,
         rng: Seed = 0,
+        progress: bool = False,
     ) -> tuple[Frame, Frame, Frame]:
         """Return `forecast` and its ``1 - alpha`` bounds; the options are `get_forecast`'s."""
-        result = self.get_forecast(steps, exog, given=given, method=method, repl=repl, rng=rng)
+        result = self.get_forecast(
+            steps, exog, given=given, method=method, repl=repl, rng=rng, progress=progress
+        )
         lower, upper = map(result._wrap, result._bounds(alpha))
         return result.predicted_mean, lower, upper
 
@@ -121,6 +131,7 @@ class ForecastMembers(ResultsBase):
         method: IntervalMethod = "plugin",
         repl: int = 1000,
         rng: Seed = 0,
+        progress: bool = False,
     ) -> Frame:
         """Draw whole futures, from which a total, a spread or a probability follows.
 
@@ -134,6 +145,8 @@ class ForecastMembers(ResultsBase):
         repl : int
             The number of paths.
         rng : int or numpy.random.Generator
+        progress : bool
+            Show a progress bar.
 
         Returns
         -------
@@ -151,8 +164,11 @@ class ForecastMembers(ResultsBase):
         >>> chance = (growth < 1).mean()
         """
         request = Replications.checked(repl, rng)
-        prediction = self.get_forecast(steps, exog, given=given, method=method, repl=repl, rng=rng)
-        return prediction._paths(request)
+        prediction = self.get_forecast(
+            steps, exog, given=given, method=method, repl=repl, rng=rng, progress=progress
+        )
+        with progress_bars(progress):
+            return prediction._paths(request)
 
     def impute(self) -> Prediction:
         """Return the sample with each missing value at its mean, given all the observed ones.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .._checks import choice, flag, fraction
+from .._parallel import progress_bars
 from .._typing import CausalityKind, Grouping
 from ..diagnostics.granger_causality import causality
 from ..diagnostics.kronecker_wald import kronecker
@@ -40,7 +41,12 @@ class DiagnosticMembers(ResultsBase):
         return residual_normality(self._fit, fraction(signif, "signif"))
 
     def test_whiteness(
-        self, nlags: int | None = None, signif: float = 0.05, adjusted: bool = False
+        self,
+        nlags: int | None = None,
+        signif: float = 0.05,
+        adjusted: bool = False,
+        *,
+        progress: bool = False,
     ) -> HypothesisTest:
         """Test the residuals for autocorrelation with the portmanteau statistic.
 
@@ -52,6 +58,8 @@ class DiagnosticMembers(ResultsBase):
             The level for the critical value and the conclusion.
         adjusted : bool
             Weight lag h by ``nobs / (nobs - h)``.
+        progress : bool
+            Show a progress bar for a bootstrap.
 
         Returns
         -------
@@ -69,15 +77,19 @@ class DiagnosticMembers(ResultsBase):
         Hosking, J. R. M. (1980). The multivariate portmanteau statistic. Journal of the American
         Statistical Association.
         """
-        return whiteness(self._fit, nlags, fraction(signif, "signif"), flag(adjusted, "adjusted"))
+        signif = fraction(signif, "signif")
+        with progress_bars(progress):
+            return whiteness(self._fit, nlags, signif, flag(adjusted, "adjusted"))
 
-    def test_kronecker(self, signif: float = 0.05) -> HypothesisTest:
+    def test_kronecker(self, signif: float = 0.05, *, progress: bool = False) -> HypothesisTest:
         """Test the model's form, with its ``rank`` or ``terms``, against an unrestricted VAR.
 
         Parameters
         ----------
         signif : float
             The level for the critical value and the conclusion.
+        progress : bool
+            Show a progress bar for the bootstrap.
 
         Returns
         -------
@@ -90,7 +102,7 @@ class DiagnosticMembers(ResultsBase):
         p-value comes from a wild bootstrap, whatever `cov_type` is, unless the sample is so long
         that the chi-squared limit is accurate.
         """
-        with naming_series(lambda: self._labels.names):
+        with naming_series(lambda: self._labels.names), progress_bars(progress):
             return kronecker(self._fit, fraction(signif, "signif"))
 
     def test_reversibility(self, nlags: int | None = None, signif: float = 0.05) -> HypothesisTest:

@@ -9,6 +9,7 @@ import pandas as pd
 from statsmodels.iolib.summary import Summary
 
 from .._checks import flag, fraction, whole
+from .._parallel import progress_bars
 from .._typing import FigureSize, IntervalMethod, Seed
 from ..diagnostics.residual_distances import residual_distances
 from ..diagnostics.summary_tests import summary_tests
@@ -71,8 +72,13 @@ class ReportMembers(ResultsBase):
         tests = summary_tests(self._fit, description.misspecified)
         return summarize(description, estimates, tests, self.model._panel.notes, advise, factors)
 
-    def compare_var(self) -> pd.DataFrame:
+    def compare_var(self, *, progress: bool = False) -> pd.DataFrame:
         """Set this fit beside statsmodels' VAR of the same sample, order, trend and exog.
+
+        Parameters
+        ----------
+        progress : bool
+            Show a progress bar for the bootstrap of `test_kronecker`.
 
         Returns
         -------
@@ -88,7 +94,8 @@ class ReportMembers(ResultsBase):
         fit gains ``lr_statistic``, ``lr_df`` and ``lr_pvalue``: the likelihood-ratio test of its
         restriction, with Sims's (1980) correction. The ``kronecker`` lines are `test_kronecker`.
         """
-        return compare_var(self._fit)
+        with progress_bars(progress):
+            return compare_var(self._fit)
 
     def plot_coefs(
         self,
@@ -130,13 +137,14 @@ class ReportMembers(ResultsBase):
         method: IntervalMethod = "plugin",
         repl: int = 1000,
         rng: Seed = 0,
+        progress: bool = False,
         figsize: FigureSize | None = None,
     ) -> Figure:
         """Plot `forecast_interval` as a grid of rows by columns.
 
         Parameters
         ----------
-        steps, alpha, exog, given, method, repl, rng
+        steps, alpha, exog, given, method, repl, rng, progress
             As in `forecast_interval`.
         history : int, optional
             The periods of data to show before the forecasts.
@@ -145,7 +153,8 @@ class ReportMembers(ResultsBase):
         figsize : pair of float, optional
             The width and height in inches.
         """
-        prediction = forecast(self._fit, self._labels, steps, exog, method, repl, rng, given)
+        with progress_bars(progress):
+            prediction = forecast(self._fit, self._labels, steps, exog, method, repl, rng, given)
         return plots.plot_forecast(prediction, alpha, history, rows, columns, figsize)
 
     def plot_diagnostics(self, *, figsize: FigureSize | None = None) -> Figure:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._parallel import run_jobs
 from ..design.data import Data
 from ..distributions.matrix_normal import fit_separable
 from ..estimators.coefficients import Coefficients
@@ -73,24 +74,26 @@ def score(data: Data, specs: Sequence[Spec], penalties: Penalties | None) -> Sco
     largest = specs[-1]
     nobs = len(data.values) - largest.lags
     specs = [spec.untransformed() for spec in specs]
+
+    def fit_each(chosen: list[Spec], label: str = "Candidates") -> list[_Candidate]:
+        return run_jobs(lambda spec: _fit(data, spec, largest), chosen, 1, False, label)
+
     if penalties is None:
-        return _own_scores([_fit(data, spec, largest) for spec in specs], nobs)
+        return _own_scores(fit_each(specs), nobs)
     if _needs_separable(data, largest):
         specs = [spec._replace(covariance="separable") for spec in specs]
 
     rough = [_can_fit_roughly(data, spec) for spec in specs]
-    candidates = [
-        _fit(data, _roughly(spec) if is_rough else spec, largest)
-        for spec, is_rough in zip(specs, rough, strict=True)
-    ]
+    candidates = fit_each([_roughly(x) if rough[i] else x for i, x in enumerate(specs)])
     while True:
         candidates = _under_one_covariance(candidates)
         criteria = [_criteria(candidate, penalties, nobs) for candidate in candidates]
         again = [i for i in _close_calls(candidates, criteria, nobs) if rough[i]]
         if not again:
             break
-        for i in again:
-            candidates[i] = _fit(data, specs[i], largest)
+        searched = fit_each([specs[i] for i in again], "Close calls")
+        for i, candidate in zip(again, searched, strict=True):
+            candidates[i] = candidate
             rough[i] = False
     converged = [candidate.coefficients.report.converged for candidate in candidates]
     notes = [_ROUGH_NOTE] if any(rough) else []

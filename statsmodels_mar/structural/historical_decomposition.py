@@ -103,5 +103,9 @@ class History:
         polynomial = fit.in_levels if self._levels else fit.polynomial
         to_errors = polynomial.transposed().propagate(np.eye(1, fit.width, position), fit.nobs - 1)
         to_shocks = self._impacts.premultiplied(to_errors[:, 0])
-        pairs = zip(to_shocks.T, self._shocks.T, strict=True)
+        # Responses that have died out to rounding would only make the cost quadratic in time.
+        sizes = np.abs(to_shocks)
+        alive = ~(sizes < np.finfo(float).eps * sizes.max(axis=0) / fit.nobs) & (sizes != 0)
+        reach = np.flatnonzero(alive.any(axis=1)).max(initial=0) + 1
+        pairs = zip(to_shocks[:reach].T, self._shocks.T, strict=True)
         return np.column_stack([np.convolve(path, shock)[: fit.nobs] for path, shock in pairs])

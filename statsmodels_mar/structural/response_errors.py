@@ -37,7 +37,7 @@ _Mover: TypeAlias = tuple[Array, Callable[[Array], Array]]
 _BLOCK = 100_000
 
 
-def response_stderr(paths: ResponsePaths, progress: bool = False) -> Array:
+def response_stderr(paths: ResponsePaths) -> Array:
     """Return the standard errors ``(periods + 1, r, k)`` of ``paths.values``."""
     fit = paths.fit
     if not paths.scheme.has_stderr:
@@ -51,20 +51,65 @@ def response_stderr(paths: ResponsePaths, progress: bool = False) -> Array:
         'Ask for fewer periods, or use method="bootstrap"',
     )
     root = _root(covariance)
-    count = max(_BLOCK // paths.modelled[:, 0].size, 1)
-    blocks = [root[first : first + count] for first in range(0, len(root), count)]
-    movers = [(block, fit.asymptotics.coordinates.changes_along(block)) for block in blocks]
+    movers: list[_Mover] = []
+    if _is_one_product(paths):
+        variances = _variances_of_powers(paths, root)
+    else:
+        variances = np.zeros_like(paths.modelled)
+        count = max(_BLOCK // paths.modelled[:, 0].size, 1)
+        blocks = [root[first : first + count] for first in range(0, len(root), count)]
+        movers = [(block, fit.asymptotics.coordinates.changes_along(block)) for block in blocks]
     impact_errors = iter(_impact_errors(paths))
 
-    def variances(index: int) -> Array:
+    def add_shock(index: int) -> None:
         on_impact = paths.resized_changes(next(impact_errors), index)
-        parts = chain(
-            [fit.polynomial.propagate(on_impact, paths.periods)], _changes(paths, index, movers)
-        )
-        return sum(np.einsum("hrk,hrk->hk", x, x) for x in map(paths.accumulated, parts))
+        from_errors = fit.polynomial.propagate(on_impact, paths.periods)
+        for changes in map(paths.accumulated, chain([from_errors], _changes(paths, index, movers))):
+            variances[:, index] += np.einsum("hrk,hrk->hk", changes, changes)
 
-    found = run_jobs(variances, range(len(paths.shocks)), 1, progress, "Shocks")
-    return np.sqrt(np.stack(found, axis=1))
+    run_jobs(add_shock, range(len(paths.shocks)), 1, False, "Shocks")
+    return np.sqrt(variances)
+
+
+def _is_one_product(paths: ResponsePaths) -> bool:
+    """Say whether each response is ``A^h X B^h'``, for free factors and an impact X apart."""
+    coordinates = paths.fit.asymptotics.coordinates
+    if coordinates.polynomial.term_lags.tolist() != [1] or coordinates.restricted:
+        return False
+    slopes = paths.scheme.impact_slopes(coordinates, paths.impacts, paths.shocks[0])
+    return slopes is None and not paths.levels and not paths.cumulative
+
+
+def _variances_of_powers(paths: ResponsePaths, root: Array) -> Array:
+    """Return the variances ``(periods + 1, r, k)`` of ``A^h X B^h'`` that are due to A and B.
+
+    Entry (a, b) depends only on row a of ``A^h`` and row b of ``B^h``. With their covariances in
+    hand, it takes ``(m + n)²`` operations in place of ``(m + n)³``.
+    """
+    coordinates = paths.fit.asymptotics.coordinates
+    (A,), (B,) = coordinates.polynomial.A, coordinates.polynomial.B
+    m, n = paths.fit.shape
+    impacts = paths.modelled[0].reshape(-1, m, n)
+    # The directions come last, so that a change in a power is one matrix product.
+    step_A = root[:, : m * m].T.reshape(m, m, -1)
+    step_B = root[:, m * m :].T.reshape(n, n, -1)
+    power_A, power_B = np.eye(m), np.eye(n)
+    change_A, change_B = np.zeros_like(step_A), np.zeros_like(step_B)
+    variances = np.zeros((paths.periods + 1, *impacts.shape))
+    for variance in variances[1:]:
+        change_A = np.tensordot(A, change_A, 1) + power_A.T @ step_A
+        change_B = np.tensordot(B, change_B, 1) + power_B.T @ step_B
+        power_A = A @ power_A
+        power_B = B @ power_B
+        by_A = impacts @ power_B.T
+        by_B = power_A @ impacts
+        of_columns = change_B @ change_B.swapaxes(1, 2)
+        variance += np.einsum("sae,bef,saf->sab", by_B, of_columns, by_B, optimize=True)
+        for row, changes in enumerate(change_A):
+            between = np.tensordot(changes, change_B, (1, 2))
+            through = changes @ changes.T @ by_A + 2 * np.tensordot(by_B[:, row], between, (1, 2))
+            variance[:, row] += (through * by_A).sum(axis=1)
+    return np.maximum(variances, 0.0).reshape(paths.modelled.shape)
 
 
 def _root(covariance: Array) -> Array:

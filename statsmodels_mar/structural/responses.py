@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import choice, fraction, warn
+from .._parallel import progress_bars
 from .._typing import Array, BandMethod, Seed, ShockKind
 from ..fitted.protocol import Fit
 from ..panel import Labels
@@ -116,14 +117,21 @@ class Responses:
         return self._frame(paths.values[:, 0], responses)
 
     def stderr(
-        self, orth: bool = False, *, kind: ShockKind = "unit", cumulative: bool = False
+        self,
+        orth: bool = False,
+        *,
+        kind: ShockKind = "unit",
+        cumulative: bool = False,
+        progress: bool = False,
     ) -> Array:
         """Return asymptotic standard errors, shaped as `irfs`.
 
         `kind` and `cumulative` are as in `response`; `orth` is VAR's name for orthogonal shocks.
+        `progress` shows a bar.
         """
         scheme = self._scheme(kind_with_orth(kind, orth))
-        return response_stderr(self._paths(scheme, cumulative=cumulative)).swapaxes(1, 2)
+        with progress_bars(progress):
+            return response_stderr(self._paths(scheme, cumulative=cumulative)).swapaxes(1, 2)
 
     def cum_effect_stderr(self, orth: bool = False) -> Array:
         """Return the standard errors of `cum_effects`, or of `orth_cum_effects`, as in VAR."""
@@ -252,7 +260,8 @@ class Responses:
             for caveat in self._fit.caveats("shocks"):
                 warn(caveat)
         if choice(method, "method", ("asymptotic", "bootstrap")) == "asymptotic":
-            return asymptotic_bands(paths, alphas)
+            with progress_bars(progress):
+                return asymptotic_bands(paths, alphas)
         return percentile_bands(paths, alphas, Replications.checked(repl, rng, n_jobs, progress))
 
     def _scheme(self, kind: str) -> Identification:

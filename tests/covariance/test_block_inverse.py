@@ -61,3 +61,16 @@ def test_a_zero_factor_is_unidentified(zero):
     pair[zero] = 0 * pair[zero]
     with pytest.raises(UnidentifiedError):
         BlockInverse(LagPolynomial(*pair, np.array([1])), np.eye(6), np.eye(6))
+
+
+@pytest.mark.parametrize("shape", [(4, 3), (2, 3), (1, 3)])
+@pytest.mark.parametrize("kind", ["unit", "orthogonal", "generalized"])
+def test_the_errors_of_powers_are_those_of_the_recursion(shape, kind, monkeypatch):
+    responses = MatrixAR(panel(*shape)).fit(1).irf(5)
+    found = responses.stderr(kind=kind), *responses.bands(1, kind=kind, size=2.0)
+    monkeypatch.setattr(
+        "statsmodels_mar.structural.response_errors._is_one_product", lambda _: False
+    )
+    wanted = responses.stderr(kind=kind), *responses.bands(1, kind=kind, size=2.0)
+    for ours, theirs in zip(found, wanted, strict=True):
+        close(ours, theirs, 1e-9)
