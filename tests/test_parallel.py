@@ -139,7 +139,7 @@ GIVEN = np.array([[[1.0, np.nan], [np.nan, np.nan]]])
             lambda fit, **bar: fit.forecast_interval(2, method="bootstrap", repl=9, **bar),
             "Bootstrap",
         ),
-        (lambda fit, **bar: fit.forecast_paths(2, given=GIVEN, repl=9, **bar), "Paths"),
+        (lambda fit, **bar: fit.forecast_paths(1, given=GIVEN, repl=9, **bar), "Paths"),
         (lambda fit, **bar: fit.irf(2).stderr(**bar), "Shocks"),
         (lambda fit, **bar: fit.irf(2).bands(**bar), "Shocks"),
     ],

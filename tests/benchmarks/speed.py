@@ -156,7 +156,7 @@ def first_calls(x):
 
 def lags():
     runs = [first_calls(simulate(5, 162, seed, 4)[0]) for seed in range(5)]
-    report("5 x 4, T = 162, over VAR; panels.py has real panels", runs)
+    report("5 x 4, T = 162, over VAR; everyday.py has real panels", runs)
 
 
 def redundant():
