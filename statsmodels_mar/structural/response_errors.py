@@ -74,7 +74,8 @@ def response_stderr(paths: ResponsePaths) -> Array:
 def _is_one_product(paths: ResponsePaths) -> bool:
     """Say whether each response is ``A^h X B^h'``, for free factors and an impact X apart."""
     coordinates = paths.fit.asymptotics.coordinates
-    if coordinates.polynomial.term_lags.tolist() != [1] or coordinates.restricted:
+    polynomial = coordinates.polynomial
+    if polynomial.term_lags.tolist() != [1] or polynomial.level_pairs or coordinates.restricted:
         return False
     slopes = paths.scheme.impact_slopes(coordinates, paths.impacts, paths.shocks[0])
     return slopes is None and not paths.levels and not paths.cumulative
