@@ -7,7 +7,7 @@ from . import datasets, metrics
 from ._limits import set_memory_limit
 from ._version import __version__
 from .diagnostics.mardia import mardia
-from .model import AutoResults, MatrixAR, MatrixARResults
+from .model import AutoResults, MatrixAR, MatrixARResults, PanelVAR, PanelVARResults
 from .process import MatrixARProcess
 from .results.var import fit_var
 from .selection.comparison import compare
@@ -17,6 +17,8 @@ __all__ = [
     "MatrixAR",
     "MatrixARProcess",
     "MatrixARResults",
+    "PanelVAR",
+    "PanelVARResults",
     "__version__",
     "compare",
     "datasets",

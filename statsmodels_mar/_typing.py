@@ -26,6 +26,9 @@ CovarianceStructure: TypeAlias = Literal["full", "separable", "shrunk"]
 PatternName: TypeAlias = Literal["full", "diagonal", "identity", "common"]
 ErrorDistribution: TypeAlias = Literal["normal", "t"]
 CovType: TypeAlias = Literal["nonrobust", "robust", "bootstrap"]
+PanelMethod: TypeAlias = Literal["bias-corrected", "gmm", "within"]
+PanelCovType: TypeAlias = Literal["clustered", "driscoll-kraay", "bootstrap", "nonrobust"]
+PanelTransform: TypeAlias = Literal["fod", "fd"]
 
 # Tests, forecasts and backtests
 CausalityKind: TypeAlias = Literal["f", "wald"]

@@ -7,8 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from statsmodels_mar import MatrixARResults
-
 DATA = Path(__file__).parent / "data"
 REFERENCE = json.loads((DATA / "simulated_3x4.json").read_text())
 SERIES = np.loadtxt(DATA / "simulated_3x4.csv", delimiter=",", skiprows=1).reshape(-1, 3, 4)
@@ -105,4 +103,4 @@ def two_terms(m, n):
 def reloaded(results, **options):
     buffer = io.BytesIO()
     results.save(buffer, **options)
-    return MatrixARResults.load(io.BytesIO(buffer.getvalue()))
+    return type(results).load(io.BytesIO(buffer.getvalue()))

@@ -12,8 +12,11 @@ from release.interface import public_objects
 
 import statsmodels_mar as mar
 from statsmodels_mar import _typing
+from statsmodels_mar.covariance.panel_covariances import PANEL_COVARIANCES
 from statsmodels_mar.covariance.standard_errors import COVARIANCES
 from statsmodels_mar.estimators.methods import METHODS
+from statsmodels_mar.estimators.short_panels import PANEL_METHODS
+from statsmodels_mar.estimators.short_panels.instruments import TRANSFORMS
 from statsmodels_mar.residuals.error_covariance import STRUCTURES
 from statsmodels_mar.residuals.likelihood import CRITERIA
 from statsmodels_mar.spec.trend import TRENDS
@@ -26,6 +29,9 @@ TABLES = {
     "TrendName": TRENDS,
     "CovarianceStructure": STRUCTURES,
     "CovType": COVARIANCES,
+    "PanelMethod": PANEL_METHODS,
+    "PanelCovType": PANEL_COVARIANCES,
+    "PanelTransform": TRANSFORMS,
     "Grouping": GROUPS,
     "IdentificationName": IDENTIFICATIONS,
 }

@@ -21,16 +21,18 @@ COVARIANCES: dict[str, type[CovarianceEstimator]] = {
 }
 
 
-def checked_keywords(cov_type: Any, cov_kwds: Any) -> tuple[tuple[str, Any], ...]:
+def checked_keywords(
+    cov_type: Any, cov_kwds: Any, table: Mapping[str, Any] = COVARIANCES
+) -> tuple[tuple[str, Any], ...]:
     """Check ``cov_type`` and ``cov_kwds``; return the items of the latter, with its defaults."""
-    kind = COVARIANCES[choice(cov_type, "cov_type", COVARIANCES)]
+    kind = table[choice(cov_type, "cov_type", table)]
     if cov_kwds is None:
         return tuple(kind().keywords.items())
     if not isinstance(cov_kwds, Mapping):
         raise ValueError(f'cov_kwds must be a dict such as {{"repl": 1000}}, not {cov_kwds!r}.')
     valid = inspect.signature(kind).parameters
     if unknown := [str(name) for name in cov_kwds if name not in valid]:
-        of_bootstrap = quoted(inspect.signature(Bootstrap).parameters)
+        of_bootstrap = quoted(inspect.signature(table["bootstrap"]).parameters)
         others = quoted(valid) or f'none; cov_type="bootstrap" takes {of_bootstrap}'
         raise ValueError(
             f'cov_type="{cov_type}" has no use for {quoted(unknown)} in cov_kwds. '

@@ -22,7 +22,7 @@ from ..estimators.estimate import estimate
 from ..estimators.series_errors import naming_series
 from ..fitted.matrix_ar_fit import MatrixARFit
 from ..options.arguments import DEFAULTS
-from ..panel import Panel, read_long, read_panel
+from ..panel import read_long, read_panel
 from ..panel.fit_options import read_spec
 from ..panel.seasonal_differences import warn_of_unlike_seasons, warn_of_unseen_seasons
 from ..report.summary import alarms
@@ -314,10 +314,3 @@ class MatrixAR(SelectionMembers, RefittingMembers, pickled_as="MatrixAR"):
         warn_of_unlike_seasons(labels, spec.transformation.season, 0, labels.n_periods)
         warn_of_unseen_seasons(labels, spec.transformation.season, data.values)
         return MatrixARResults(self, fit)
-
-    @classmethod
-    def _from_panel(cls, panel: Panel, has_data: bool = True) -> MatrixAR:
-        """Return the model of a panel that has been read and checked already."""
-        model = cls.__new__(cls)
-        model._attach(panel, has_data)
-        return model

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property, partial
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,8 @@ from ..spec.specification import Spec
 from ..storage.pickles import PANEL
 from .model_data import PanelData
 
+_Model = TypeVar("_Model", bound="PanelModel")
+
 
 def _not_offered(name: str, instead: str) -> Any:
     """Return a stand-in for an inherited member that has no meaning for this model."""
@@ -33,7 +35,7 @@ def _not_offered(name: str, instead: str) -> Any:
 
 
 class PanelModel(TimeSeriesModel, Picklable):
-    """The base of `MatrixAR`: it holds the panel, and shows it in statsmodels' attributes."""
+    """The base of the models: it holds the panel, and shows it in statsmodels' attributes."""
 
     _pickled_parts = (PANEL,)
 
@@ -65,6 +67,13 @@ class PanelModel(TimeSeriesModel, Picklable):
         A plain frame of series keeps its one level of columns.
         """
         return self._data.to_frame()
+
+    @classmethod
+    def _from_panel(cls: type[_Model], panel: Panel, has_data: bool = True) -> _Model:
+        """Return the model of a panel that has been read and checked already."""
+        model = cls.__new__(cls)
+        model._attach(panel, has_data)
+        return model
 
     def _attach(self, panel: Panel, has_data: bool) -> None:
         """Take `panel` as the data. Without `has_data` it holds only their last periods."""

@@ -62,14 +62,12 @@ def make_spec(
         n_starts = whole(n_starts, "n_starts")
     order, subset = read_lags(lags, "maxlags", 0)
     dummies, season = _seasons(seasonal, period)
-    logs = _by_column(log, lambda x: flag(x, "log"), shape)
-    differences = _by_column(diff, _order, shape)
     spec = Spec(
         lags=order,
         subset=subset,
         terms=whole(terms, "terms"),
         trend=Trend(choice(trend, "trend", TRENDS), dummies),
-        transformation=Transformation(logs, differences, season),
+        transformation=make_transformation(log, diff, shape, season),
         shrinkage=_strength(shrinkage),
         method=method,
         standardize=flag(standardize, "standardize"),
@@ -115,6 +113,14 @@ def read_lags(lags: Any, name: str, least: int) -> tuple[int, tuple[int, ...]]:
         raise ValueError(f"{name}={chosen} repeats a lag. Give each once; terms= adds products.")
     order = whole(max(chosen, default=0), name, least)
     return order, () if order == len(chosen) else tuple(chosen)
+
+
+def make_transformation(
+    log: Any, diff: Any, shape: tuple[int, int], season: int = 0
+) -> Transformation:
+    """Check ``log`` and ``diff``, each one value or one for each column."""
+    logs = _by_column(log, lambda x: flag(x, "log"), shape)
+    return Transformation(logs, _by_column(diff, _order, shape), season)
 
 
 def _seasons(seasonal: Any, period: Any) -> tuple[int, int]:

@@ -28,7 +28,7 @@ class Panel:
         A read-only, C-contiguous float64 copy. A memory map is neither copied nor converted.
         Results whose data were removed hold only the last periods of `labels`.
     exog : ndarray, shape (T, q), or None
-        Regressors common to all series.
+        Regressors common to all series. Those of a panel VAR are ``(T, m, q)``, and may be NaN.
     labels : Labels
         The periods, rows, columns and regressor names.
     notes : tuple of str

@@ -257,7 +257,7 @@ def _by_time(frame: pd.DataFrame, timeline: Timeline, periods: pd.Index) -> Exog
         )
     kept, footer_notes = find_data_lines(pd.Series(frame.index.get_level_values(0)), [], frame)
     frame = frame[kept]
-    line_periods, times = _match_times(frame.index, timeline, periods)
+    line_periods, times = match_times(frame.index, timeline, periods)
     exog = _by_line(frame, line_periods, periods)
     exog.notes.extend(f"In exog: {note}" for note in footer_notes)
     used = times[line_periods >= 0]
@@ -274,7 +274,7 @@ class _TimeMatch(NamedTuple):
     times: pd.Index
 
 
-def _match_times(labels: pd.Index, timeline: Timeline, periods: pd.Index) -> tuple[Array, pd.Index]:
+def match_times(labels: pd.Index, timeline: Timeline, periods: pd.Index) -> tuple[Array, pd.Index]:
     """Interpret `labels` so that they hold most of the `periods`.
 
     Returns the position in `periods` of each label, or -1, and the labels as time.

@@ -14,7 +14,9 @@ from .._typing import Array
 from ..design.dates import following_dates
 from ..options.arguments import OPTIONS, make_spec
 from ..options.constraint_options import require_pair
+from ..options.panel_options import PANEL_OPTIONS, make_panel_spec
 from ..process.transformation import Transformation
+from ..spec.panel_spec import PanelSpec
 from ..spec.specification import Spec
 from .keys import Axis, is_collection
 from .labels import Labels
@@ -42,6 +44,15 @@ def read_spec(
     spec = following_dates(spec, labels.dates)
     _require_even_count(spec, labels)
     return spec
+
+
+def read_panel_spec(labels: Labels, maxlags: Any, method: Any, **options: Any) -> PanelSpec:
+    """Return the checked options of ``PanelVAR.fit``, where `log` and `diff` may name labels."""
+    for name in options:
+        choice(name, "Each option", PANEL_OPTIONS)
+    for name in options.keys() & _RESOLVERS.keys():
+        options[name] = _RESOLVERS[name](options[name], labels)
+    return make_panel_spec(labels.shape, maxlags, method, **options)
 
 
 def fit_keywords(spec: Spec, labels: Labels) -> dict[str, Any]:

@@ -126,7 +126,9 @@ def factorize(keys: pd.Index | pd.Series, what: str) -> tuple[Array, list[Any]]:
             "Convert them to text, numbers or tuples."
         ) from None
     labels = distinct.tolist()
-    if blank := [code for code, label in enumerate(labels) if is_blank(label)]:
+    are_numbers = isinstance(distinct.dtype, np.dtype) and distinct.dtype.kind in "iu"
+    suspects = [] if are_numbers else labels
+    if blank := [code for code, label in enumerate(suspects) if is_blank(label)]:
         lines = np.flatnonzero(np.isin(codes, blank))
         where = keys.index[lines] if isinstance(keys, pd.Series) else lines
         raise ValueError(

@@ -52,6 +52,11 @@ class Contrasts:
         self._df = df
 
     @property
+    def restrictions(self) -> tuple[Array, Array]:
+        """R, and the gaps ``R b - q``."""
+        return self._matrix, np.ravel(self.t_test.tvalue * self.t_test.sd)
+
+    @property
     def zeros(self) -> Array:
         """The coordinates that are set to zero, if that is all that the restrictions do."""
         test = self.t_test

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from .._tables import Table, clip, clip_each, common_format
+from .._typing import Array
 from .estimates_tables import SERIES_LABEL
 from .lag_views import AverageView
 from .parameters import Parameters, design_names
@@ -36,11 +37,16 @@ def equation_tables(
             np.concatenate([of_design.reshape(-1, k)[:, i], of_lags[:, i].ravel()])
             for of_design, of_lags in zip(design, lagged, strict=True)
         ]
-        show = common_format(*numbers, decimals=_DECIMALS)
-        columns = [stubs, *([*map(show, x)] for x in numbers)]
-        if len(numbers) > 1:
-            ratios = numbers[0] / numbers[1]
-            columns += [[f"{x:.3f}" for x in y] for y in (ratios, 2 * stats.norm.sf(abs(ratios)))]
-        title = f"Results for equation {clip(label, 60)}"
-        tables.append(Table(list(zip(*columns, strict=True)), _HEADER[: len(columns)], title))
+        tables.append(equation_table(label, stubs, numbers))
     return tables if stubs else []
+
+
+def equation_table(label: Any, stubs: Sequence[str], numbers: Sequence[Array]) -> Table:
+    """Return one equation's table, from the coefficients and, if known, their standard errors."""
+    show = common_format(*numbers, decimals=_DECIMALS)
+    columns = [stubs, *([*map(show, x)] for x in numbers)]
+    if len(numbers) > 1:
+        ratios = numbers[0] / numbers[1]
+        columns += [[f"{x:.3f}" for x in y] for y in (ratios, 2 * stats.norm.sf(abs(ratios)))]
+    title = f"Results for equation {clip(label, 60)}"
+    return Table(list(zip(*columns, strict=True)), _HEADER[: len(columns)], title)

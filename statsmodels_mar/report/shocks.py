@@ -114,7 +114,7 @@ class ImpulseResponses(Responses, Displayed):
                 "and the size of the figure with figsize=."
             )
 
-        alphas = _read_alphas(alpha)
+        alphas = read_alphas(alpha)
         scheme = self._scheme(kind)
         if method == "auto":
             method = "asymptotic" if scheme.has_stderr and self._fit.asymptotics.at_hand else None
@@ -145,7 +145,7 @@ class ImpulseResponses(Responses, Displayed):
             instability(self._fit),
         )
         for axes, i, j in grid:
-            _draw_responses(axes, i * n + j, lines, bands)
+            draw_responses(axes, i * n + j, lines, bands)
         return grid.finish(
             "horizon", legend_entries(axes) if len(lines) > 1 or len(bands) > 1 else None
         )
@@ -206,7 +206,7 @@ class ImpulseResponses(Responses, Displayed):
         return f"{subject} to the {scheme.kind} shock in {shocked}"
 
 
-def _read_alphas(alpha: Any) -> list[float]:
+def read_alphas(alpha: Any) -> list[float]:
     """Return the one or more values of ``alpha``, from the narrowest band to the widest."""
     given = list(alpha) if is_collection(alpha) or isinstance(alpha, tuple) else [alpha]
     if not given:
@@ -216,9 +216,7 @@ def _read_alphas(alpha: Any) -> list[float]:
     return sorted({fraction(x, "alpha") for x in given}, reverse=True)
 
 
-def _draw_responses(
-    axes: Any, series: int, lines: dict[str, Array], bands: dict[str, Band]
-) -> None:
+def draw_responses(axes: Any, series: int, lines: dict[str, Array], bands: dict[str, Band]) -> None:
     """Draw one `series` of the `lines` ``(horizons, k)``, and of the `bands` of the first line."""
     axes.axhline(0, color="0.5", lw=0.6)
     for (label, values), style in zip(lines.items(), ("C0-", "C1--"), strict=False):

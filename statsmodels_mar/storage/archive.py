@@ -35,7 +35,7 @@ _BLOCKS = 32
 _SMALLEST_BLOCK = 2**9
 _LARGEST_BLOCK = 2**16
 #: The class that opens each kind of file. One that names no kind holds a single fit.
-_OPENERS = {"fit": "MatrixARResults", "auto": "AutoResults"}
+_OPENERS = {"fit": "MatrixARResults", "auto": "AutoResults", "panel": "PanelVARResults"}
 
 _Content = TypeVar("_Content")
 
@@ -147,7 +147,7 @@ def _read_array(archive: zipfile.ZipFile, name: str, *shapes: tuple[int, ...]) -
     entry = archive.getinfo(f"{name}.npy")
     # Only the data may have missing values, which their decoder checks against the labels. They
     # also keep the narrow type that a memory map may have had.
-    is_data = name == "values"
+    is_data = name in ("values", "row_exog")
     with archive.open(entry) as member:
         if np.lib.format.read_magic(member) != (1, 0):
             raise ValueError(f"{name} has an unknown header")

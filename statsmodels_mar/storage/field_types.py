@@ -134,6 +134,18 @@ _META = {
     "version": int,
     "labels": _LABELS,
     "members": [{"name": str, **_FIT}],
+    "panel": {
+        "solved": bool,
+        "options": {
+            **dict.fromkeys(["method", "cov_type", "transform"], str),
+            **dict.fromkeys(["lags", "exog_lags"], int),
+            **dict.fromkeys(["time_effects", "twostep", "collapse"], bool),
+            "instrument_lags": _Either(int, None),
+            "log": _Either(bool, [bool]),
+            "diff": _Either(int, [int]),
+            "cov_kwds": {"repl": int, "rng": int, "bandwidth": _Either(int, None)},
+        },
+    },
     "choices": {
         **dict.fromkeys(
             ["steps", "period", "first", "last", "tried", "wild", "earlier", "earliest"], int
@@ -146,7 +158,7 @@ _META = {
 def check_field_types(meta: Json) -> None:
     """Refuse a record in which a field has the wrong type, or is null where it may not be."""
     _check(meta, _META, "meta")
-    for fit in meta.get("members", [meta]):
+    for fit in meta.get("members", [] if "panel" in meta else [meta]):
         # These are null only if the fit had no use for them.
         report = fit["report"]
         if fit["options"].get("errors") == "t":

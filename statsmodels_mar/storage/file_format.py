@@ -13,7 +13,7 @@ from .._typing import Array
 
 FORMAT = "statsmodels-mar"
 #: Each version only added keys and arrays, whose defaults are what the earlier ones meant.
-VERSION = 4
+VERSION = 5
 
 Json: TypeAlias = dict[str, Any]
 #: The contents of ``meta.json``, and the arrays by name.

@@ -72,7 +72,7 @@ def nickell_bias(fit: MatrixARFit) -> list[str]:
     return [
         f"With a constant for each series and {nobs:,} observations, own-lag coefficients are too "
         f"low by {1 / nobs:.2g} to {2 / nobs:.2g} (Nickell's bias). With this many rows that "
-        "rivals their standard errors, so allow for it, or use a longer sample."
+        "rivals their standard errors, so use PanelVAR, which corrects it, or a longer sample."
     ]
 
 

@@ -63,7 +63,10 @@ def describe_missing_codes(
 
     messages = describe(values, lambda series: show(labels.series[series]))
     if exog is not None:
-        messages += describe(exog[:, None], lambda at: f"exog {show(labels.regressors[at])}")
+        # Those of a panel VAR have an axis for the entities.
+        names = labels.regressors
+        tables = exog.reshape(len(exog), -1, len(names))
+        messages += describe(tables, lambda at: f"exog {show(names[at % len(names)])}")
     return messages
 
 

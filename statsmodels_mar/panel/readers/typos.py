@@ -23,6 +23,8 @@ def check_lookalikes(axis: Axis, filled: Array) -> list[str]:
     `filled` marks the cells that each label has, shape (labels, N). A mistyped label splits them
     between its spellings, whereas ``r`` and ``R`` that share most of theirs are two variables.
     """
+    if set(map(type, axis.labels)) == {int}:
+        return []
     groups = defaultdict(list)
     for position, label in enumerate(axis.labels):
         groups[fold(label)].append(position)

@@ -1,0 +1,178 @@
+"""Difference GMM, in one step or two."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ..._limits import require_memory
+from ..._typing import Array
+from ...design.entity_sample import EntitySample, error_weights
+from ...linalg.gram import SINGULAR, independence, pseudo_inverse, pseudo_inverse_root, root_of
+from .instruments import FEWER, Instruments
+from .within import PanelEstimate, Scores, Within
+
+
+class ArellanoBond(Within):
+    """GMM on forward orthogonal deviations or first differences, with lagged levels as instruments.
+
+    Notes
+    -----
+    The moments are ``g_i = kron(Z_i', I) e_i``, for all n equations together. The first step
+    weights them by ``inv(sum Z_i' H Z_i)``, with H the covariance that the transformation gives to
+    white errors. The second weights them by the exact inverse of ``sum g_i g_i'``, so that no step
+    depends on the units.
+
+    References
+    ----------
+    Arellano, M. and Bond, S. (1991). Some tests of specification for panel data. Review of Economic
+    Studies.
+
+    Arellano, M. and Bover, O. (1995). Another look at the instrumental variable estimation of
+    error-components models. Journal of Econometrics.
+
+    Nagar, A. L. (1959). The bias and moment matrix of the general k-class estimators of the
+    parameters in simultaneous equations. Econometrica.
+
+    Windmeijer, F. (2005). A finite sample correction for the variance of linear efficient two-step
+    GMM estimators. Journal of Econometrics.
+
+    Attributes
+    ----------
+    count : int
+        The number L of independent instruments in each equation, without those of time effects.
+    """
+
+    def __init__(self, sample: EntitySample) -> None:
+        super().__init__(sample)
+        spec = sample.spec
+        self.title = f"GMM, {'two steps' if spec.twostep else 'one step'}"
+        self._instruments = instruments = Instruments(sample)
+        gram = np.zeros((instruments.width,) * 2)
+        cross = np.zeros((instruments.width, sample.n + sample.k))
+        for part, z in instruments.blocks():
+            white = instruments.white(z).reshape(-1, len(gram))
+            gram += white.T @ white
+            cross += np.tensordot(z, instruments.columns[part], ((0, 1), (0, 1)))
+        # An instrument that a lone entity has in its period is all taken by that period's effect.
+        left = gram.diagonal() > SINGULAR * instruments.raw_squares
+        root = pseudo_inverse_root((gram * left * left[:, None])[None])[0] * left[:, None]
+        #: Turns the instruments into L that are orthonormal under the first step's weights.
+        self._root = root[:, root.any(axis=0)]
+        self.count = self._root.shape[1]
+        self._cross = self._root.T @ cross
+        self._slopes = self._cross[:, sample.n :]
+        if sample.k and not independence(self._slopes.T @ self._slopes).min() > SINGULAR:
+            raise ValueError(
+                f"{self.count} instruments do not identify {sample.k} coefficients. Raise "
+                "instrument_lags to at least the number of lags, or use fewer lags."
+            )
+
+    def estimate(self) -> PanelEstimate:
+        return PanelEstimate(self._second_step if self.sample.spec.twostep else self._first_step)
+
+    def scores(self, params: Array) -> Scores:
+        """Return those of the first step."""
+        instruments = self._instruments
+        to_params = self._root @ self._slopes @ self._inverse_gram()
+        fitted = np.concatenate([z @ to_params for _, z in instruments.blocks()])
+        errors = instruments.columns @ error_weights(params)
+        return Scores(fitted, errors, np.eye(params.size))
+
+    def influence(self, params: Array) -> Array:
+        """For two steps, the sum of squares of this is Windmeijer's corrected covariance."""
+        if not self.sample.spec.twostep:
+            return super().influence(params)
+        n = self.sample.n
+        to_params = self._efficient_covariance @ self._system.T @ self._weights
+        misses = self._cross @ error_weights(self._second_step)
+        pull = (self._weights @ misses.ravel()).reshape(-1, n)
+        # How the weights, and through them the second step, move with the first step.
+        change = np.zeros(self._system.shape)
+        direct = []
+        for cross, moments in self._by_entity():
+            slopes = cross[:, :, n:]
+            change += np.kron(np.tensordot(moments @ pull.ravel(), slopes, 1), np.eye(n))
+            change += moments.T @ (slopes.swapaxes(1, 2) @ pull).reshape(len(moments), -1)
+            direct.append(moments @ to_params.T)
+        return np.vstack(direct) + self.scores(self._first_step).summed() @ (to_params @ change).T
+
+    def homoskedastic(self, params: Array) -> Array:
+        """For two steps this is the textbook covariance, which is known to be too small."""
+        if self.sample.spec.twostep:
+            return self._efficient_covariance
+        return super().homoskedastic(params)
+
+    def hansen(self, regressors: int | None = None) -> tuple[float, int]:
+        """Return Hansen's J, which is the second step's criterion, and its degrees of freedom.
+
+        With a number of `regressors`, the later ones are held at zero under the same weights.
+        """
+        n = self.sample.n
+        k = self.sample.k if regressors is None else regressors
+        root = root_of(self._weights)
+        misses = root @ self._cross[:, :n].ravel()
+        basis = np.linalg.qr(root @ self._system[:, : k * n])[0]
+        return float(((misses - basis @ (basis.T @ misses)) ** 2).sum()), n * (self.count - k)
+
+    def overfitting_bias(self) -> Array:
+        """Return the first step's bias ``(K, n)`` from fitting each entity's regressors by itself.
+
+        That is the part of the estimate which a jackknife over entities leaves out, in proportion
+        to the instruments that are left over (Nagar, 1959).
+        """
+        n = self.sample.n
+        own = np.zeros((self.sample.k, n))
+        for cross, moments in self._by_entity():
+            own += np.tensordot(
+                cross[:, :, n:], moments.reshape(len(cross), -1, n), ((0, 1), (0, 1))
+            )
+        return self._inverse_gram() @ own * (1 - self.sample.k / self.count)
+
+    def _inverse_gram(self) -> Array:
+        return pseudo_inverse(self._slopes.T @ self._slopes) if self.sample.k else np.zeros((0, 0))
+
+    @cached_property
+    def _first_step(self) -> Array:
+        return self._inverse_gram() @ self._slopes.T @ self._cross[:, : self.sample.n]
+
+    @cached_property
+    def _second_step(self) -> Array:
+        n = self.sample.n
+        weighted = self._system.T @ self._weights @ self._cross[:, :n].ravel()
+        return (self._efficient_covariance @ weighted).reshape(-1, n)
+
+    @property
+    def _system(self) -> Array:
+        """Minus the derivatives ``(L n, K n)`` of the flat moments in the flat coefficients."""
+        return np.kron(self._slopes, np.eye(self.sample.n))
+
+    @cached_property
+    def _efficient_covariance(self) -> Array:
+        gram = self._system.T @ self._weights @ self._system
+        return pseudo_inverse(gram) if self.sample.k else gram
+
+    @cached_property
+    def _weights(self) -> Array:
+        size = self.count * self.sample.n
+        entities = len(np.unique(self.sample.entities))
+        if size < entities:
+            require_memory(4 * size**2, f"Weighting {size:,} moments", FEWER[:-1])
+            products = np.zeros((size, size))
+            for _, moments in self._by_entity():
+                products += moments.T @ moments
+            if independence(products).min() > SINGULAR:
+                return pseudo_inverse(products)
+        raise ValueError(
+            f"A second step weights {size:,} moments, of {self.count:,} instruments in each "
+            f"equation, and {entities:,} entities do not determine so many weights. {FEWER}"
+        )
+
+    def _by_entity(self) -> Iterator[tuple[Array, Array]]:
+        """Yield for each block ``Z_i'`` times the columns, and the first step's flat moments."""
+        weights = error_weights(self._first_step)
+        for part, z in self._instruments.blocks():
+            cross = self._root.T @ (z.swapaxes(1, 2) @ self._instruments.columns[part])
+            yield cross, (cross @ weights).reshape(len(cross), -1)

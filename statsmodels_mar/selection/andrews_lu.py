@@ -1,0 +1,138 @@
+"""The choice of a panel VAR's order, by Andrews and Lu's criteria.
+
+Notes
+-----
+Each order is scored by the statistic J of its overidentifying restrictions, less a bonus for each
+of them. With GMM, J is Hansen's under the weights of the largest order. Otherwise the moments are
+the bias-corrected ones of the largest order, of which a smaller order leaves some over; J is then
+the least value of their quadratic form, linearised at that order's estimate. Likelihood criteria
+would inherit Nickell's bias.
+
+References
+----------
+Andrews, D. W. K. and Lu, B. (2001). Consistent model and moment selection procedures for GMM
+estimation with application to dynamic panel data models. Journal of Econometrics.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from statsmodels.iolib.table import SimpleTable
+
+from .._parallel import run_jobs
+from .._tables import Displayed, Table, common_format
+from ..design.data import Data
+from ..design.entity_sample import EntitySample
+from ..estimators.short_panels import ArellanoBond, BiasCorrected
+from ..linalg.gram import pseudo_inverse_root
+from ..spec.panel_spec import PanelSpec
+
+# By default, the largest order.
+_MOST_LAGS = 4
+# Andrews and Lu's constant in the Hannan-Quinn criterion.
+_HANNAN_QUINN = 2.1
+
+
+class PanelOrderSelection(Displayed):
+    """The orders of a panel VAR side by side, from ``PanelVAR.select_order``.
+
+    Attributes
+    ----------
+    aic, bic, hqic : int
+        The order that each of Andrews and Lu's criteria chooses. With r restrictions they are
+        ``J - 2 r``, ``J - r ln(nobs)`` and ``J - 2.1 r ln(ln(nobs))``.
+    selected_orders : dict
+        The same three, by name.
+    ics : dict
+        Each criterion's values, in the order of the candidates.
+    table : DataFrame
+        For each order, ``J``, its ``df`` and ``pvalue``, and the criteria.
+    """
+
+    def __init__(self, tests: Sequence[tuple[float, int]], nobs: int, notes: Sequence[str]) -> None:
+        table = pd.DataFrame(tests, pd.RangeIndex(len(tests), name="lags"), ["J", "df"])
+        table["pvalue"] = np.where(table["df"], stats.chi2.sf(table["J"], table["df"].clip(1)), 1.0)
+        bonuses = {"aic": 2.0, "bic": np.log(nobs), "hqic": _HANNAN_QUINN * np.log(np.log(nobs))}
+        self.ics = {ic: (table["J"] - x * table["df"]).tolist() for ic, x in bonuses.items()}
+        self.table = table.assign(**self.ics)
+        self.selected_orders = {ic: int(np.argmin(values)) for ic, values in self.ics.items()}
+        self.aic, self.bic, self.hqic = self.selected_orders.values()
+        self._notes = [f"All are scored on the same {nobs:,} observations.", *notes]
+
+    def summary(self) -> SimpleTable:
+        """Return the criteria as a table."""
+        form = common_format(self.table[["J", *self.ics]], decimals=2)
+        rows = [
+            [str(lags), form(line["J"]), f"{line['df']:.0f}", f"{line['pvalue']:.3f}"]
+            + [form(line[ic]) + " *"[lags == best] for ic, best in self.selected_orders.items()]
+            for lags, line in self.table.iterrows()
+        ]
+        title = "Panel VAR selection of lags, by Andrews and Lu's criteria (* marks each minimum)"
+        return Table(rows, ["lags", "J", "df", "p-value", "AIC", "BIC", "HQIC"], title, self._notes)
+
+
+def select_panel_order(
+    data: Data, spec: PanelSpec, names: Sequence[str], maxlags: int | None
+) -> PanelOrderSelection:
+    """Score the orders up to `maxlags`, or up to the most that the sample bears."""
+    if maxlags is None:
+        periods = len(data.values) - spec.transformation.lost
+        for lags in range(min(_MOST_LAGS, periods // 3), 2, -1):
+            with suppress(ValueError):
+                return _scored(data, spec._replace(lags=lags), names)
+        maxlags = min(2, max(periods - 3, 1))
+    return _scored(data, spec._replace(lags=maxlags), names)
+
+
+def _scored(data: Data, spec: PanelSpec, names: Sequence[str]) -> PanelOrderSelection:
+    largest = EntitySample(data, spec, names)
+    largest.require_identified()
+    notes = []
+    if short := data.shape[0] - len(largest):
+        notes.append(f"{short:,} entities are too short for {spec.lags} lags, and are left out.")
+    test: Callable[[EntitySample], tuple[float, int]]
+    if spec.method == "gmm":
+        test = partial(_hansen, ArellanoBond(largest))
+        notes.append(f"J is Hansen's, with the instruments and the weights of {spec.lags} lags.")
+    else:
+        test = partial(_leftover, BiasCorrected(largest))
+        weights = "as for normal errors" if spec.cov_type == "nonrobust" else "by their clusters"
+        notes.append(f"J is of the bias-corrected moments of {spec.lags} lags, weighted {weights}.")
+    orders = range(spec.lags + 1)
+    tests = run_jobs(lambda lags: test(largest.with_order(lags)), orders, 1, False, "Candidates")
+    return PanelOrderSelection(tests, largest.nobs, notes)
+
+
+def _hansen(full: ArellanoBond, sample: EntitySample) -> tuple[float, int]:
+    return full.hansen(sample.k)
+
+
+def _leftover(full: BiasCorrected, sample: EntitySample) -> tuple[float, int]:
+    """Return J, and its degrees of freedom, of the `full` moments at the estimate of `sample`."""
+    largest = full.sample
+    df = (largest.k - sample.k) * sample.n
+    if not df:
+        return 0.0, 0
+    params = np.pad(BiasCorrected(sample).estimate().params, ((0, largest.k - sample.k), (0, 0)))
+    if largest.spec.cov_type == "nonrobust":
+        variance = full.normal_variance(params)
+    elif len(largest) < 2 * params.size:
+        raise ValueError(
+            f"{len(largest):,} entities are too few to weight {params.size} moments. Lower "
+            'maxlags, or use cov_type="nonrobust".'
+        )
+    else:
+        terms = full.moment_terms(params).summed()
+        terms -= terms.mean(axis=0)
+        # This divisor makes the mean of Hotelling's T² that of its chi-squared limit.
+        variance = terms.T @ terms * len(terms) / (len(terms) - df - 2)
+    root = pseudo_inverse_root(variance[None])[0].T
+    misses = root @ full.equations(params).ravel()
+    basis = np.linalg.qr(root @ full.jacobian(params)[:, : params.size - df])[0]
+    return float(((misses - basis @ (basis.T @ misses)) ** 2).sum()), df
