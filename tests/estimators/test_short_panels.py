@@ -38,6 +38,20 @@ def test_the_swedish_towns(key, towns):
         np.testing.assert_allclose(results.bse.T, REFERENCE[f"{key}_se"], rtol=0, atol=tolerance)
 
 
+@ignoring_sample
+def test_a_truncated_inverse_explains_panelvars_second_step(towns):
+    first = towns.fit(1, "gmm")
+    instruments = first._fit.estimator._instruments
+    cross = np.concatenate(
+        [z.swapaxes(1, 2) @ instruments.columns[part] for part, z in instruments.blocks()]
+    )
+    terms = (cross[:, :, :3] - cross[:, :, 3:] @ first.coefs[0].T).reshape(len(cross), -1)
+    system = np.kron(cross.sum(axis=0)[:, 3:], np.eye(3))
+    weighted = system.T @ np.linalg.pinv(terms.T @ terms, np.finfo(float).eps ** 0.5)
+    second = np.linalg.solve(weighted @ system, weighted @ cross.sum(axis=0)[:, :3].ravel())
+    close(second.reshape(3, 3).T, REFERENCE["gmm_2step"], 1e-6)
+
+
 def test_the_towns_need_time_effects_and_fewer_instruments(towns):
     with pytest.warns(ValueWarning, match="too many instruments: 84 in each of 3 equations"):
         results = towns.fit(1, "gmm")
