@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import whole
+from .._tables import some
 from .._typing import Array, Seed
 from ..estimators.short_panels import Within
 from ..resampling.entity_bootstrap import EntityBootstrap
@@ -17,6 +18,8 @@ from .bootstrap_covariance import Bootstrap
 
 # A sum over fewer entities or periods than this is too noisy for normal critical values.
 _LEAST_TERMS = 30
+# A regressor that rests on fewer effective entities than this is rare.
+_LEAST_EFFECTIVE = 10
 
 
 class PanelCovariance(ABC):
@@ -42,6 +45,10 @@ class PanelCovariance(ABC):
     @abstractmethod
     def caveats(self, estimator: Within) -> list[str]:
         """Return the reasons that it is too small on this sample."""
+
+    def alarms(self, estimator: Within) -> list[str]:
+        """Return those of the `caveats` that a user could not tell from the panel's size."""
+        return []
 
 
 class Clustered(PanelCovariance):
@@ -74,10 +81,26 @@ class Clustered(PanelCovariance):
 
     def caveats(self, estimator: Within) -> list[str]:
         if len(estimator.sample) >= _LEAST_TERMS:
-            return []
+            return self.alarms(estimator)
         return [
             f"{len(estimator.sample)} entities are too few to cluster by, so the standard errors "
-            'are noisy and too small. With many periods use cov_type="driscoll-kraay".'
+            'are noisy and too small. With many periods use cov_type="driscoll-kraay".',
+            *self.alarms(estimator),
+        ]
+
+    def alarms(self, estimator: Within) -> list[str]:
+        sample = estimator.sample
+        if not sample.k:
+            return []
+        effective = sample.effective_entities()
+        # A panel of few entities has a caveat of its own, unless fewer still decide.
+        rare = np.flatnonzero(effective < min(_LEAST_EFFECTIVE, len(sample) / 3))
+        if not len(rare):
+            return []
+        return [
+            f"The effect of {some([sample.regressor_names[at] for at in rare])} rests on about "
+            f"{effective.min():.0f} of the entities, as for a dummy that few have, so its "
+            'clustered standard error can be far too small. Compare with cov_type="nonrobust".'
         ]
 
 

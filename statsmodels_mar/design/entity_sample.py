@@ -127,6 +127,16 @@ class EntitySample:
         white = self.within[:, :, : self.n] @ inverse_root(self.moments[: self.n, : self.n])
         return np.argsort(np.einsum("itj,itj->i", white, white), kind="stable")
 
+    def effective_entities(self) -> Array:
+        """Return how many entities of equal weight would decide each regressor's effect, ``(K,)``.
+
+        With g each entity's squares of what the other regressors leave of it, that is
+        ``(sum g)² / sum g²`` (Carter, Schnepel and Steigerwald, 2017).
+        """
+        left = self.within[:, :, self.n :] @ pseudo_inverse(self.moments[self.n :, self.n :])
+        squares = np.einsum("itk,itk->ik", left, left)
+        return 1 / ((squares / squares.sum(axis=0)) ** 2).sum(axis=0)
+
     def demeaned(self, x: Array) -> Array:
         """Return `x` ``(N, T, r)`` less each entity's mean over its usable periods."""
         deviations = x - (x.sum(axis=1) / self.lengths[:, None])[:, None]
@@ -187,8 +197,9 @@ class EntitySample:
         names = np.array([*self.names, *self.regressor_names], dtype=object)
         if constant.any():
             raise ValueError(
-                f"{some(names[constant].tolist())} never changes within an entity, so the entity "
-                "effects absorb it. Leave it out, or interact it with something that changes."
+                f"{some(names[constant].tolist())} never changes within an entity in the periods "
+                "that are used, so the entity effects absorb it. Leave it out, or interact it with "
+                "something that changes. For dummies of the periods, use time_effects=True."
             )
         if (common := left <= _LEAST_LEFT * by_entity).any():
             raise ValueError(

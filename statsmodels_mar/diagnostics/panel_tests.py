@@ -113,7 +113,7 @@ def _findings(name: str, test: HypothesisTest, meaning: str, misleads: bool = Tr
 def _overidentification(fit: PanelFit) -> Findings:
     if fit.spec.method != "gmm":
         return Findings()
-    meaning = "Hansen's test rejects the instruments. Try more lags, or time_effects=True."
+    meaning = "Hansen's test rejects the instruments. A lag or a common shock may be left out."
     test = overidentification(fit, _LEVEL)
     findings = _findings("Valid instruments (Hansen's J), chi2", test, meaning)
     shared = fit.caveats(of_covariance=False)
@@ -149,7 +149,7 @@ def _variance(fit: PanelFit) -> Findings:
     if fit.spec.method == "bias-corrected":
         meaning = (
             "The errors' variance changes over time, which the bias correction does not allow "
-            'for. Compare with method="gmm", which does, or try log=True.'
+            'for. Compare with method="gmm", which does.'
         )
     test = constant_variance(fit, _LEVEL)
     return _findings("Constant variance over time (Breusch-Pagan), F", test, meaning)

@@ -51,7 +51,8 @@ class PanelDescription(Description):
         fit = self._fit
         category = ValueWarning if fit.solved else ConvergenceWarning
         alarms: list[Alarm] = [(category, fault) for fault in fit.faults]
-        return alarms + [(ValueWarning, note) for note in self._left_out()]
+        others = [*fit.covariance_estimator.alarms(fit.estimator), *self._left_out()]
+        return alarms + [(ValueWarning, note) for note in others]
 
     def notes(self, factors: bool = False) -> Notes:
         fit = self._fit

@@ -18,7 +18,7 @@ from ..estimators.short_panels import (
     PanelEstimate,
     Within,
 )
-from ..estimators.short_panels.instruments import FEWER
+from ..estimators.short_panels.instruments import fewer_instruments
 from ..linalg.gram import solve_gram
 from ..resampling.entity_bootstrap import one_row
 from ..spec.panel_spec import PanelSpec
@@ -29,7 +29,7 @@ _NOTABLE_BIAS = 0.5
 _NO_ROOT = (
     "The bias-corrected moment equations have no root, as is common with persistent series and few "
     "periods. The estimate is the point that comes nearest, and its bootstrap intervals cover too "
-    'little. Compare with method="gmm", or use diff=1 or fewer lags.'
+    'little. Compare with method="gmm", or use more differences or fewer lags.'
 )
 
 
@@ -147,7 +147,8 @@ class PanelFit:
                 faults.append(
                     f"There are too many instruments: {estimator.count:,} in each of "
                     f"{self.sample.n} equations, for {len(self.sample):,} entities. They bias GMM "
-                    f"by about {ratio:.1f} standard errors, and weaken Hansen's test. {FEWER}"
+                    f"by about {ratio:.1f} standard errors, and weaken Hansen's test. "
+                    f"{fewer_instruments(self.spec)}."
                 )
         return faults
 
@@ -173,9 +174,11 @@ class PanelFit:
         """A caveat if the fitted model is not stationary."""
         if self.polynomial.is_stable():
             return []
+        unused = {"diff=1": self.transformation.diff, "time_effects=True": self.spec.time_effects}
+        remedies = [name for name, used in unused.items() if not used] or ["fewer lags"]
         return [
             f"The fitted model is explosive, with spectral radius {self.polynomial.radius:.3f}, so "
-            "its forecasts and responses grow without bound. Use diff=1 or time_effects=True."
+            f"its forecasts and responses grow without bound. Use {' or '.join(remedies)}."
         ]
 
     def caveats(self, of_covariance: bool = True) -> list[str]:

@@ -19,7 +19,7 @@ from .._typing import Array
 from ..distributions.normal import critical_value
 from ..fitted.panel_fit import PanelFit
 from ..panel import Labels
-from ..panel.entity_panels import read_future_entities
+from ..panel.entity_panels import completed_exog, read_future_entities
 from ..panel.messages import show
 from .forecasts import read_steps
 
@@ -34,9 +34,10 @@ def forecast_entities(
     horizon = read_steps(labels, steps, labels.shape[0] * labels.shape[1])
     quantile = critical_value(fraction(alpha, "alpha"))
     future = read_future_entities(exog, labels, horizon)
-    if future is not None:
+    both = None
+    if future is not None and fit.data.exog is not None:
         _require_exog(fit, labels, future)
-    both = None if future is None else np.concatenate([fit.data.exog, future])
+        both = np.concatenate([completed_exog(exog, labels, fit.data.exog), future])
     mean, variance = _filtered(fit, fit.forcing(both, labels.n_periods + horizon))
     results = []
     for sign in (0, -1, 1):
@@ -49,7 +50,7 @@ def forecast_entities(
         names = some(labels.row_axis.labels_at(unknown))
         warn(
             f"The forecasts of {len(unknown):,} entities are NaN, as they were too short to be "
-            f"fitted, or lack exog since their last data: {names}."
+            f"fitted, or exog lacks a period since their last data: {names}."
         )
     return results
 
@@ -75,9 +76,10 @@ def _trending(fit: PanelFit) -> list[str]:
     if not persistent.any():
         return []
     names = some([fit.sample.names[at] for at in np.flatnonzero(persistent)])
+    remedy = "Give" if fit.transformation.diff else "Use diff=1, or give"
     return [
         f"The time effects of {names} are persistent, but forecasts put them back at their mean, "
-        "and so mislead. Use diff=1, or a trend among exog in place of time effects."
+        f"and so mislead. {remedy} what drives them as exog, in place of time effects."
     ]
 
 

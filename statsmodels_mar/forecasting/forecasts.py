@@ -24,6 +24,7 @@ from ..panel import Labels
 from ..panel.exog import exog_on_dates
 from ..panel.messages import show
 from ..panel.seasonal_differences import warn_of_unlike_seasons, warn_of_unseen_seasons
+from ..panel.time.timeline import looks_like_years
 from ..process.paths import require_steps
 from ..resampling.draws import ForecastOrigin
 from ..resampling.replication import Replications
@@ -99,7 +100,19 @@ def read_steps(labels: Labels, steps: Any, width: int) -> int:
                 f"steps={last!r} is in the sample, which runs to "
                 f"{show(labels.timeline.index[-1])}. Give a later period, or use predict()."
             )
+    elif isinstance(steps, Integral) and _may_be_a_year(labels, int(steps)):
+        warn(
+            f"steps={steps} is taken as a number of periods. To end in that year, write '{steps}'."
+        )
     return require_steps(steps, width)
+
+
+def _may_be_a_year(labels: Labels, steps: int) -> bool:
+    """Tell whether `steps` names a year in the century after a sample of numbered years."""
+    if steps < 1000 or not labels.labelled:
+        return False
+    index = labels.timeline.index
+    return looks_like_years(index) and 0 < steps - index[-1] <= 100
 
 
 def recursive_means(fit: Fit, origin: int, stop: int, future: Array | None) -> Array:

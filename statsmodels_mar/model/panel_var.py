@@ -31,8 +31,9 @@ class PanelVAR(PanelModel, pickled_as="PanelVAR"):
     Parameters
     ----------
     endog : array_like, DataFrame or DataArray
-        Any form that `MatrixAR` takes, with a row for each entity. The panel may be unbalanced or
-        have gaps: a period is used if it is complete with its lags.
+        Any form that `MatrixAR` takes, with a row for each entity, so that a wide frame's columns
+        are (entity, series). The panel may be unbalanced or have gaps:
+        a period is used if it is complete with its lags.
     exog : array_like, DataFrame or DataArray, optional
         Strictly exogenous regressors: ``(T, N, q)``, a frame laid out like `endog`, or any
         ``exog`` of `MatrixAR` if they are common to all entities.
@@ -143,7 +144,8 @@ class PanelVAR(PanelModel, pickled_as="PanelVAR"):
             If the bias-corrected equations have no root. The estimate is then the point that
             comes nearest, and its standard errors are from the bootstrap.
         ValueWarning
-            If there are too many instruments, or entities that are too short to be used.
+            If there are too many instruments, entities that are too short to be used, or a
+            regressor that too few entities decide.
 
         References
         ----------
@@ -189,6 +191,8 @@ class PanelVAR(PanelModel, pickled_as="PanelVAR"):
             The largest order. By default four, or fewer if the periods or the entities are few.
         method, **options
             As in `fit`. "within" is scored as "bias-corrected" is, since its own fit is biased.
+            The moments are clustered by entity if there are two entities for each, and else
+            weighted as for ``cov_type="nonrobust"``; the summary says which.
         progress : bool
             Show a progress bar.
 

@@ -5,6 +5,8 @@ Its entities come and go, so any cell may be missing, and its exog has an axis f
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -18,7 +20,7 @@ from .container import Panel
 from .exog import NO_EXOG, Exog, read_exog
 from .keys import PLAIN_ROW, Axis, read_axis
 from .labels import Labels
-from .messages import count, listing, span
+from .messages import count, listing, show, span
 from .readers.forms import choose_reader
 from .readers.headers import explain_shifted_columns
 from .readers.long import LongSource
@@ -33,14 +35,34 @@ from .time.placement import place
 _ANY_COLUMNS = Axis(())
 
 
+@contextmanager
+def _naming_this_model() -> Iterator[None]:
+    """Let the readers' remedies name the class that the user called."""
+    try:
+        yield
+    except ValueError as error:
+        if "MatrixAR" in str(error):
+            error.args = (str(error).replace("MatrixAR", "PanelVAR"),)
+        raise
+
+
+@_naming_this_model()
 def read_entities(endog: Any, exog: Any, dates: Any, freq: Any) -> Panel:
     """Read the arguments of ``PanelVAR``."""
+    names = list(endog.columns.names) if isinstance(endog, pd.DataFrame) else []
+    if len(names) == 2 and names[0] is None and names[1] is not None:
+        raise ValueError(
+            f"The columns seem to be (series, {names[1]}), as pivot and unstack leave them, but "
+            "the entities must come first. Pass frame.swaplevel(axis=1); or, if they do come "
+            "first, name that level."
+        )
     table = _read_table(choose_reader(endog)(endog, dates, _ANY_COLUMNS), freq)
     if freq is not None and not table.labelled:
         raise ValueError("freq describes dates, and an array has none. Pass dates= as well.")
     return _panel(table, None if exog is None else _read_exog(exog, table, endog))
 
 
+@_naming_this_model()
 def read_long_entities(
     data: Any, time: Any, rows: Any, columns: Any, values: Any, exog: Any, freq: Any
 ) -> Panel:
@@ -79,12 +101,35 @@ def read_future_entities(exog: Any, labels: Labels, steps: int) -> Array | None:
     return np.repeat(common[:, None], labels.shape[0], axis=1)
 
 
-def one_entity(labels: Labels, periods: range | None = None) -> Labels:
-    """Return the labels of a single entity's series, in these `periods` or in all."""
+def completed_exog(exog: Any, labels: Labels, own: Array) -> Array:
+    """Fill what the sample's `own` exog lacks from a dated `exog` that also covers its periods."""
+    if (
+        labels.labelled
+        and hasattr(exog, "ndim")
+        and not isinstance(exog, np.ndarray)
+        and np.isnan(own).any()
+    ):
+        with suppress(ValueError):
+            if found := read_row_exog(exog, labels, labels.timeline.index, labels.known_exog):
+                return np.where(np.isnan(own), found.values, own)
+    return own
+
+
+def one_entity(labels: Labels, periods: range | None = None, row: int | None = None) -> Labels:
+    """Return the labels of the series of any entity or of this `row`, in these `periods` or all."""
     timeline = labels.timeline
     if periods is not None:
         timeline = timeline.cut(periods.start, periods.stop)
-    return replace(labels, timeline=timeline, row_axis=PLAIN_ROW, plain=True, layout=None)
+    axis = PLAIN_ROW if row is None else Axis(labels.row_axis.labels_at([row]))
+    return replace(labels, timeline=timeline, row_axis=axis, plain=True, layout=None)
+
+
+def find_entity(labels: Labels, key: Any) -> int:
+    """Return the position of an entity. An integer is a position only if no label is a number."""
+    axis = labels.row_axis
+    if not axis.has(key) and axis.index.dtype.kind in "iuf":
+        raise ValueError(f"There is no entity {show(key)}. Choose from {listing(axis.labels)}.")
+    return axis.locate(key, "entity")
 
 
 def _read_table(source: Source, freq: Any) -> Table:

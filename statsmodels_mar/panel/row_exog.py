@@ -16,7 +16,7 @@ from .readers.arrays import DataArraySource, as_array, is_data_array
 from .readers.categories import as_codes, as_dummies, expanded
 from .readers.exog_forms import Regressors
 from .readers.long_layout import time_of
-from .readers.number_parsing import read_numbers
+from .readers.number_parsing import holds_numbers, read_numbers
 
 
 def read_row_exog(
@@ -32,6 +32,8 @@ def read_row_exog(
         source = DataArraySource(exog, None)
         header = pd.MultiIndex.from_product([source.rows.labels, source.columns.labels])
         exog = pd.DataFrame(source.array.reshape(len(source.array), -1), source.time_labels, header)
+    elif is_data_array(exog) and len(exog.dims) == 2 and _has_entities(exog, labels.row_axis):
+        exog = exog.to_series()
     if isinstance(exog, pd.Series | pd.DataFrame):
         frame = exog.to_frame("x1" if exog.name is None else exog.name) if exog.ndim == 1 else exog
         return _from_frame(frame, labels, periods, known)
@@ -83,6 +85,12 @@ def scatter_lines(
 
     notes: list[str] = []
     if known is None:
+        for name, column in lines.items():
+            if column.dtype.name != "category" and column.notna().any() and not _is_numeric(column):
+                raise ValueError(
+                    f"exog {show(name)} does not hold numbers. For a dummy for each of its values, "
+                    'convert it with .astype("category").'
+                )
         lines, categories = as_dummies(*as_codes(lines))
         notes = [category.note for category in categories]
     else:
@@ -100,6 +108,15 @@ def scatter_lines(
         )
     shape = (len(periods), len(axis), -1)
     return Exog(values.reshape(shape), tuple(lines.columns), notes + number_notes, categories)
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    return column.dtype.kind == "b" or column.dropna().isin([0, 1]).all() or holds_numbers(column)
+
+
+def _has_entities(array: Any, axis: Axis) -> bool:
+    """Tell whether a dimension of a ``DataArray`` is labelled by entities."""
+    return any(len(index) > 1 and all(map(axis.has, index)) for index in array.indexes.values())
 
 
 def _from_frame(

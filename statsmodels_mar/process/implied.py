@@ -51,7 +51,7 @@ def require_stationary(polynomial: LagPolynomial, what: str) -> None:
     if not polynomial.is_stable():
         raise ValueError(
             f"{what} needs a stationary model, and this one has spectral radius "
-            f"{polynomial.radius:.4f}. Fit with diff=1 and no coint_rank, or with "
+            f"{polynomial.radius:.4f}. Fit with diff=1; for MatrixAR, with no coint_rank or with "
             "enforce_stationarity=True."
         )
 

@@ -10,6 +10,7 @@ from statsmodels.iolib.summary import Summary
 from .._checks import whole
 from .._tables import Displayed, Tables, clip, common_format
 from .._typing import FigureSize, Grouping
+from ..panel.keys import PLAIN_ROW
 from ..structural.groups import one_series
 from ..structural.historical_decomposition import History
 from .estimates_tables import label_key, matrix_table
@@ -37,10 +38,12 @@ _DIFFERENCED = ("{}", "the change in {}", "the second difference of {}")
 
 
 class HistoricalDecomposition(History, Displayed):
-    """What the shocks added to each series, from ``MatrixARResults.historical_decomposition``."""
+    """What the shocks added to each series, from ``historical_decomposition``."""
 
     def summary(self, series: Any = 0, by: Grouping = "row", periods: int = 5) -> Summary:
         """Return the last `periods` of `frame` as a table; by default for the first series."""
+        if self._labels.plain and by == "row":
+            by = "series"
         frame = self.frame(series, by).iloc[-whole(periods, "periods") :]
         names = [*frame.columns, "sum"]
         values = np.column_stack([frame, frame.sum(axis=1)]).ravel()
@@ -141,6 +144,8 @@ class HistoricalDecomposition(History, Displayed):
         column = position % self._fit.shape[1]
         transformation = self._fit.transformation
         name = clip(self._labels.names[position], 40)
+        if self._labels.plain and self._labels.row_axis != PLAIN_ROW:
+            name += f" of {clip(self._labels.row_axis.labels[0], 40)}"
         if transformation.log and transformation.log[column]:
             name = f"log {name}"
         if self._levels:

@@ -21,7 +21,7 @@ from ..fitted.panel_description import PanelDescription
 from ..forecasting.entity_forecasts import forecast_entities
 from ..panel import Labels
 from ..panel.causality_labels import causality_sets
-from ..panel.entity_panels import one_entity
+from ..panel.entity_panels import find_entity, one_entity
 from ..panel.messages import show, span
 from ..report.contrasts import Contrasts, contrast_results
 from ..report.contributions import HistoricalDecomposition
@@ -183,12 +183,13 @@ class PanelMembers(PanelEstimates):
         The baseline holds the effects and exog. An entity with gaps is decomposed over its longest
         spell, with a warning. The other arguments are those of ``MatrixARResults``.
         """
-        row = self._labels.row_axis.locate(entity, "entity")
+        row = find_entity(self._labels, entity)
         sample = self._fit.sample
         position = int(sample.entities.searchsorted(row))
         if row not in sample.entities[position : position + 1]:
             raise ValueError(f"{show(entity)} was too short to be fitted. Choose another entity.")
         fit, labels, scheme = self._identified(position, order, identification)
+        labels = one_entity(self._labels, fit.periods, row)
         if fit.nobs < sample.lengths[position]:
             dates = span(labels.timeline.index[fit.past.start :])
             warn(f"{show(entity)} has gaps, so only its longest spell is decomposed: {dates}.")
@@ -207,9 +208,10 @@ class PanelMembers(PanelEstimates):
         Parameters
         ----------
         steps : int or label
-            How many periods, or the last of them.
+            How many periods, or the last of them as a date or text, such as ``"2030"``.
         exog : array_like or DataFrame, optional
-            Its future values, in any form that the model takes, or as a long frame.
+            Its future values, in any form that the model takes, or as a long frame. A frame
+            may also supply the periods since an entity left the panel.
 
         Returns
         -------

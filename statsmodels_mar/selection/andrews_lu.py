@@ -27,6 +27,7 @@ from statsmodels.iolib.table import SimpleTable
 
 from .._parallel import run_jobs
 from .._tables import Displayed, Table, common_format
+from .._typing import Array
 from ..design.data import Data
 from ..design.entity_sample import EntitySample
 from ..estimators.short_panels import ArellanoBond, BiasCorrected
@@ -81,13 +82,26 @@ def select_panel_order(
     data: Data, spec: PanelSpec, names: Sequence[str], maxlags: int | None
 ) -> PanelOrderSelection:
     """Score the orders up to `maxlags`, or up to the most that the sample bears."""
-    if maxlags is None:
-        periods = len(data.values) - spec.transformation.lost
-        for lags in range(min(_MOST_LAGS, periods // 3), 2, -1):
-            with suppress(ValueError):
-                return _scored(data, spec._replace(lags=lags), names)
-        maxlags = min(2, max(periods - 3, 1))
-    return _scored(data, spec._replace(lags=maxlags), names)
+    if maxlags is not None:
+        return _scored(data, spec._replace(lags=maxlags), names)
+    periods = len(data.values) - spec.transformation.lost
+    most = min(_MOST_LAGS, periods // 3)
+    # Clustered weights for fewer lags go before normal ones for more.
+    clustered = [
+        lags for lags in range(most, 1, -1) if _can_cluster(data, spec._replace(lags=lags))
+    ]
+    for lags in range(clustered[0] if clustered else most, 2, -1):
+        with suppress(ValueError):
+            return _scored(data, spec._replace(lags=lags), names)
+    return _scored(data, spec._replace(lags=min(2, max(periods - 3, 1))), names)
+
+
+def _can_cluster(data: Data, spec: PanelSpec, entities: int | None = None) -> bool:
+    """Say whether the corrected moments are to be clustered, which takes two entities for each."""
+    m, n = data.shape
+    moments = n * (n * spec.lags + len(data.exog_names) * (spec.exog_lags + 1))
+    wanted = spec.method != "gmm" and spec.cov_type != "nonrobust"
+    return wanted and (entities or m) >= 2 * moments
 
 
 def _scored(data: Data, spec: PanelSpec, names: Sequence[str]) -> PanelOrderSelection:
@@ -101,9 +115,21 @@ def _scored(data: Data, spec: PanelSpec, names: Sequence[str]) -> PanelOrderSele
         test = partial(_hansen, ArellanoBond(largest))
         notes.append(f"J is Hansen's, with the instruments and the weights of {spec.lags} lags.")
     else:
-        test = partial(_leftover, BiasCorrected(largest))
-        weights = "as for normal errors" if spec.cov_type == "nonrobust" else "by their clusters"
+        full = BiasCorrected(largest)
+        params = full.estimate().params
+        clustered = _can_cluster(data, spec, len(largest))
+        terms = full.moment_terms(params).summed()
+        variance = (
+            len(terms) * np.cov(terms, rowvar=False) if clustered else full.normal_variance(params)
+        )
+        root = pseudo_inverse_root(np.atleast_2d(variance)[None])[0].T
+        test = partial(_leftover, full, root, clustered)
+        weights = "by their clusters" if clustered else "as for normal errors of one size"
         notes.append(f"J is of the bias-corrected moments of {spec.lags} lags, weighted {weights}.")
+        if not clustered:
+            notes.append(
+                "If the errors differ in size or share shocks, that favours too many lags."
+            )
     orders = range(spec.lags + 1)
     tests = run_jobs(lambda lags: test(largest.with_order(lags)), orders, 1, False, "Candidates")
     return PanelOrderSelection(tests, largest.nobs, notes)
@@ -113,26 +139,20 @@ def _hansen(full: ArellanoBond, sample: EntitySample) -> tuple[float, int]:
     return full.hansen(sample.k)
 
 
-def _leftover(full: BiasCorrected, sample: EntitySample) -> tuple[float, int]:
-    """Return J, and its degrees of freedom, of the `full` moments at the estimate of `sample`."""
-    largest = full.sample
-    df = (largest.k - sample.k) * sample.n
+def _leftover(
+    full: BiasCorrected, root: Array, clustered: bool, sample: EntitySample
+) -> tuple[float, int]:
+    """Return J and its degrees of freedom, for the `full` moments at the estimate of `sample`.
+
+    `root` whitens those moments, by a covariance that may be `clustered`.
+    """
+    extra = full.sample.k - sample.k
+    df = extra * sample.n
     if not df:
         return 0.0, 0
-    params = np.pad(BiasCorrected(sample).estimate().params, ((0, largest.k - sample.k), (0, 0)))
-    if largest.spec.cov_type == "nonrobust":
-        variance = full.normal_variance(params)
-    elif len(largest) < 2 * params.size:
-        raise ValueError(
-            f"{len(largest):,} entities are too few to weight {params.size} moments. Lower "
-            'maxlags, or use cov_type="nonrobust".'
-        )
-    else:
-        terms = full.moment_terms(params).summed()
-        terms -= terms.mean(axis=0)
-        # This divisor makes the mean of Hotelling's T² that of its chi-squared limit.
-        variance = terms.T @ terms * len(terms) / (len(terms) - df - 2)
-    root = pseudo_inverse_root(variance[None])[0].T
+    params = np.pad(BiasCorrected(sample).estimate().params, ((0, extra), (0, 0)))
     misses = root @ full.equations(params).ravel()
     basis = np.linalg.qr(root @ full.jacobian(params)[:, : params.size - df])[0]
-    return float(((misses - basis @ (basis.T @ misses)) ** 2).sum()), df
+    # This factor gives Hotelling's T² the mean of its chi-squared limit.
+    factor = max(len(sample) - df - 2, 1) / (len(sample) - 1) if clustered else 1.0
+    return factor * float(((misses - basis @ (basis.T @ misses)) ** 2).sum()), df

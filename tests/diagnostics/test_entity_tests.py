@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from short_panels import simulate, truth
+from statsmodels.tools.sm_exceptions import ValueWarning
 from support import close
 
 from statsmodels_mar import PanelVAR, mardia
@@ -82,8 +83,9 @@ def test_the_criteria_are_andrews_and_lus():
     ]
     close(selection.table.loc[2], wanted)
     assert "1,050 observations" in str(selection)
-    with pytest.raises(ValueError, match='too few to weight 18 moments.*"nonrobust"'):
-        PanelVAR(Y[:, :20]).select_order()
+    few = PanelVAR(simulate(truth(), 12, 60)[0]).select_order()
+    assert few.bic == 1 and "as for normal errors" in str(few) and len(few.table) == 5
+    assert "by their clusters" in str(PanelVAR(Y[:, :40]).select_order())
 
 
 def test_a_falling_variance_points_to_gmm():
@@ -125,3 +127,13 @@ def test_tests_say_when_they_are_not_reliable():
     assert "18 restrictions for 60 entities" in str(few.test_overidentification())
     with pytest.raises(ValueError, match='none to test. Use method="gmm"'):
         long.fit().test_overidentification()
+
+
+def test_a_dummy_that_few_entities_have_is_flagged():
+    def fit(treated):
+        dummy = np.outer(np.arange(9) > 4, np.arange(150) < treated)[:, :, None]
+        return PanelVAR(Y, 1.0 * dummy).fit(time_effects=True)
+
+    with pytest.warns(ValueWarning, match='x1 rests on about 3 of the entities.*"nonrobust"'):
+        assert not fit(3).test_causality(0).reliable
+    assert fit(40).test_causality(0).reliable

@@ -45,6 +45,9 @@ FORMS = {
     "melted": lambda: PanelVAR.from_long(
         DATA.melt(["year", "firm", "subsidy"]), "year", "firm", "variable", "value", "subsidy"
     ),
+    "a DataArray of one regressor": lambda: PanelVAR(
+        WIDE, as_data_array(Z, ["z"]).isel(name=0, drop=True)
+    ),
     "text": lambda: PanelVAR.from_long(DATA.astype(str), "year", "firm", exog=["subsidy"]),
 }
 
@@ -189,6 +192,17 @@ def with_exog(values, **options):
             "none of the entities",
         ),
         (lambda: PanelVAR(WIDE, STACKED["subsidy"].unstack(0)), "a column for each entity"),
+        (lambda: PanelVAR(DATA.pivot(index="year", columns="firm", values=NAMES)), "swaplevel"),
+        (lambda: PanelVAR(DATA), r"PanelVAR\.from_long"),
+        (lambda: with_exog(np.where(DATA["subsidy"] > 0, "yes", "no")), r'astype\("category"\)'),
+        (
+            lambda: (
+                PanelVAR(WIDE.rename(columns=lambda x: 100 + int(x[1:]), level=0))
+                .fit()
+                .historical_decomposition(7)
+            ),
+            "no entity 7",
+        ),
         (lambda: RESULTS.forecast(2), "needs 'subsidy' for 2013 to 2014"),
         (
             lambda: RESULTS.forecast(2, LATER.query("firm != 'f9'")),
@@ -285,6 +299,28 @@ def test_future_exog_may_come_in_any_form():
     stacked = long_frame(WHOLE, EXOG).set_index(["firm", "year"])[["subsidy"]]
     for exog in (LATER[::-1], stacked, stacked.unstack(0).swaplevel(axis=1)):
         pd.testing.assert_frame_equal(RESULTS.forecast("2015", exog), wanted)
+
+
+def test_future_exog_may_fill_the_periods_since_an_entity_left():
+    whole = long_frame(WHOLE, EXOG)
+    gone = (DATA["firm"] == "f2") & (DATA["year"] > 2010)
+    results = PanelVAR.from_long(DATA[~gone], "year", "firm", exog="subsidy").fit()
+    blank = DATA.assign(**{name: DATA[name].mask(gone) for name in NAMES})
+    wanted = PanelVAR.from_long(blank, "year", "firm", exog="subsidy").fit().forecast(2, LATER)
+    pd.testing.assert_frame_equal(results.forecast(2, whole), wanted)
+    with pytest.warns(ValueWarning, match="1 entities are NaN.*f2"):
+        results.forecast(2, LATER)
+
+
+def test_a_year_is_no_silent_number_of_steps():
+    for results in (PanelVAR(WIDE).fit(), MatrixAR(WIDE[["f0", "f1"]]).fit(0)):
+        with pytest.warns(ValueWarning, match="write '2015'"):
+            assert len(results.forecast(2015)) == 2015
+
+
+def test_a_decomposition_names_its_entity_and_each_shock():
+    text = str(RESULTS.historical_decomposition("f5").summary("debt"))
+    assert "Contributions to debt of f5" in text and all(f"\n{name} " in text for name in NAMES)
 
 
 def test_trending_time_effects_warn_of_their_forecasts():

@@ -11,7 +11,7 @@ from ..._limits import require_memory
 from ..._typing import Array
 from ...design.entity_sample import EntitySample, error_weights
 from ...linalg.gram import SINGULAR, independence, pseudo_inverse, pseudo_inverse_root, root_of
-from .instruments import FEWER, Instruments
+from .instruments import Instruments, fewer_instruments
 from .within import PanelEstimate, Scores, Within
 
 
@@ -158,8 +158,9 @@ class ArellanoBond(Within):
     def _weights(self) -> Array:
         size = self.count * self.sample.n
         entities = len(np.unique(self.sample.entities))
+        remedy = fewer_instruments(self.sample.spec)
         if size < entities:
-            require_memory(4 * size**2, f"Weighting {size:,} moments", FEWER[:-1])
+            require_memory(4 * size**2, f"Weighting {size:,} moments", remedy)
             products = np.zeros((size, size))
             for _, moments in self._by_entity():
                 products += moments.T @ moments
@@ -167,7 +168,7 @@ class ArellanoBond(Within):
                 return pseudo_inverse(products)
         raise ValueError(
             f"A second step weights {size:,} moments, of {self.count:,} instruments in each "
-            f"equation, and {entities:,} entities do not determine so many weights. {FEWER}"
+            f"equation, and {entities:,} entities do not determine so many weights. {remedy}."
         )
 
     def _by_entity(self) -> Iterator[tuple[Array, Array]]:

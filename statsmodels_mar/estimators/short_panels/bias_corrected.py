@@ -79,14 +79,16 @@ class BiasCorrected(Within):
         n = sample.n
         weights = error_weights(params)
         total = sample.moments[n:] @ weights
-        weights = weights[..., None, :, :]
-        spreads = weights.swapaxes(-1, -2) @ self._spaced_moments @ weights
-        responses = self._responses(params)
-        for lag in range(1, min(sample.spec.lags, spreads.shape[-3]) + 1):
-            later = spreads[..., lag - 1 :, :, :]
-            first = sample.n_exog + (lag - 1) * n
-            correction = responses[..., : later.shape[-3], :, :] @ later
-            total[..., first : first + n, :] += correction.sum(axis=-3)
+        # With the horizons stacked, one product serves them all.
+        moments = self._spaced_moments
+        halves = moments.reshape(-1, moments.shape[2]) @ weights
+        halves = halves.reshape(*params.shape[:-2], *moments.shape[:2], n).swapaxes(-1, -2)
+        spreads = halves.reshape(*params.shape[:-2], -1, moments.shape[2]) @ weights
+        responses = self._responses(params).swapaxes(-3, -2).reshape(*params.shape[:-2], n, -1)
+        for lag in range(min(sample.spec.lags, len(moments))):
+            first = sample.n_exog + lag * n
+            later = spreads[..., lag * n :, :]
+            total[..., first : first + n, :] += responses[..., : later.shape[-2]] @ later
         return total
 
     def jacobian(self, params: Array) -> Array:
@@ -162,14 +164,19 @@ class BiasCorrected(Within):
 
     def _responses(self, params: Array) -> Array:
         """Return Psi at horizons 0 to H - 1, ``(..., H, n, n)``."""
-        coefs = self.sample.lag_coefs(params)
         n = self.sample.n
-        psi = np.zeros((*params.shape[:-2], self._pair_shares.shape[1], n, n), params.dtype)
-        psi[..., 0, :, :] = np.eye(n)
-        for h in range(1, psi.shape[-3]):
-            for lag in range(1, min(h, self.sample.spec.lags) + 1):
-                psi[..., h, :, :] += coefs[..., lag - 1, :, :] @ psi[..., h - lag, :, :]
-        return psi
+        size = max(self.sample.k - self.sample.n_exog, n)
+        stack = params.shape[:-2]
+        power = np.zeros((*stack, size, size), params.dtype) + np.eye(size, k=-n)
+        lags = params[..., self.sample.n_exog :, :]
+        power[..., :n, : lags.shape[-2]] = lags.swapaxes(-1, -2)
+        # The first rows of the companion matrix's powers, whose number each product doubles.
+        rows = np.broadcast_to(np.eye(n, size), (*stack, n, size))
+        horizons = self._pair_shares.shape[1]
+        while (known := rows.shape[-2]) < horizons * n:
+            rows = np.concatenate([rows, rows[..., : horizons * n - known, :] @ power], axis=-2)
+            power = power @ power
+        return rows[..., :n].reshape(*stack, horizons, n, n)
 
     @cached_property
     def _pair_shares(self) -> Array:

@@ -11,11 +11,16 @@ from ..._typing import Array
 from ...design.entity_sample import EntitySample, first_differences, forward_deviations
 from ...linalg.gram import pseudo_inverse
 from ...linalg.moments import chunks
+from ...spec.panel_spec import PanelSpec
 
 #: The values of ``transform``.
 TRANSFORMS = {"fod": forward_deviations, "fd": first_differences}
-#: What to do about too many instruments.
-FEWER = "Lower instrument_lags, set collapse=True, or use the default method, which needs none."
+
+
+def fewer_instruments(spec: PanelSpec) -> str:
+    """Say what to do about too many instruments, without a full stop."""
+    collapse = "" if spec.collapse else ", set collapse=True,"
+    return f"Lower instrument_lags{collapse} or use the default method, which needs none"
 
 
 class Instruments:
@@ -63,9 +68,11 @@ class Instruments:
         if not spec.collapse and depths.max() * sample.n >= len(sample):
             raise ValueError(
                 f"The last period has {depths.max() * sample.n} instruments for {len(sample)} "
-                f"entities, so they would fit its regressors exactly. {FEWER}"
+                f"entities, so they would fit its regressors exactly. {fewer_instruments(spec)}."
             )
-        require_memory(4 * self.width**2, f"GMM with {self.width:,} instruments", FEWER[:-1])
+        require_memory(
+            4 * self.width**2, f"GMM with {self.width:,} instruments", fewer_instruments(spec)
+        )
 
         self._on_dummies: Array | None = None
         self.raw_squares = np.zeros(self.width)
