@@ -95,6 +95,10 @@ class CalibratedDistribution(NamedTuple):
         shift = np.where(spread.root, half_width, 0.0) ** 2
         lower = point - distance + np.where(half_width < _root(point), shift, 0.0)
         upper = point + distance + shift
+        # A rare event's interval could otherwise lie between zero and one, and hold no count.
+        rare = spread.root & spread.counts & (point < 1)
+        lower = np.where(rare, 0.0, lower)
+        upper = np.where(rare, np.maximum(upper, 1.0), upper)
         # A combination can fall below zero although the data never did.
         by_factor = spread.log & ((point > 0) | spread.counts)
         factor = np.exp(np.minimum(half_width, _MOST_LOG_WIDTH))

@@ -16,6 +16,8 @@ from ..spec.specification import Spec
 from .methods import METHODS
 from .remedies import smaller_models
 
+# The lengths of a year that have a season of its own for what only some years have.
+_LONG_YEARS = {53: "week 53", 366: "29 February"}
 _OUTNUMBER = {
     "series": ", as it needs more observations than series",
     "lags": ", as its VAR needs more observations than series times lags",
@@ -144,6 +146,11 @@ def _require_distinct_regressors(sample: Sample, spec: Spec) -> None:
     if not collinear:
         return
     if collinear[-1] < spec.trend.size:
+        if spec.trend.cycle and spec.trend.period in _LONG_YEARS:
+            raise ValueError(
+                f"The sample has no {_LONG_YEARS[spec.trend.period]}, so its dummy cannot be "
+                f"estimated. Use period={spec.trend.period - 1}, which allows for it."
+            )
         raise ValueError(
             "Some season never occurs in the periods fitted, as when each Monday is a holiday, so "
             "its dummy cannot be estimated. Use a longer sample, or no seasonal dummies."

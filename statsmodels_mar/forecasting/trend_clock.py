@@ -14,8 +14,7 @@ from ..design.data import Data
 from ..fitted.protocol import Fit
 from ..panel import Labels, Panel, read_like
 from ..panel.messages import listing, span
-from ..panel.time.alignment import keep_pace, start_on
-from ..panel.time.seasons import on_clock_of
+from ..panel.time.alignment import keep_pace, on_clock_of, start_on
 
 
 class Aligned(NamedTuple):

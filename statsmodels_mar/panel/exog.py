@@ -59,7 +59,7 @@ class Exog(NamedTuple):
         return (
             f"exog {listing(sources)} is {fault} in {count(len(periods), 'period')}: "
             f"{listing(periods)}."
-        )
+        ) + ("" if sources == lacking else " A new category needs a new model that has it.")
 
 
 class SampleExog(NamedTuple):
@@ -184,9 +184,9 @@ def read_future_exog(
         found = _in_order(frame.iloc[:steps], future)
     found = found._replace(categories=tuple(known.categories))
     if np.isnan(found.values).any():
+        by_order = ", or pass an array to have its rows taken in order" * hasattr(exog, "iloc")
         raise ValueError(
-            f"{need}, but {found.describe_missing(future)} Add those values, or pass an array to "
-            "have its rows taken in order."
+            f"{need}, but {found.describe_missing(future)} Add those values{by_order}."
         )
     return found.values
 

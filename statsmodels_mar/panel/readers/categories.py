@@ -47,7 +47,7 @@ def as_codes(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Category]]:
     for name, column in list(frame.items()):
         if not isinstance(column.dtype, pd.CategoricalDtype):
             continue
-        if column.nunique() > 2 or not holds_numbers(column.astype(object)):
+        if len(column.cat.categories) > 2 or not holds_numbers(column.astype(object)):
             categories.append(Category(name, tuple(column.cat.categories.tolist())))
             frame = frame.assign(**{name: column.cat.codes.where(column.notna()).to_numpy()})
     return frame, categories

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..messages import count, listing, show
 from .continuation import interpret_beside
+from .frequencies import is_duration
 from .irregular_spacing import SHORT_GAP
 from .placement import Placement, distinct_labels, place, sort_labels
 from .spacing import LONGEST_HOLIDAY
@@ -63,6 +64,37 @@ def keep_pace(sample: Timeline, other: Timeline) -> bool:
     if start < 0:
         return _follows(other, -start, sample.between(0, 2))
     return _follows(sample, start, other.between(0, 2))
+
+
+def on_clock_of(sample: Timeline, other: Timeline) -> Timeline:
+    """Restate `other` as `sample` would label it, where their seasons could otherwise differ.
+
+    That is so for the sample's times in another zone, and for weeks as dates beside weeks as
+    periods. Dates at another time of day are taken to be another place's own.
+    """
+    ours = sample.index
+    theirs = other.index
+    if isinstance(ours, pd.PeriodIndex):
+        weekly = isinstance(ours.freq, pd.offsets.Week) and isinstance(other.step, pd.offsets.Week)
+        if weekly and isinstance(theirs, pd.DatetimeIndex) and other.step.n == sample.step:
+            return Timeline(theirs.tz_localize(None).to_period(ours.freq), sample.step)
+    elif isinstance(theirs, pd.PeriodIndex):
+        weekly = isinstance(theirs.freq, pd.offsets.Week) and isinstance(
+            sample.step, pd.offsets.Week
+        )
+        if weekly and sample.step.n == other.step:
+            ends = theirs.asfreq(pd.offsets.Day(), "end").to_timestamp()
+            earlier = pd.Timedelta(days=(ends[0].day_of_week - ours[-1].day_of_week) % 7)
+            return Timeline(
+                pd.DatetimeIndex(ends - earlier, freq=None, name=theirs.name), sample.step
+            )
+    elif ours.tz is not None and theirs.tz is not None and str(ours.tz) != str(theirs.tz):
+        converted = pd.DatetimeIndex(theirs, freq=None).tz_convert(ours.tz)
+        if is_duration(other.step) and pd.Timedelta(other.step) < pd.Timedelta(days=1):
+            return Timeline(converted, other.step)
+        if converted[0].time() in set(ours.time) and _keeps_step(sample, converted):
+            return regular_timeline(converted, sample.step)
+    return other
 
 
 def _on_calendar(sample: Timeline, index: pd.Index, own: Placement | None) -> Timeline | None:

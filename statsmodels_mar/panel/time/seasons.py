@@ -100,24 +100,6 @@ def dates_of(timeline: Timeline) -> Dates | None:
     return Dates(LocalCalendar(timeline)) if dated else None
 
 
-def on_clock_of(sample: Timeline, other: Timeline) -> Timeline:
-    """Restate `other` as `sample` would label it, where their seasons could otherwise differ.
-
-    That is so for times of day in another zone, and for dates that stand for a sample's weeks.
-    """
-    ours = sample.index
-    theirs = other.index
-    if not isinstance(theirs, pd.DatetimeIndex):
-        return other
-    if isinstance(ours, pd.PeriodIndex):
-        weekly = isinstance(ours.freq, pd.offsets.Week) and isinstance(other.step, pd.offsets.Week)
-        if weekly and other.step.n == sample.step:
-            return Timeline(theirs.tz_localize(None).to_period(ours.freq), sample.step)
-    elif is_duration(other.step) and ours.tz is not None and theirs.tz is not None:
-        return Timeline(theirs.tz_convert(ours.tz), other.step)
-    return other
-
-
 def season_length(timeline: Timeline) -> int | None:
     """Return the number of periods in the calendar's natural cycle, or None if it has none.
 
@@ -186,7 +168,7 @@ def _local_times(index: pd.Index, step: object) -> Array:
         if is_duration(index.freq):
             return index.asfreq(pd.offsets.Second(), "start").asi8.astype("M8[s]")
         return index.asfreq(pd.offsets.Day(), "end").asi8.astype("M8[D]").astype("M8[s]")
-    times = index.tz_localize(None).to_numpy().astype("M8[s]")
+    times = _on_wall_clock(index, step).to_numpy().astype("M8[s]")
     if isinstance(step, pd.offsets.Week) and step.weekday is not None:
         # A date that a holiday moved counts as the usual day of its week.
         moved = (index.day_of_week.to_numpy() - step.weekday + 3) % 7 - 3
@@ -206,4 +188,17 @@ def _local_dates(timeline: Timeline) -> pd.DatetimeIndex | None:
             # Older releases of pandas cannot date periods far from the present.
             stand_ins = pd.period_range("2000", periods=50, freq=index.freq)
             return stand_ins[:: timeline.step].to_timestamp()
-    return index.tz_localize(None) if isinstance(index, pd.DatetimeIndex) else None
+    return _on_wall_clock(index, timeline.step) if isinstance(index, pd.DatetimeIndex) else None
+
+
+def _on_wall_clock(index: pd.DatetimeIndex, step: object) -> pd.DatetimeIndex:
+    """Return local times without their zone.
+
+    Steps of 24 hours could repeat or skip a date when the clocks change, so they are read in summer
+    time all the year round.
+    """
+    if index.tz is None or not is_duration(step) or pd.Timedelta(step) % pd.Timedelta(seconds=DAY):
+        return index.tz_localize(None)
+    solstices = pd.DatetimeIndex(["2020-06-21", "2020-12-21"])
+    offsets = solstices.tz_localize("UTC").tz_convert(index.tz).tz_localize(None) - solstices
+    return index.tz_convert(None) + offsets.max()
