@@ -19,7 +19,7 @@ from ..estimators.short_panels import (
     Within,
 )
 from ..estimators.short_panels.instruments import fewer_instruments
-from ..linalg.gram import solve_gram
+from ..linalg.gram import SINGULAR, solve_gram
 from ..resampling.entity_bootstrap import one_row
 from ..spec.panel_spec import PanelSpec
 
@@ -122,7 +122,15 @@ class PanelFit:
         """The covariance of the `params`, flattened row by row."""
         if not self.params.size:
             return np.zeros((0, 0))
-        return self.covariance_estimator.estimate(self.estimator, self.params)
+        covariance = self.covariance_estimator.estimate(self.estimator, self.params)
+        plain = Within(self.sample).homoskedastic(self.params)
+        if not (covariance.diagonal() > SINGULAR * plain.diagonal()).all():
+            raise ValueError(
+                f"{len(self.sample):,} entities over {len(self.sample.periods):,} periods are too "
+                'few for these standard errors, some of which are zero. Use cov_type="nonrobust" '
+                'with method="within", or a larger panel.'
+            )
+        return covariance
 
     @property
     def stderr(self) -> Array:

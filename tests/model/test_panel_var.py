@@ -154,6 +154,10 @@ def with_exog(values, **options):
         (lambda: PanelVAR(Y[:2]).fit(), "needs 3 complete periods.*the data have 2.*fewer lags"),
         (lambda: MODEL.fit(10**9), "Too few periods"),
         (lambda: PanelVAR(Y[:, :1]).fit(), "only one entity.*use MatrixAR"),
+        (
+            lambda: PanelVAR(Y[:, :2]).fit(1, "within", time_effects=True).bse,
+            "2 entities.*zero.*nonrobust",
+        ),
         (lambda: PanelVAR(Y[:3, :3]).fit(), "no room for the effects"),
         (
             lambda: PanelVAR(Y[:, :20]).fit(1, "gmm"),
