@@ -92,7 +92,7 @@ class Clustered(PanelCovariance):
         sample = estimator.sample
         if not sample.k:
             return []
-        effective = sample.effective_entities()
+        effective = sample.effective_entities
         # A panel of few entities has a caveat of its own, unless fewer still decide.
         rare = np.flatnonzero(effective < min(_LEAST_EFFECTIVE, len(sample) / 3))
         if not len(rare):

@@ -127,8 +127,9 @@ class EntitySample:
         white = self.within[:, :, : self.n] @ inverse_root(self.moments[: self.n, : self.n])
         return np.argsort(np.einsum("itj,itj->i", white, white), kind="stable")
 
+    @cached_property
     def effective_entities(self) -> Array:
-        """Return how many entities of equal weight would decide each regressor's effect, ``(K,)``.
+        """How many entities of equal weight would decide each regressor's effect, ``(K,)``.
 
         With g each entity's squares of what the other regressors leave of it, that is
         ``(sum g)² / sum g²`` (Carter, Schnepel and Steigerwald, 2017).

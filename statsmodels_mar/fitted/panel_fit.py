@@ -193,7 +193,7 @@ class PanelFit:
         """Return the reasons that tests miss their level, with or without the covariance's."""
         own = self.covariance_estimator.caveats(self.estimator) if of_covariance else []
         reasons = [*self.faults, *self.nickell_bias, *own]
-        return [f"Not reliable: {x if x[:2].isupper() else x[0].lower() + x[1:]}" for x in reasons]
+        return [f"Not reliable: {x[0].lower()}{x[1:]}" for x in reasons]
 
     def _in_standard_errors(self, bias: Array) -> float:
         """Return the largest entry of a `bias` ``(K, n)`` over its clustered standard error."""

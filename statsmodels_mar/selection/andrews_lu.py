@@ -118,10 +118,11 @@ def _scored(data: Data, spec: PanelSpec, names: Sequence[str]) -> PanelOrderSele
         full = BiasCorrected(largest)
         params = full.estimate().params
         clustered = _can_cluster(data, spec, len(largest))
-        terms = full.moment_terms(params).summed()
-        variance = (
-            len(terms) * np.cov(terms, rowvar=False) if clustered else full.normal_variance(params)
-        )
+        if clustered:
+            terms = full.moment_terms(params).summed()
+            variance = len(terms) * np.cov(terms, rowvar=False)
+        else:
+            variance = full.normal_variance(params)
         root = pseudo_inverse_root(np.atleast_2d(variance)[None])[0].T
         test = partial(_leftover, full, root, clustered)
         weights = "by their clusters" if clustered else "as for normal errors of one size"

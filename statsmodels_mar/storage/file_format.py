@@ -86,6 +86,17 @@ CYCLE = {"unit": "unit", "step": "step", "weekmask": "weekmask", "hours": "hours
 CHOICES = ("steps", "period", "dated", "first", "last", "tried", "wild", "earlier", "earliest")
 
 
+def stored_options(options: Json) -> Json:
+    """Return a fit's `options` without those that only say how the work is shared out.
+
+    They are no part of a result, and the reader may lack the extras for them.
+    """
+    if "cov_kwds" not in options:
+        return options
+    settings = options["cov_kwds"].items()
+    return options | {"cov_kwds": {k: v for k, v in settings if k not in ("n_jobs", "progress")}}
+
+
 def by_key(table: Mapping[str, str], source: object) -> Json:
     """Return the fields of `source` that a `table` lists, under their keys in the file."""
     return {key: getattr(source, field) for key, field in table.items()}

@@ -40,6 +40,7 @@ from .file_format import (
     Record,
     by_field,
     by_key,
+    stored_options,
 )
 from .labels_json import dump_labels, load_labels
 
@@ -68,12 +69,8 @@ def encode_fit(fit: MatrixARFit, with_origin: bool = True) -> Record:
     stored too, unless `with_origin` is false.
     """
     past = fit.past
-    options = fit.spec.keywords()
-    # How the work is shared out is no part of a result, and the reader may lack the extras for it.
-    for name in ("n_jobs", "progress"):
-        options.get("cov_kwds", {}).pop(name, None)
     meta: Json = {
-        "options": options,
+        "options": stored_options(fit.spec.keywords()),
         "report": by_key(REPORT, fit.report),
         "offset": past.data.offset,
         "removed": None,

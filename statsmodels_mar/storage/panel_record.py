@@ -12,7 +12,7 @@ from ..fitted.panel_fit import PanelFit
 from ..options.panel_options import make_panel_spec
 from ..panel import Panel
 from .archive import File, read_archive, write_archive
-from .file_format import Json, Reader
+from .file_format import Json, Reader, stored_options
 from .labels_json import dump_labels, load_labels
 
 
@@ -49,11 +49,7 @@ def variable_names(panel: Panel) -> list[str]:
 
 
 def _describe(fit: PanelFit) -> Json:
-    options = fit.spec.keywords()
-    # How the work is shared out is no part of a result, and the reader may lack the extras for it.
-    for name in ("n_jobs", "progress"):
-        options["cov_kwds"].pop(name, None)
-    return {"options": options, "solved": fit.solved}
+    return {"options": stored_options(fit.spec.keywords()), "solved": fit.solved}
 
 
 def _pack(fit: PanelFit) -> Json:
